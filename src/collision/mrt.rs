@@ -1,0 +1,164 @@
+use super::{Collision, Composition, Internal, Node, NodeState, tau_of};
+use crate::error::require;
+use crate::lattice::{Lattice, MAX_Q, Moment, MomentKind, Tables};
+use crate::simd::{Lanes, sum_start, unroll};
+use crate::{Error, Result};
+
+/// The multiple-relaxation-time operator, in the orthogonal basis of [`Lattice::moments`].
+///
+/// The shear moments relax at 1/τ. The other rates default to 1.19 for the bulk, 1.2 for the odd
+/// and 1.4 for the even moments, and each must lie between 0 and 2.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mrt {
+    tau: f64,
+    bulk: f64,
+    odd: f64,
+    even: f64,
+    single: [Option<f64>; MAX_Q],
+    /// One more than the highest index given to `moment_rate`.
+    moments_named: usize,
+}
+
+impl Mrt {
+    /// With relaxation time `tau` for the shear stress, which must exceed ½.
+    pub fn with_tau(tau: f64) -> Self {
+        Self { tau, bulk: 1.19, odd: 1.2, even: 1.4, single: [None; MAX_Q], moments_named: 0 }
+    }
+
+    /// With a kinematic viscosity in lattice units.
+    pub fn with_viscosity(viscosity: f64) -> Self {
+        Self::with_tau(tau_of(viscosity))
+    }
+
+    /// Sets the rate of the [`MomentKind::Bulk`] moment.
+    #[must_use]
+    pub fn bulk_rate(self, bulk: f64) -> Self {
+        Self { bulk, ..self }
+    }
+
+    /// Sets the rate of the [`MomentKind::Odd`] moments.
+    #[must_use]
+    pub fn odd_rate(self, odd: f64) -> Self {
+        Self { odd, ..self }
+    }
+
+    /// Sets the rate of the [`MomentKind::Even`] moments.
+    #[must_use]
+    pub fn even_rate(self, even: f64) -> Self {
+        Self { even, ..self }
+    }
+
+    /// Sets the rate of the one moment at `index` in [`Lattice::moments`], whatever its kind's is.
+    #[must_use]
+    pub fn moment_rate(mut self, index: usize, rate: f64) -> Self {
+        self.moments_named = self.moments_named.max(index.saturating_add(1));
+        if let Some(slot) = self.single.get_mut(index) {
+            *slot = Some(rate);
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn rate<V: Lanes>(&self, index: usize, kind: MomentKind, shear: V) -> V {
+        let single = self.single[index];
+        match kind {
+            MomentKind::Bulk => V::splat(single.unwrap_or(self.bulk)),
+            MomentKind::Odd => V::splat(single.unwrap_or(self.odd)),
+            MomentKind::Even => V::splat(single.unwrap_or(self.even)),
+            _ => match single {
+                Some(rate) => V::splat(rate),
+                None => shear,
+            },
+        }
+    }
+
+    /// f* = f_eq + `source` S + Σ (1 − s_k) (the k-th moment's share of f + S/2 − f_eq).
+    #[inline(always)]
+    fn relax<V: Lanes, K: Composition, const Q: usize>(
+        &self,
+        node: &NodeState<V, K, Q>,
+        basis: &[Moment; MAX_Q],
+        shear: V,
+        source: f64,
+    ) -> [V; Q] {
+        let unit = [V::splat(1.0); 2];
+        let attractor = node.blend(unit, Some([V::splat(-0.5); 2]));
+        let mut moments = [sum_start::<V>(); Q];
+        NodeState::<V, K, Q>::each_pair(
+            #[inline(always)]
+            |i, o| {
+                let (f, [even, odd]) = (&node.f, attractor[i]);
+                let sum = if i == o { f[i] - even } else { (f[i] + f[o]).add_scaled(even, -2.0) };
+                let difference = (f[i] - f[o]).add_scaled(odd, -2.0);
+                unroll::<Q>(
+                    #[inline(always)]
+                    |k| {
+                        let part = if basis[k].kind == MomentKind::Odd { difference } else { sum };
+                        moments[k] = moments[k].add_scaled(part, basis[k].values[i]);
+                    },
+                );
+            },
+        );
+        unroll::<Q>(
+            #[inline(always)]
+            |k| {
+                let kept = (self.rate(k, basis[k].kind, shear) - 1.0) * (-1.0 / basis[k].norm);
+                moments[k] = moments[k] * kept;
+            },
+        );
+        let target = node.blend(unit, (source != 0.0).then_some([V::splat(source); 2]));
+        NodeState::<V, K, Q>::from_parts(
+            #[inline(always)]
+            |i, _| {
+                let (mut even, mut odd) = (sum_start::<V>(), sum_start::<V>());
+                unroll::<Q>(
+                    #[inline(always)]
+                    |k| match basis[k].kind {
+                        MomentKind::Conserved => {}
+                        MomentKind::Odd => odd = odd.add_scaled(moments[k], basis[k].values[i]),
+                        _ => even = even.add_scaled(moments[k], basis[k].values[i]),
+                    },
+                );
+                let w = K::STATICS.stencil.w[i];
+                [target[i][0].add_scaled(even, w), target[i][1].add_scaled(odd, w)]
+            },
+        )
+    }
+}
+
+impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for Mrt {
+    fn tau(&self) -> f64 {
+        self.tau
+    }
+
+    fn odd_tau(&self) -> f64 {
+        let first = L::moments().iter().position(|moment| moment.kind == MomentKind::Odd);
+        1.0 / first.map_or(self.odd, |k| self.rate(k, MomentKind::Odd, 0.0))
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.moments_named > Q {
+            let index = (self.moments_named - 1) as f64;
+            return Err(Error::parameter(
+                "the index of an MRT moment",
+                index,
+                format!("below {Q}"),
+            ));
+        }
+        L::moments().iter().enumerate().try_for_each(|(k, moment)| {
+            let rate = self.rate(k, moment.kind, 1.0);
+            let name = format!("the MRT rate of moment {k} ({})", moment.name());
+            require(0.0 < rate && rate < 2.0, &name, rate, "between 0 and 2")
+        })
+    }
+
+    #[inline(always)]
+    fn collide<V: Lanes>(&self, node: &impl Node<V, D, Q>) -> [V; Q] {
+        self.relax(node.state(Internal(())), &Tables::<L, D, Q>::MOMENTS.rows, node.rate(), 0.0)
+    }
+
+    #[inline(always)]
+    fn collide_and_force<V: Lanes>(&self, node: &impl Node<V, D, Q>, key: Internal) -> [V; Q] {
+        self.relax(node.state(key), &Tables::<L, D, Q>::MOMENTS.rows, node.rate(), 0.5)
+    }
+}

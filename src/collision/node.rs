@@ -1,0 +1,267 @@
+//! What a collision sees of a node.
+
+use std::marker::PhantomData;
+
+use crate::lattice::{Flow, Quadratic, Statics, Stencil};
+use crate::simd::{Lanes, sum_start, unroll};
+
+/// The key to the methods that only this crate may call or override.
+#[derive(Clone, Copy)]
+pub struct Internal(pub(crate) ());
+
+/// The choices that a kernel is compiled for.
+pub trait Composition {
+    const STATICS: Statics;
+    const FORCED: bool;
+}
+
+pub trait Sealed<V, const Q: usize> {
+    type Composition: Composition;
+    fn state(&self, key: Internal) -> &NodeState<V, Self::Composition, Q>;
+}
+
+/// Several neighbouring nodes, one in each lane, just before they collide.
+///
+/// Populations are handed out as f − w, their deviation from fluid at rest, which lets `f32` keep
+/// its digits. Under a body force they include half of Guo's source, so that their momentum is ρu.
+/// What an operator does not ask for is not computed.
+pub trait Node<V: Lanes, const D: usize, const Q: usize>: Sealed<V, Q> + Sized {
+    /// f − w.
+    fn populations(&self) -> [V; Q];
+    /// f_eq − w.
+    fn equilibrium(&self) -> [V; Q];
+    /// ρ.
+    fn density(&self) -> V;
+    /// u, with half a step of any body force.
+    fn velocity(&self) -> [V; D];
+    /// Σ c c (f − f_eq), which is −τ ρ cs² (∇u + ∇uᵀ).
+    fn non_equilibrium_flux(&self) -> [[V; D]; D];
+    /// 1/τ⁺. Relax with this, and [`Smagorinsky`](super::Smagorinsky) can wrap the operator.
+    fn rate(&self) -> V;
+    /// 1/τ⁻.
+    fn odd_rate(&self) -> V;
+    /// The same nodes with another τ⁺. τ⁻ follows, so that (τ⁺ − ½)(τ⁻ − ½) stays as it is.
+    fn with_tau(&self, tau: V) -> Self;
+}
+
+pub struct NodeState<V, K, const Q: usize> {
+    /// f − w, without the source.
+    pub(crate) f: [V; Q],
+    pub(crate) flow: Flow<V>,
+    force: [V; 3],
+    rate: V,
+    odd_rate: V,
+    magic: f64,
+    composition: PhantomData<K>,
+}
+
+impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
+    const STENCIL: &'static Stencil = K::STATICS.stencil;
+
+    #[inline(always)]
+    pub(crate) fn new(f: [V; Q], acceleration: [V; 3], rates: [f64; 2], magic: f64) -> Self {
+        let stencil = Self::STENCIL;
+        // Two partial sums halve the chain of additions that the division waits for.
+        let (mut mass, mut momentum) = ([sum_start::<V>(); 2], [sum_start::<V>(); 3]);
+        Self::each_pair(
+            #[inline(always)]
+            |i, o| {
+                mass[i / 2 % 2] += if i == o { f[i] } else { f[i] + f[o] };
+                for axis in 0..3 {
+                    momentum[axis] = momentum[axis].add_scaled(f[i] - f[o], stencil.c[i][axis]);
+                }
+            },
+        );
+        let excess = mass[0] + mass[1];
+        let inertia = K::STATICS.inertia(excess);
+        let volume = V::splat(1.0) / inertia;
+        let (mut u, mut force) = ([sum_start(); 3], [sum_start(); 3]);
+        for axis in 0..stencil.dims {
+            if K::FORCED {
+                u[axis] = momentum[axis].mul_add(volume, acceleration[axis] * 0.5);
+                force[axis] = acceleration[axis] * inertia;
+            } else {
+                u[axis] = momentum[axis] * volume;
+            }
+        }
+        let (rate, odd_rate) = (V::splat(rates[0]), V::splat(rates[1]));
+        Self { f, flow: Flow { excess, u }, force, rate, odd_rate, magic, composition: PhantomData }
+    }
+
+    /// Visits each direction with its opposite, once for the two. Rest is its own opposite.
+    #[inline(always)]
+    pub(crate) fn each_pair(mut body: impl FnMut(usize, usize)) {
+        unroll::<Q>(
+            #[inline(always)]
+            |i| {
+                if i <= Self::STENCIL.opposite[i] {
+                    body(i, Self::STENCIL.opposite[i]);
+                }
+            },
+        );
+    }
+
+    /// Populations from the even and odd parts of each pair.
+    #[inline(always)]
+    pub(crate) fn from_parts(parts: impl Fn(usize, usize) -> [V; 2]) -> [V; Q] {
+        let mut f = [sum_start(); Q];
+        Self::each_pair(
+            #[inline(always)]
+            |i, o| {
+                let [even, odd] = parts(i, o);
+                (f[i], f[o]) = if i == o { (even, even) } else { (even + odd, even - odd) };
+            },
+        );
+        f
+    }
+
+    /// `scale` times the equilibrium plus `share` times Guo's source. Each factor is given for the
+    /// even and for the odd part, and so is the result for each pair, at its first direction.
+    #[inline(always)]
+    pub(crate) fn blend(&self, scale: [V; 2], share: Option<[V; 2]>) -> [[V; 2]; Q] {
+        let Flow { excess, u } = self.flow;
+        let mut parts = [[sum_start(); 2]; Q];
+        let source = if K::FORCED { share } else { None };
+        if const { K::STATICS.expansion.is_some() } {
+            let basis = K::STATICS.expansion.expect("checked above");
+            let expansion = basis.equilibrium(excess, u);
+            Self::each_pair(
+                #[inline(always)]
+                |i, _| {
+                    let [even, odd] = basis.parts(i, &expansion);
+                    parts[i] = [even * scale[0], odd * scale[1]];
+                    if let Some([even, odd]) = source {
+                        let [even, odd] = self.source().times(even, odd).parts(Self::STENCIL, i, u);
+                        parts[i] = [parts[i][0] + even, parts[i][1] + odd];
+                    }
+                },
+            );
+        } else {
+            let mut sum = K::STATICS.quadratic(self.flow).times(scale[0], scale[1]);
+            if let Some([even, odd]) = source {
+                sum = sum.plus(self.source(), even, odd);
+            }
+            Self::each_pair(
+                #[inline(always)]
+                |i, _| parts[i] = sum.parts(Self::STENCIL, i, u),
+            );
+        }
+        parts
+    }
+
+    #[inline(always)]
+    pub(crate) fn inertia(&self) -> V {
+        K::STATICS.inertia(self.flow.excess)
+    }
+
+    #[inline(always)]
+    fn source(&self) -> Quadratic<V> {
+        Quadratic::source(Self::STENCIL, self.flow.u, self.force)
+    }
+
+    #[inline(always)]
+    pub(crate) fn plus_half_source(&self, mut f: [V; Q]) -> [V; Q] {
+        if const { K::FORCED } {
+            let half = self.source().times(V::splat(0.5), V::splat(0.5));
+            let source = Self::from_parts(
+                #[inline(always)]
+                |i, _| half.parts(Self::STENCIL, i, self.flow.u),
+            );
+            unroll::<Q>(
+                #[inline(always)]
+                |i| f[i] += source[i],
+            );
+        }
+        f
+    }
+
+    /// Σ c c (f + S/2 − f_eq). The last two are known in closed form.
+    #[inline(always)]
+    pub(crate) fn flux(&self) -> [[V; 3]; 3] {
+        let (stencil, Flow { excess, u }) = (Self::STENCIL, self.flow);
+        let inertia = self.inertia();
+        let mut flux = [[sum_start::<V>(); 3]; 3];
+        unroll::<9>(
+            #[inline(always)]
+            |entry| {
+                let (a, b) = (entry / 3, entry % 3);
+                if a <= b && b < stencil.dims {
+                    let mut sum = if a == b { excess * (-1.0 / 3.0) } else { sum_start() };
+                    Self::each_pair(
+                        #[inline(always)]
+                        |i, o| {
+                            let cc = stencil.c[i][a] * stencil.c[i][b];
+                            sum = sum.add_scaled(self.f[i] + self.f[o], cc);
+                        },
+                    );
+                    sum = (-inertia * u[a]).mul_add(u[b], sum);
+                    if K::FORCED {
+                        let work = u[a].mul_add(self.force[b], u[b] * self.force[a]);
+                        sum = sum.add_scaled(work, 0.5);
+                    }
+                    (flux[a][b], flux[b][a]) = (sum, sum);
+                }
+            },
+        );
+        flux
+    }
+}
+
+impl<V, K: Composition, const Q: usize> Sealed<V, Q> for NodeState<V, K, Q> {
+    type Composition = K;
+
+    #[inline(always)]
+    fn state(&self, _: Internal) -> &Self {
+        self
+    }
+}
+
+impl<V: Lanes, K: Composition, const D: usize, const Q: usize> Node<V, D, Q>
+    for NodeState<V, K, Q>
+{
+    #[inline(always)]
+    fn populations(&self) -> [V; Q] {
+        self.plus_half_source(self.f)
+    }
+
+    #[inline(always)]
+    fn equilibrium(&self) -> [V; Q] {
+        let parts = self.blend([V::splat(1.0); 2], None);
+        Self::from_parts(
+            #[inline(always)]
+            |i, _| parts[i],
+        )
+    }
+
+    #[inline(always)]
+    fn density(&self) -> V {
+        self.flow.excess + 1.0
+    }
+
+    #[inline(always)]
+    fn velocity(&self) -> [V; D] {
+        std::array::from_fn(|axis| self.flow.u[axis])
+    }
+
+    #[inline(always)]
+    fn non_equilibrium_flux(&self) -> [[V; D]; D] {
+        let flux = self.flux();
+        std::array::from_fn(|a| std::array::from_fn(|b| flux[a][b]))
+    }
+
+    #[inline(always)]
+    fn rate(&self) -> V {
+        self.rate
+    }
+
+    #[inline(always)]
+    fn odd_rate(&self) -> V {
+        self.odd_rate
+    }
+
+    #[inline(always)]
+    fn with_tau(&self, tau: V) -> Self {
+        let even = tau - 0.5;
+        Self { rate: V::splat(1.0) / tau, odd_rate: even / (even * 0.5 + self.magic), ..*self }
+    }
+}

@@ -1,0 +1,64 @@
+use super::{Collision, Composition, Internal, Node, NodeState, tau_of};
+use crate::lattice::Lattice;
+use crate::simd::{Lanes, unroll};
+
+/// Latt and Chopard's regularized operator: only the second-order Hermite part of the
+/// non-equilibrium survives a collision.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Regularized {
+    tau: f64,
+}
+
+impl Regularized {
+    /// With relaxation time `tau`, which must exceed ½.
+    pub fn with_tau(tau: f64) -> Self {
+        Self { tau }
+    }
+
+    /// With a kinematic viscosity in lattice units.
+    pub fn with_viscosity(viscosity: f64) -> Self {
+        Self::with_tau(tau_of(viscosity))
+    }
+}
+
+impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for Regularized {
+    fn tau(&self) -> f64 {
+        self.tau
+    }
+
+    fn odd_tau(&self) -> f64 {
+        1.0
+    }
+
+    #[inline(always)]
+    fn collide<V: Lanes>(&self, node: &impl Node<V, D, Q>) -> [V; Q] {
+        relax(node.state(Internal(())), node.rate())
+    }
+}
+
+/// f* = f_eq + (1 − ω) w H⁽²⁾ : Π / (2 cs⁴).
+#[inline(always)]
+pub(super) fn relax<V: Lanes, K: Composition, const Q: usize>(
+    node: &NodeState<V, K, Q>,
+    rate: V,
+) -> [V; Q] {
+    let stencil = K::STATICS.stencil;
+    let (flux, equilibrium) = (node.flux(), node.blend([V::splat(1.0); 2], None));
+    let isotropic = (flux[0][0] + flux[1][1] + flux[2][2]) * (-1.0 / 3.0);
+    let kept = (rate - 1.0) * -4.5;
+    NodeState::<V, K, Q>::from_parts(
+        #[inline(always)]
+        |i, _| {
+            let (c, mut projection) = (stencil.c[i], isotropic);
+            unroll::<6>(
+                #[inline(always)]
+                |entry| {
+                    let (a, b) = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)][entry];
+                    let count = if a == b { 1.0 } else { 2.0 };
+                    projection = projection.add_scaled(flux[a][b], count * c[a] * c[b]);
+                },
+            );
+            [projection.mul_add(kept * stencil.w[i], equilibrium[i][0]), equilibrium[i][1]]
+        },
+    )
+}

@@ -1,0 +1,74 @@
+use super::{Collision, Composition, Internal, Node, NodeState, tau_of};
+use crate::Result;
+use crate::error::require_positive;
+use crate::lattice::Lattice;
+use crate::simd::Lanes;
+
+/// Ginzburg's two-relaxation-time operator: one rate for the even parts, one for the odd.
+///
+/// Steady errors depend on Λ = (τ⁺ − ½)(τ⁻ − ½) rather than on the viscosity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Trt {
+    tau: f64,
+    magic: f64,
+}
+
+impl Trt {
+    /// With relaxation time τ⁺ = `tau`, which must exceed ½, and Λ = 3/16.
+    pub fn with_tau(tau: f64) -> Self {
+        Self { tau, magic: 3.0 / 16.0 }
+    }
+
+    /// With a kinematic viscosity in lattice units, and Λ = 3/16.
+    pub fn with_viscosity(viscosity: f64) -> Self {
+        Self::with_tau(tau_of(viscosity))
+    }
+
+    /// Sets Λ. The default, 3/16, puts a flat bounce-back wall exactly half-way.
+    #[must_use]
+    pub fn magic(self, magic: f64) -> Self {
+        Self { magic, ..self }
+    }
+}
+
+impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for Trt {
+    fn tau(&self) -> f64 {
+        self.tau
+    }
+
+    fn odd_tau(&self) -> f64 {
+        0.5 + self.magic / (self.tau - 0.5)
+    }
+
+    fn check(&self) -> Result<()> {
+        require_positive("TRT's magic parameter", self.magic)
+    }
+
+    #[inline(always)]
+    fn collide<V: Lanes>(&self, node: &impl Node<V, D, Q>) -> [V; Q] {
+        relax(node.state(Internal(())), [node.rate(), node.odd_rate()], 0.5)
+    }
+
+    #[inline(always)]
+    fn collide_and_force<V: Lanes>(&self, node: &impl Node<V, D, Q>, key: Internal) -> [V; Q] {
+        relax(node.state(key), [node.rate(), node.odd_rate()], 1.0)
+    }
+}
+
+/// f* = (1 − ω) f + ω f_eq + (`source` − ω/2) S, for the even and the odd part of each pair.
+#[inline(always)]
+fn relax<V: Lanes, K: Composition, const Q: usize>(
+    node: &NodeState<V, K, Q>,
+    [even, odd]: [V; 2],
+    source: f64,
+) -> [V; Q] {
+    let target = node.blend([even, odd], Some([even * -0.5 + source, odd * -0.5 + source]));
+    let (keep_even, keep_odd) = (even * -0.5 + 0.5, odd * -0.5 + 0.5);
+    NodeState::<V, K, Q>::from_parts(
+        #[inline(always)]
+        |i, o| {
+            let (sum, difference) = (node.f[i] + node.f[o], node.f[i] - node.f[o]);
+            [sum.mul_add(keep_even, target[i][0]), difference.mul_add(keep_odd, target[i][1])]
+        },
+    )
+}

@@ -1,0 +1,64 @@
+use std::array::from_fn;
+
+use super::vector::{Vector, dot, lower, pad};
+
+/// A box along the axes, which may be infinite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub min: Vector,
+    pub max: Vector,
+}
+
+impl Bounds {
+    pub const EVERYTHING: Self = Self { min: [f64::NEG_INFINITY; 3], max: [f64::INFINITY; 3] };
+    pub const NOTHING: Self = Self { min: Self::EVERYTHING.max, max: Self::EVERYTHING.min };
+
+    /// A plane box is infinite along z.
+    pub fn from_corners<const D: usize>([min, max]: [[f64; D]; 2]) -> Self {
+        Self { min: pad(min, f64::NEG_INFINITY), max: pad(max, f64::INFINITY) }
+    }
+
+    pub fn corners<const D: usize>(self) -> [[f64; D]; 2] {
+        [lower(self.min), lower(self.max)]
+    }
+
+    pub fn hull(self, other: Self) -> Self {
+        Self {
+            min: from_fn(|a| self.min[a].min(other.min[a])),
+            max: from_fn(|a| self.max[a].max(other.max[a])),
+        }
+    }
+
+    pub fn overlap(self, other: Self) -> Self {
+        Self {
+            min: from_fn(|a| self.min[a].max(other.min[a])),
+            max: from_fn(|a| self.max[a].min(other.max[a])),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        (0..3).any(|axis| self.min[axis] > self.max[axis])
+    }
+
+    pub fn length(&self, axis: usize) -> f64 {
+        self.max[axis] - self.min[axis]
+    }
+
+    /// The middle along each finite axis, and `otherwise` along the rest.
+    pub fn centre(&self, otherwise: Vector) -> Vector {
+        from_fn(|a| {
+            if self.length(a).is_finite() {
+                0.5 * (self.min[a] + self.max[a])
+            } else {
+                otherwise[a]
+            }
+        })
+    }
+
+    /// Whether the box comes within `radius` of `point`.
+    #[inline]
+    pub fn is_near(&self, point: Vector, radius: f64) -> bool {
+        let gap = from_fn(|a| (self.min[a] - point[a]).max(point[a] - self.max[a]).max(0.0));
+        dot(gap, gap) <= radius * radius
+    }
+}

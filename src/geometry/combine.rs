@@ -1,0 +1,137 @@
+//! Union and complement. Intersection and difference are made of these two.
+
+use std::sync::Arc;
+
+use super::vector::{Vector, between, norm, sub};
+use super::{Bounds, Crossing, Region, SharedRegion};
+use crate::Result;
+
+/// Covers round-off in a part's bounds.
+const MARGIN: f64 = 1e-9;
+
+struct Union {
+    parts: Vec<(SharedRegion, Bounds)>,
+}
+
+struct Complement(SharedRegion);
+
+pub(super) fn union(a: SharedRegion, b: SharedRegion) -> SharedRegion {
+    Union::shared(vec![a, b])
+}
+
+pub(super) fn complement(region: SharedRegion) -> SharedRegion {
+    Arc::new(Complement(region))
+}
+
+/// A tree of unions, halved along the longest axis at each level.
+pub(super) fn union_of(mut parts: Vec<SharedRegion>) -> SharedRegion {
+    if parts.len() <= 4 {
+        return Union::shared(parts);
+    }
+    let centre = |part: &SharedRegion| part.bounds().centre([0.0; 3]);
+    let spread = parts.iter().map(centre).map(|c| Bounds { min: c, max: c });
+    let spread = spread.fold(Bounds::NOTHING, Bounds::hull);
+    let axis = (0..3).max_by(|&a, &b| spread.length(a).total_cmp(&spread.length(b))).unwrap_or(0);
+    parts.sort_by(|a, b| centre(a)[axis].total_cmp(&centre(b)[axis]));
+    let upper = parts.split_off(parts.len() / 2);
+    union(union_of(parts), union_of(upper))
+}
+
+impl Union {
+    fn shared(parts: Vec<SharedRegion>) -> SharedRegion {
+        Arc::new(Self { parts: parts.iter().map(|part| (part.clone(), part.bounds())).collect() })
+    }
+
+    fn near(&self, point: Vector, radius: f64) -> impl Iterator<Item = &SharedRegion> {
+        let near = move |part: &&(_, Bounds)| part.1.is_near(point, radius + MARGIN);
+        self.parts.iter().filter(near).map(|part| &part.0)
+    }
+
+    fn all(&self) -> impl Iterator<Item = &SharedRegion> {
+        self.parts.iter().map(|part| &part.0)
+    }
+}
+
+impl Region for Union {
+    fn distance(&self, point: Vector) -> f64 {
+        self.parts.iter().fold(f64::INFINITY, |nearest, (part, bounds)| {
+            let can_beat = bounds.is_near(point, nearest.max(0.0));
+            if can_beat { nearest.min(part.distance(point)) } else { nearest }
+        })
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.parts.iter().map(|part| part.1).fold(Bounds::NOTHING, Bounds::hull)
+    }
+
+    fn crossings(&self, from: Vector, to: Vector, found: &mut Vec<Crossing>) {
+        for part in self.near(between(from, to, 0.5), 0.5 * norm(sub(to, from))) {
+            let first = found.len();
+            part.crossings(from, to, found);
+            // A sheet is no wall where another part swallows it.
+            for crossing in &mut found[first..] {
+                if let Crossing::Sheet(t) = *crossing {
+                    let point = between(from, to, t);
+                    let mut others = self.near(point, 0.0).filter(|p| !Arc::ptr_eq(p, part));
+                    if others.any(|other| other.contains(point, false)) {
+                        *crossing = Crossing::Boundary(t);
+                    }
+                }
+            }
+        }
+    }
+
+    fn check(&self) -> Result<()> {
+        self.all().try_for_each(|part| part.check())
+    }
+
+    fn contains(&self, point: Vector, with_surface: bool) -> bool {
+        self.near(point, 0.0).any(|part| part.contains(point, with_surface))
+    }
+
+    fn is_near(&self, point: Vector, radius: f64) -> bool {
+        self.near(point, radius).any(|part| part.is_near(point, radius))
+    }
+
+    fn outside_bounds(&self) -> Bounds {
+        self.all().map(|part| part.outside_bounds()).fold(Bounds::EVERYTHING, Bounds::overlap)
+    }
+
+    fn open_edges(&self) -> usize {
+        self.all().map(|part| part.open_edges()).sum()
+    }
+}
+
+impl Region for Complement {
+    fn distance(&self, point: Vector) -> f64 {
+        -self.0.distance(point)
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.0.outside_bounds()
+    }
+
+    fn crossings(&self, from: Vector, to: Vector, found: &mut Vec<Crossing>) {
+        self.0.crossings(from, to, found);
+    }
+
+    fn check(&self) -> Result<()> {
+        self.0.check()
+    }
+
+    fn contains(&self, point: Vector, with_surface: bool) -> bool {
+        !self.0.contains(point, !with_surface)
+    }
+
+    fn is_near(&self, point: Vector, radius: f64) -> bool {
+        self.0.is_near(point, radius)
+    }
+
+    fn outside_bounds(&self) -> Bounds {
+        self.0.bounds()
+    }
+
+    fn open_edges(&self) -> usize {
+        self.0.open_edges()
+    }
+}

@@ -1,0 +1,291 @@
+//! Finds the nodes inside a shape and the links that its surface cuts.
+//!
+//! Rows are taken in bands. A band is halved until its parts are clear of the surface, so the cost
+//! follows the area of the surface and not the volume.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use super::vector::{Vector, add, between, norm, scale, sub};
+use super::{Bounds, Crossing, Edge, Grid, Region, SharedRegion, Spans};
+use crate::lattice::Stencil;
+
+/// A share of a link below which a slice of solid or fluid is taken for round-off at a tangent.
+const SLIVER: f64 = 1e-6;
+/// Widens every search, so that round-off loses no surface.
+const SLACK: f64 = 1e-3;
+
+/// A link that a wall crosses.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Cut {
+    pub q: f64,
+    pub x: u32,
+    pub wall: u32,
+    /// The direction from the node towards the wall.
+    pub outgoing: u8,
+    /// Whether the node is inside a shell.
+    pub inner: bool,
+}
+
+/// The walls of one row of nodes along x.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RowCuts {
+    pub solid: Spans,
+    pub cuts: Vec<Cut>,
+}
+
+impl RowCuts {
+    /// Keeps the nearest cut on each link of a fluid node, sorted by node and direction. Of two at
+    /// one place, the one that was added first stays.
+    pub fn keep_nearest(&mut self) {
+        let Self { solid, cuts } = self;
+        cuts.retain(|cut| !solid.contains(cut.x as usize));
+        if !cuts.is_sorted_by(|a, b| (a.x, a.outgoing) < (b.x, b.outgoing)) {
+            cuts.sort_by(|a, b| {
+                (a.x, a.outgoing).cmp(&(b.x, b.outgoing)).then(a.q.total_cmp(&b.q))
+            });
+            cuts.dedup_by_key(|cut| (cut.x, cut.outgoing));
+        }
+    }
+
+    /// The indices of the cuts at node `x`.
+    pub fn at(&self, x: usize) -> Range<usize> {
+        let before = |limit| self.cuts.partition_point(|cut| (cut.x as usize) < limit);
+        before(x)..before(x + 1)
+    }
+}
+
+/// A shape as it stands in the box.
+#[derive(Clone)]
+pub(crate) struct Obstacle {
+    pub region: SharedRegion,
+    pub bounds: Bounds,
+    pub solid: bool,
+    pub wall: usize,
+}
+
+impl Obstacle {
+    pub fn new(grid: &Grid, region: SharedRegion, solid: bool, wall: usize) -> Self {
+        let region = grid.with_images(region);
+        Self { bounds: region.bounds(), region, solid, wall }
+    }
+}
+
+/// Neighbouring rows in one plane of constant z.
+#[derive(Clone, Debug)]
+pub(crate) struct Band {
+    pub y: Range<usize>,
+    pub z: usize,
+}
+
+pub(crate) struct Cutter<'a> {
+    grid: &'a Grid,
+    stencil: &'a Stencil,
+    longest_link: f64,
+    crossings: Vec<Crossing>,
+}
+
+impl<'a> Cutter<'a> {
+    pub fn new(grid: &'a Grid, stencil: &'a Stencil) -> Self {
+        let longest_link = stencil.c.iter().map(|&c| norm(c)).fold(0.0, f64::max);
+        Self { grid, stencil, longest_link, crossings: Vec::new() }
+    }
+
+    /// Whether `obstacle` can cover a node of `band` or cut one of its links.
+    pub fn reaches(&self, obstacle: &Obstacle, band: &Band) -> bool {
+        let Bounds { min, max } = obstacle.bounds;
+        [(1, band.y.clone()), (2, band.z..band.z + 1)].into_iter().all(|(axis, nodes)| {
+            let period = self.grid.size[axis] as f64;
+            let (low, high) = (nodes.start as f64 - 0.5 - SLACK, nodes.end as f64 + 0.5 + SLACK);
+            let overlaps = |shift: f64| min[axis] <= high + shift && low + shift <= max[axis];
+            overlaps(0.0) || self.grid.is_periodic(axis) && (overlaps(period) || overlaps(-period))
+        })
+    }
+
+    /// Adds the cuts of `obstacle` to the `rows` of `band`, and hands `inside` each stretch of
+    /// nodes that it holds, with the index of the row.
+    pub fn trace(
+        &mut self,
+        obstacle: &Obstacle,
+        band: &Band,
+        rows: &mut [RowCuts],
+        inside: &mut dyn FnMut(usize, Range<usize>),
+    ) {
+        if self.reaches(obstacle, band) {
+            self.halve(obstacle, band, [0..self.grid.size[0], band.y.clone()], rows, inside);
+        }
+    }
+
+    fn halve(
+        &mut self,
+        obstacle: &Obstacle,
+        band: &Band,
+        [x, y]: [Range<usize>; 2],
+        rows: &mut [RowCuts],
+        inside: &mut dyn FnMut(usize, Range<usize>),
+    ) {
+        let corners = [[x.start, y.start, band.z], [x.end - 1, y.end - 1, band.z]];
+        let [low, high] = corners.map(|corner| self.grid.position(corner));
+        let centre = between(low, high, 0.5);
+        let radius = 0.5 * norm(sub(high, low)) + self.longest_link + SLACK;
+        let near = self.is_near(&*obstacle.region, corners, centre, radius);
+        if near && x.len() * y.len() > 1 {
+            let halves = if x.len() >= y.len() {
+                let middle = x.start.midpoint(x.end);
+                [[x.start..middle, y.clone()], [middle..x.end, y]]
+            } else {
+                let middle = y.start.midpoint(y.end);
+                [[x.clone(), y.start..middle], [x, middle..y.end]]
+            };
+            for half in halves {
+                self.halve(obstacle, band, half, rows, inside);
+            }
+            return;
+        }
+        let is_inside = obstacle.region.contains(centre, true);
+        if is_inside {
+            for row in y.start - band.y.start..y.end - band.y.start {
+                if obstacle.solid {
+                    rows[row].solid.insert(x.clone());
+                }
+                inside(row, x.clone());
+            }
+        }
+        if near && !(is_inside && obstacle.solid) {
+            self.cut_node(obstacle, corners[0], is_inside, &mut rows[y.start - band.y.start].cuts);
+        }
+    }
+
+    /// Links from a periodic face go on at the opposite one, so the surface is sought there too. A
+    /// shape that is not periodic can even begin at the seam itself.
+    fn is_near(
+        &self,
+        region: &dyn Region,
+        corners: [[usize; 3]; 2],
+        centre: Vector,
+        radius: f64,
+    ) -> bool {
+        if region.is_near(centre, radius) {
+            return true;
+        }
+        let shifts = |axis: usize| {
+            let (seam, n) =
+                (axis < self.grid.dims && self.grid.is_periodic(axis), self.grid.size[axis]);
+            let low = (seam && corners[0][axis] == 0).then_some(n as f64);
+            let high = (seam && corners[1][axis] == n - 1).then_some(-(n as f64));
+            [Some(0.0), low, high].into_iter().flatten()
+        };
+        let images =
+            shifts(0).flat_map(|x| shifts(1).flat_map(move |y| shifts(2).map(move |z| [x, y, z])));
+        let mut side = None;
+        images.skip(1).map(|shift| add(centre, shift)).any(|image| {
+            region.is_near(image, radius)
+                || region.contains(image, true)
+                    != *side.get_or_insert_with(|| region.contains(centre, true))
+        })
+    }
+
+    fn cut_node(
+        &mut self,
+        obstacle: &Obstacle,
+        node: [usize; 3],
+        inner: bool,
+        cuts: &mut Vec<Cut>,
+    ) {
+        let start = self.grid.position(node);
+        let interior = (0..self.grid.dims).all(|a| 0 < node[a] && node[a] + 1 < self.grid.size[a]);
+        for o in (0..self.stencil.q).filter(|&o| self.stencil.opposite[o] != o) {
+            let c = self.stencil.c[o];
+            let path = (!interior).then(|| self.grid.path(node, self.stencil.steps[o]));
+            let q = match path.filter(|path| path.crosses_face) {
+                None => self.first_wall(obstacle, start, add(start, c), inner),
+                Some(path) => {
+                    let near_half =
+                        self.first_wall(obstacle, start, add(start, scale(c, 0.5)), inner);
+                    near_half.map(|t| 0.5 * t).or_else(|| {
+                        let end = self.grid.position(path.end);
+                        let face = from_fn(|axis| end[axis] - 0.5 * f64::from(path.arrival[axis]));
+                        let goes_on = path.wall.is_none();
+                        goes_on
+                            .then(|| self.walk(obstacle, face, end, inner))?
+                            .map(|t| 0.5 + 0.5 * t)
+                    })
+                }
+            };
+            if let Some(q) = q {
+                let (x, wall) = (node[0] as u32, obstacle.wall as u32);
+                cuts.push(Cut { q, x, wall, outgoing: o as u8, inner });
+            }
+        }
+    }
+
+    #[inline]
+    fn first_wall(
+        &mut self,
+        obstacle: &Obstacle,
+        from: Vector,
+        to: Vector,
+        inner: bool,
+    ) -> Option<f64> {
+        let radius = 0.5 * norm(sub(to, from)) + SLACK;
+        let near = obstacle.region.is_near(between(from, to, 0.5), radius);
+        if near { self.walk(obstacle, from, to, inner) } else { None }
+    }
+
+    /// The first place on a segment where it leaves the side that it starts on, or meets a sheet.
+    fn walk(
+        &mut self,
+        obstacle: &Obstacle,
+        from: Vector,
+        to: Vector,
+        mut side: bool,
+    ) -> Option<f64> {
+        let (region, crossings) = (&*obstacle.region, &mut self.crossings);
+        crossings.clear();
+        region.crossings(from, to, crossings);
+        crossings.retain(|crossing| (-SLIVER..=1.0 + SLIVER).contains(&crossing.at()));
+        crossings.sort_unstable_by(|a, b| a.at().total_cmp(&b.at()));
+
+        let mut entry = Crossing::Boundary(0.0);
+        for exit in crossings.iter().copied().map(Some).chain([None]) {
+            let (start, end) = (entry.at().clamp(0.0, 1.0), exit.map_or(1.0, Crossing::at));
+            if end - start > SLIVER
+                && region.contains(between(from, to, 0.5 * (start + end)), true) != side
+            {
+                if obstacle.solid || !matches!(entry, Crossing::Opening(_)) {
+                    return Some(start);
+                }
+                side = !side;
+            }
+            match exit {
+                Some(Crossing::Sheet(t)) => return Some(t.clamp(0.0, 1.0)),
+                Some(exit) => entry = exit,
+                None => {}
+            }
+        }
+        // What is left is a far node on the surface, or all but on it.
+        let last = if entry.at() >= 1.0 - SLIVER { entry } else { Crossing::Boundary(1.0) };
+        let is_wall = obstacle.solid || !matches!(last, Crossing::Opening(_));
+        (is_wall && region.contains(to, true) != side).then(|| last.at().min(1.0))
+    }
+
+    /// Adds the links that the walled and open faces of the box cut.
+    pub fn trace_faces(&self, band: &Band, rows: &mut [RowCuts]) {
+        let Grid { size, edges, .. } = self.grid;
+        let at_wall = |axis: usize, at: usize| {
+            let walled = |high: usize| matches!(edges[2 * axis + high], Edge::Wall(_));
+            at == 0 && walled(0) || at == size[axis] - 1 && walled(1)
+        };
+        for (y, row) in band.y.clone().zip(rows) {
+            let stride = if at_wall(1, y) || at_wall(2, band.z) { 1 } else { (size[0] - 1).max(1) };
+            for x in (0..size[0]).step_by(stride).filter(|&x| stride == 1 || at_wall(0, x)) {
+                for o in 0..self.stencil.q {
+                    if let Some(wall) = self.grid.path([x, y, band.z], self.stencil.steps[o]).wall {
+                        let (x, wall) = (x as u32, wall as u32);
+                        row.cuts.push(Cut { q: 0.5, x, wall, outgoing: o as u8, inner: false });
+                    }
+                }
+            }
+        }
+    }
+}

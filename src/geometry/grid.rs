@@ -1,0 +1,192 @@
+//! The box of nodes, and how its faces join.
+
+use std::array::from_fn;
+use std::fmt;
+use std::ops::Range;
+
+use super::vector::Vector;
+use super::{Bounds, Placed, SharedRegion, combine};
+
+/// An axis of the box.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs)]
+pub enum Axis {
+    X,
+    Y,
+    Z,
+}
+
+/// A face of the box: the low or the high end of an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs)]
+pub enum Face {
+    XMin,
+    XMax,
+    YMin,
+    YMax,
+    ZMin,
+    ZMax,
+}
+
+impl Face {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::XMin, Self::XMax, Self::YMin, Self::YMax, Self::ZMin, Self::ZMax];
+
+    /// The name under which its load is reported, from `"x-min"` to `"z-max"`.
+    pub fn name(self) -> &'static str {
+        ["x-min", "x-max", "y-min", "y-max", "z-min", "z-max"][self as usize]
+    }
+
+    pub(crate) fn new(axis: usize, high: bool) -> Self {
+        Self::ALL[2 * axis + usize::from(high)]
+    }
+
+    pub(crate) fn axis(self) -> usize {
+        self as usize / 2
+    }
+
+    pub(crate) fn is_high(self) -> bool {
+        self as usize % 2 == 1
+    }
+}
+
+impl fmt::Display for Face {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// What a link meets at a face of the box.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Edge {
+    Periodic,
+    /// It is reflected like light.
+    Mirror,
+    /// It is cut by this wall. In a corner, the wall with the lowest index takes it.
+    Wall(usize),
+}
+
+/// A box of nodes, by its range on each axis.
+pub(crate) type Block = [Range<usize>; 3];
+
+#[derive(Clone, Debug)]
+pub(crate) struct Grid {
+    pub dims: usize,
+    /// A plane grid has one layer along z.
+    pub size: [usize; 3],
+    pub edges: [Edge; 6],
+}
+
+/// Where a link leads.
+pub(crate) struct Path {
+    /// The node at its other end.
+    pub end: [usize; 3],
+    /// The direction in which it arrives there, which a mirror changes.
+    pub arrival: [i32; 3],
+    pub crosses_face: bool,
+    pub wall: Option<usize>,
+}
+
+impl Grid {
+    pub fn is_periodic(&self, axis: usize) -> bool {
+        self.edges[2 * axis] == Edge::Periodic
+    }
+
+    pub fn whole(&self) -> Block {
+        self.size.map(|n| 0..n)
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds {
+            min: [0.0; 3],
+            max: from_fn(|a| if a < self.dims { self.size[a] as f64 } else { 0.0 }),
+        }
+    }
+
+    #[inline]
+    pub fn position(&self, node: [usize; 3]) -> Vector {
+        from_fn(|axis| if axis < self.dims { node[axis] as f64 + 0.5 } else { 0.0 })
+    }
+
+    #[inline]
+    pub fn path(&self, node: [usize; 3], step: [i32; 3]) -> Path {
+        let end = from_fn(|axis| node[axis].wrapping_add_signed(step[axis] as isize));
+        let mut path = Path { end, arrival: step, crosses_face: false, wall: None };
+        for axis in (0..3).filter(|&axis| end[axis] >= self.size[axis]) {
+            let high = step[axis] > 0;
+            path.crosses_face = true;
+            match self.edges[Face::new(axis, high) as usize] {
+                Edge::Periodic => path.end[axis] = if high { 0 } else { self.size[axis] - 1 },
+                edge => {
+                    (path.end[axis], path.arrival[axis]) = (node[axis], -step[axis]);
+                    if let Edge::Wall(wall) = edge {
+                        path.wall = Some(path.wall.map_or(wall, |other| other.min(wall)));
+                    }
+                }
+            }
+        }
+        path
+    }
+
+    /// The point at share `q` of a link, and the sign that a mirror on the way gives each axis.
+    #[inline]
+    pub fn along_link(&self, node: [usize; 3], step: [i32; 3], q: f64) -> (Vector, Vector) {
+        let path = self.path(node, step);
+        if q <= 0.5 || !path.crosses_face {
+            let start = self.position(node);
+            return (from_fn(|axis| start[axis] + q * f64::from(step[axis])), [1.0; 3]);
+        }
+        let end = self.position(path.end);
+        (
+            from_fn(|axis| end[axis] - (1.0 - q) * f64::from(path.arrival[axis])),
+            from_fn(|axis| if path.arrival[axis] == step[axis] { 1.0 } else { -1.0 }),
+        )
+    }
+
+    /// Whether something between these bounds is repeated along `axis`. What is much longer than
+    /// the box was meant to run through it, and is taken as it stands.
+    pub fn repeats(&self, bounds: &Bounds, axis: usize) -> bool {
+        axis < self.dims
+            && self.is_periodic(axis)
+            && (0.0..=3.0 * self.size[axis] as f64).contains(&bounds.length(axis))
+    }
+
+    /// The region together with its periodic images that reach into the box.
+    pub fn with_images(&self, mut region: SharedRegion) -> SharedRegion {
+        for axis in 0..self.dims {
+            if self.repeats(&region.bounds(), axis) {
+                region = self.repeated(region, axis);
+            } else if self.repeats(&region.outside_bounds(), axis) {
+                region = combine::complement(self.repeated(combine::complement(region), axis));
+            }
+        }
+        region
+    }
+
+    fn repeated(&self, region: SharedRegion, axis: usize) -> SharedRegion {
+        let (bounds, period) = (region.bounds(), self.size[axis] as f64);
+        let first = (-bounds.max[axis] / period).ceil() as i64;
+        let last = (1.0 - bounds.min[axis] / period).floor() as i64;
+        if (first, last) == (0, 0) {
+            return region;
+        }
+        let shift = |image: i64| from_fn(|a| if a == axis { image as f64 * period } else { 0.0 });
+        combine::union_of(
+            (first..=last).map(|k| Placed::translated(region.clone(), shift(k))).collect(),
+        )
+    }
+
+    /// The shortest form of `offset` on the periodic axes among those `chosen`.
+    #[inline]
+    pub fn nearest_image(&self, offset: Vector, chosen: [bool; 3]) -> Vector {
+        from_fn(|axis| {
+            let period = self.size[axis] as f64;
+            let wraps = chosen[axis] && offset[axis].abs() > 0.5 * period && self.is_periodic(axis);
+            if wraps {
+                offset[axis] - period * (offset[axis] / period).round()
+            } else {
+                offset[axis]
+            }
+        })
+    }
+}

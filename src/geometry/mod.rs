@@ -1,0 +1,38 @@
+//! Shapes, and the links that they cut.
+//!
+//! The box is [0, n] on each axis, with a node at the centre of each cell. A node exactly on a
+//! surface belongs to the shape. A bounded shape that crosses a periodic seam goes on at the other
+//! side.
+
+mod bounds;
+mod combine;
+mod cuboid;
+mod cutter;
+mod ellipsoid;
+mod grid;
+mod half_space;
+mod place;
+mod region;
+mod rotation;
+mod sdf;
+mod shape;
+mod spans;
+mod surface;
+pub(crate) mod vector;
+
+pub(crate) use bounds::Bounds;
+pub use cuboid::Cuboid;
+pub(crate) use cutter::{Band, Cut, Cutter, Obstacle, RowCuts};
+pub use ellipsoid::{Ball, Cylinder, Ellipsoid};
+pub use grid::{Axis, Face};
+pub(crate) use grid::{Block, Edge, Grid};
+pub use half_space::HalfSpace;
+pub(crate) use place::Placed;
+pub(crate) use region::{Crossing, Region, SharedRegion};
+pub use rotation::Rotation;
+pub use sdf::Sdf;
+pub(crate) use shape::region_shape;
+pub use shape::{Compound, Shape};
+pub(crate) use spans::Spans;
+pub use surface::Surface;
+pub(crate) use surface::Velocity;

@@ -1,0 +1,67 @@
+//! What the cutter asks of a shape.
+
+use std::sync::Arc;
+
+use super::Bounds;
+use super::vector::Vector;
+use crate::Result;
+
+/// A point this close to a surface is on it. It is far above round-off and far below any length
+/// that matters.
+pub(crate) const ON_SURFACE: f64 = 1e-11;
+
+/// A place where a segment may meet a surface, as a share of the segment's length.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Crossing {
+    /// The inside may begin or end here. False alarms are harmless: the cutter looks on both sides.
+    Boundary(f64),
+    /// A surface that does not close, and so blocks whatever lies on its two sides.
+    Sheet(f64),
+    /// A hole in a surface. The inside ends here, but a shell has no wall.
+    Opening(f64),
+}
+
+impl Crossing {
+    pub fn at(self) -> f64 {
+        let (Self::Boundary(t) | Self::Sheet(t) | Self::Opening(t)) = self;
+        t
+    }
+}
+
+/// A part of space. A plane shape extends along z without end.
+pub trait Region: Send + Sync {
+    /// The distance to the surface, negative inside. It has to be accurate near the surface only.
+    fn distance(&self, point: Vector) -> f64;
+
+    /// A box round the inside.
+    fn bounds(&self) -> Bounds;
+
+    /// Adds every place where the segment meets the surface, in any order. Places beyond its ends
+    /// are ignored.
+    fn crossings(&self, from: Vector, to: Vector, found: &mut Vec<Crossing>);
+
+    /// Refuses parameters that make no shape.
+    fn check(&self) -> Result<()>;
+
+    /// Whether `point` is inside. `with_surface` decides for a point on the surface.
+    fn contains(&self, point: Vector, with_surface: bool) -> bool {
+        self.distance(point) <= if with_surface { ON_SURFACE } else { -ON_SURFACE }
+    }
+
+    /// False only if no [`Crossing`] lies within `radius` of `point`.
+    fn is_near(&self, point: Vector, radius: f64) -> bool {
+        self.distance(point).abs() <= radius
+    }
+
+    /// A box round the outside, which is finite for a cavity.
+    fn outside_bounds(&self) -> Bounds {
+        Bounds::EVERYTHING
+    }
+
+    /// How many edges border a hole in the surface.
+    fn open_edges(&self) -> usize {
+        0
+    }
+}
+
+pub(crate) type SharedRegion = Arc<dyn Region>;

@@ -1,0 +1,162 @@
+//! Shapes known only by a function, whose surface has to be searched for.
+
+use std::array::from_fn;
+use std::fmt;
+use std::sync::OnceLock;
+
+use super::vector::{Vector, between, lower, norm, sub};
+use super::{Bounds, Crossing, Region, Shape};
+use crate::error::require;
+use crate::{Error, Result};
+
+/// A shape given by a signed-distance closure, negative inside.
+///
+/// ```
+/// use elibb::prelude::*;
+///
+/// let wavy_floor = Sdf::new(|[x, y]| y - 4.0 - (0.2 * x).sin());
+/// assert!(wavy_floor.contains([0.0, 3.0]));
+/// ```
+#[derive(Clone)]
+pub struct Sdf<F, const D: usize> {
+    distance: F,
+    bounds: [[f64; D]; 2],
+}
+
+impl<F: Fn([f64; D]) -> f64, const D: usize> Sdf<F, D> {
+    /// The shape in which `distance` is negative. See [`Shape::distance`].
+    pub fn new(distance: F) -> Self {
+        Self { distance, bounds: Bounds::EVERYTHING.corners() }
+    }
+
+    /// States that the shape lies between these corners. See [`Shape::bounds`].
+    #[must_use]
+    pub fn within(self, min: [f64; D], max: [f64; D]) -> Self {
+        Self { bounds: [min, max], ..self }
+    }
+}
+
+impl<F: Fn([f64; D]) -> f64 + Send + Sync + 'static, const D: usize> Shape<D> for Sdf<F, D> {
+    fn distance(&self, point: [f64; D]) -> f64 {
+        (self.distance)(point)
+    }
+
+    fn bounds(&self) -> [[f64; D]; 2] {
+        self.bounds
+    }
+}
+
+impl<F, const D: usize> fmt::Debug for Sdf<F, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sdf").field("bounds", &self.bounds).finish_non_exhaustive()
+    }
+}
+
+/// The region of any [`Shape`], from its distance alone.
+pub(super) struct Marched<S, const D: usize> {
+    shape: S,
+    bounds: Bounds,
+    first_nan: OnceLock<Vector>,
+}
+
+impl<S: Shape<D>, const D: usize> Marched<S, D> {
+    pub fn new(shape: S) -> Self {
+        Self { bounds: Bounds::from_corners(shape.bounds()), shape, first_nan: OnceLock::new() }
+    }
+}
+
+impl<S: Shape<D>, const D: usize> Region for Marched<S, D> {
+    fn distance(&self, point: Vector) -> f64 {
+        let distance = self.shape.distance(lower(point));
+        if distance.is_nan() {
+            self.first_nan.get_or_init(|| point);
+            return f64::INFINITY;
+        }
+        distance
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    fn crossings(&self, from: Vector, to: Vector, found: &mut Vec<Crossing>) {
+        find_zeros(&|t| self.distance(between(from, to, t)), norm(sub(to, from)), found);
+    }
+
+    fn check(&self) -> Result<()> {
+        if let Some(point) = self.first_nan.get() {
+            let name = format!("the shape's distance at {:?}", &point[..D]);
+            return Err(Error::parameter(name, f64::NAN, "a number everywhere"));
+        }
+        (0..D).map(|axis| self.bounds.length(axis)).try_for_each(|side| {
+            require(side > 0.0, "a side of the shape's bounds", side, "positive")
+        })?;
+        self.shape.check()
+    }
+
+    /// The function need not be a true distance, so it is trusted over a few cells only, and only
+    /// together with its slope.
+    fn is_near(&self, point: Vector, radius: f64) -> bool {
+        if !self.bounds.is_near(point, radius) {
+            return false;
+        }
+        if !(1.0..=6.0).contains(&radius) {
+            return true;
+        }
+        let here = self.distance(point);
+        let changes_by_half = |code: usize| {
+            let offset = |axis: usize| (code / 3_usize.pow(axis as u32) % 3) as f64 - 1.0;
+            let there = self.distance(from_fn(|axis| point[axis] + radius * offset(axis)));
+            (there - here).abs() >= 0.5 * here.abs()
+        };
+        here.abs() <= radius || (0..3_usize.pow(D as u32)).any(changes_by_half)
+    }
+}
+
+type Sample = (f64, f64);
+
+/// Adds the zeros of `distance` on [0, 1], where that interval is `length` long in space.
+pub(super) fn find_zeros(distance: &dyn Fn(f64) -> f64, length: f64, found: &mut Vec<Crossing>) {
+    search(distance, length, (0.0, distance(0.0)), (1.0, distance(1.0)), found);
+}
+
+fn search(f: &dyn Fn(f64) -> f64, length: f64, a: Sample, b: Sample, found: &mut Vec<Crossing>) {
+    let (changes_sign, width) = ((a.1 > 0.0) != (b.1 > 0.0), b.0 - a.0);
+    if !changes_sign && a.1.abs() + b.1.abs() > width * length {
+        return;
+    }
+    if width > 1.0 / 16.0 || width * length > 1.0 {
+        let middle = sample(f, a.0 + 0.5 * width);
+        search(f, length, a, middle, found);
+        search(f, length, middle, b, found);
+    } else if changes_sign {
+        found.push(Crossing::Boundary(bisect(f, a, b)));
+    } else if let Some(dip) = other_side(f, length, a, b) {
+        found.extend([bisect(f, a, dip), bisect(f, dip, b)].map(Crossing::Boundary));
+    }
+}
+
+fn sample(f: &dyn Fn(f64) -> f64, t: f64) -> Sample {
+    (t, f(t))
+}
+
+fn bisect(f: &dyn Fn(f64) -> f64, mut a: Sample, mut b: Sample) -> f64 {
+    while b.0 - a.0 > f64::EPSILON {
+        let middle = sample(f, 0.5 * (a.0 + b.0));
+        *(if (middle.1 > 0.0) == (a.1 > 0.0) { &mut a } else { &mut b }) = middle;
+    }
+    if a.1.abs() < b.1.abs() { a.0 } else { b.0 }
+}
+
+/// Looks for a sliver of the other sign, by a ternary search for the least distance.
+fn other_side(f: &dyn Fn(f64) -> f64, length: f64, mut a: Sample, mut b: Sample) -> Option<Sample> {
+    let outside = a.1 > 0.0;
+    while b.0 - a.0 > 1e-7 && a.1.abs() + b.1.abs() <= (b.0 - a.0) * length {
+        let [left, right] = [1.0, 2.0].map(|third| sample(f, a.0 + (b.0 - a.0) * third / 3.0));
+        if let Some(dip) = [left, right].into_iter().find(|s| (s.1 > 0.0) != outside) {
+            return Some(dip);
+        }
+        if left.1.abs() < right.1.abs() { b = right } else { a = left }
+    }
+    None
+}

@@ -1,0 +1,157 @@
+use std::sync::Arc;
+
+use super::sdf::Marched;
+use super::vector::lift;
+use super::{Bounds, Placed, Rotation, SharedRegion, Surface, Velocity, combine};
+use crate::Result;
+
+/// A part of space in `D` dimensions, which can be made a solid, a shell or a body.
+///
+/// A shape of your own needs only [`distance`](Self::distance); for a closure use
+/// [`Sdf`](super::Sdf).
+///
+/// ```
+/// use elibb::prelude::*;
+///
+/// let ring = Ball::new([20.0, 20.0], 10.0).difference(Ball::new([20.0, 20.0], 6.0));
+/// assert!(ring.contains([28.0, 20.0]) && !ring.contains([20.0, 20.0]));
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a shape in {D} dimensions",
+    note = "a shape's points need as many coordinates as the lattice has dimensions",
+    note = "wrap a signed-distance closure in `Sdf::new`"
+)]
+pub trait Shape<const D: usize>: Sized + Send + Sync + 'static {
+    /// The distance to the surface, negative inside.
+    ///
+    /// Any continuous function with that sign gives exact wall positions. Parts thinner than a
+    /// cell are found as long as it does not overstate the distance.
+    fn distance(&self, point: [f64; D]) -> f64;
+
+    /// The lowest and highest corner of a box round the inside, infinite by default.
+    ///
+    /// A shape has to be bounded to cross a periodic seam or to be a body.
+    fn bounds(&self) -> [[f64; D]; 2] {
+        Bounds::EVERYTHING.corners()
+    }
+
+    /// Refuses bad parameters when a simulation is built.
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether `point` is inside or on the surface.
+    fn contains(&self, point: [f64; D]) -> bool {
+        self.distance(point) <= super::region::ON_SURFACE
+    }
+
+    /// The same shape under the one type that all shapes can take, for choices at run time.
+    fn into_compound(self) -> Compound<D> {
+        Compound(Arc::new(Marched::new(self)))
+    }
+
+    /// What is in either shape. For many shapes, [`Compound::union_of`] is faster.
+    fn union(self, other: impl Shape<D>) -> Compound<D> {
+        Compound(combine::union(self.into_compound().0, other.into_compound().0))
+    }
+
+    /// What is in both shapes.
+    fn intersection(self, other: impl Shape<D>) -> Compound<D> {
+        self.inverted().union(other.inverted()).inverted()
+    }
+
+    /// What is in this shape but not in the other.
+    fn difference(self, other: impl Shape<D>) -> Compound<D> {
+        self.inverted().union(other).inverted()
+    }
+
+    /// Everything else: a cavity of this shape.
+    fn inverted(self) -> Compound<D> {
+        Compound(combine::complement(self.into_compound().0))
+    }
+
+    /// The shape moved by `shift`.
+    fn translated(self, shift: [f64; D]) -> Compound<D> {
+        Compound(Placed::translated(self.into_compound().0, lift(shift)))
+    }
+
+    /// The shape turned about the point `pivot`.
+    fn rotated(self, rotation: Rotation<D>, pivot: [f64; D]) -> Compound<D> {
+        let (region, pivot) = (self.into_compound().0, lift(pivot));
+        Compound(Placed::shared(region, pivot, rotation.in_space(), 1.0, pivot))
+    }
+
+    /// The shape with every coordinate multiplied by `factor`.
+    fn scaled(self, factor: f64) -> Compound<D> {
+        let (region, origin) = (self.into_compound().0, [0.0; 3]);
+        Compound(Placed::shared(region, origin, Rotation::default(), factor, origin))
+    }
+
+    /// Lets the surface slide, at a velocity that depends on the position. The shape stays put.
+    fn with_velocity(
+        self,
+        velocity: impl Fn([f64; D]) -> [f64; D] + Send + Sync + 'static,
+    ) -> Surface<D> {
+        Surface::new(self, Velocity::steady(velocity))
+    }
+
+    /// Lets the surface slide, at a velocity that depends on the position and the time in steps.
+    fn with_unsteady_velocity(
+        self,
+        velocity: impl Fn([f64; D], f64) -> [f64; D] + Send + Sync + 'static,
+    ) -> Surface<D> {
+        Surface::new(self, Velocity::unsteady(velocity))
+    }
+}
+
+/// A shape made by combining or placing others. It is cheap to clone.
+#[derive(Clone)]
+pub struct Compound<const D: usize>(pub(crate) SharedRegion);
+
+impl<const D: usize> Compound<D> {
+    /// What is in any of the shapes, sorted into a tree so that thousands stay fast.
+    pub fn union_of<S: Shape<D>>(shapes: impl IntoIterator<Item = S>) -> Self {
+        Self(combine::union_of(shapes.into_iter().map(|shape| shape.into_compound().0).collect()))
+    }
+}
+
+impl Compound<3> {
+    /// A plane shape, drawn out along z without end.
+    pub fn extrusion(section: impl Shape<2>) -> Self {
+        Self(section.into_compound().0)
+    }
+}
+
+/// Implements [`Shape`] and `Debug` for a tuple struct whose first field is an `Arc` of its region.
+macro_rules! region_shape {
+    ([$($generics:tt)*] $name:ty, $d:tt) => {
+        impl<$($generics)*> $crate::geometry::Shape<$d> for $name {
+            fn distance(&self, point: [f64; $d]) -> f64 {
+                $crate::geometry::Region::distance(&*self.0, $crate::geometry::vector::lift(point))
+            }
+            fn bounds(&self) -> [[f64; $d]; 2] {
+                $crate::geometry::Region::bounds(&*self.0).corners()
+            }
+            fn check(&self) -> $crate::Result<()> {
+                $crate::geometry::Region::check(&*self.0)
+            }
+            fn contains(&self, point: [f64; $d]) -> bool {
+                let point = $crate::geometry::vector::lift(point);
+                $crate::geometry::Region::contains(&*self.0, point, true)
+            }
+            fn into_compound(self) -> $crate::geometry::Compound<$d> {
+                $crate::geometry::Compound(self.0)
+            }
+        }
+
+        impl<$($generics)*> std::fmt::Debug for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                let bounds = $crate::geometry::Shape::bounds(self);
+                f.debug_struct(stringify!($name)).field("bounds", &bounds).finish_non_exhaustive()
+            }
+        }
+    };
+}
+pub(crate) use region_shape;
+
+region_shape!([const D: usize] Compound<D>, D);

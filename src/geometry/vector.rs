@@ -1,0 +1,63 @@
+//! Vectors in space. Inside the crate, a plane problem is the slice z = 0.
+
+use std::array::from_fn;
+
+pub(crate) type Vector = [f64; 3];
+
+#[inline]
+pub(crate) fn lift<const D: usize>(v: [f64; D]) -> Vector {
+    pad(v, 0.0)
+}
+
+#[inline]
+pub(crate) fn pad<T: Copy, const D: usize>(v: [T; D], rest: T) -> [T; 3] {
+    const { assert!(D == 2 || D == 3, "there are two or three dimensions") };
+    from_fn(|axis| if axis < D { v[axis] } else { rest })
+}
+
+#[inline]
+pub(crate) fn lower<T: Copy, const D: usize>(v: [T; 3]) -> [T; D] {
+    from_fn(|axis| v[axis])
+}
+
+#[inline]
+pub(crate) fn add(a: Vector, b: Vector) -> Vector {
+    from_fn(|axis| a[axis] + b[axis])
+}
+
+#[inline]
+pub(crate) fn sub(a: Vector, b: Vector) -> Vector {
+    from_fn(|axis| a[axis] - b[axis])
+}
+
+#[inline]
+pub(crate) fn scale(a: Vector, factor: f64) -> Vector {
+    a.map(|component| component * factor)
+}
+
+/// The point at parameter `t` on the way from `from` to `to`.
+#[inline]
+pub(crate) fn between(from: Vector, to: Vector, t: f64) -> Vector {
+    add(from, scale(sub(to, from), t))
+}
+
+#[inline]
+pub(crate) fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+#[inline]
+pub(crate) fn cross(a: Vector, b: Vector) -> Vector {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+#[inline]
+pub(crate) fn norm(a: Vector) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// The product of a matrix, given by rows, and a vector.
+#[inline]
+pub(crate) fn apply(matrix: &[Vector; 3], v: Vector) -> Vector {
+    [dot(matrix[0], v), dot(matrix[1], v), dot(matrix[2], v)]
+}

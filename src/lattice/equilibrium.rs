@@ -1,0 +1,199 @@
+//! Equilibria. Like the populations, they are held as their deviation from rest, f − w.
+
+use std::marker::PhantomData;
+
+use typenum::Unsigned;
+
+use super::{HermiteBasis, Lattice, Stencil, SupportsOrder, Tables};
+use crate::simd::Lanes;
+
+pub trait Form {
+    const ORDER: usize;
+    const COMPRESSIBLE: bool;
+}
+
+/// An equilibrium that lattice `L` can carry: [`SecondOrder`], [`Incompressible`] or [`Hermite`].
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an equilibrium for `{L}`",
+    note = "use `SecondOrder`, `Incompressible` or `Hermite`"
+)]
+pub trait Equilibrium<L>: Form + 'static {}
+
+/// The usual equilibrium, and the default: weakly compressible, quadratic in the velocity.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SecondOrder;
+
+/// He and Luo's equilibrium. The density only carries the pressure and inertia is that of ρ = 1,
+/// which removes the compressibility error from steady flows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Incompressible;
+
+/// The Maxwellian's Hermite expansion up to order `N`, as in `Hermite::<U4>::new()`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Hermite<N>(PhantomData<N>);
+
+impl<N> Hermite<N> {
+    /// The equilibrium of this order.
+    pub const fn new() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl Form for SecondOrder {
+    const ORDER: usize = 2;
+    const COMPRESSIBLE: bool = true;
+}
+impl Form for Incompressible {
+    const ORDER: usize = 2;
+    const COMPRESSIBLE: bool = false;
+}
+impl<N: Unsigned> Form for Hermite<N> {
+    const ORDER: usize = N::USIZE;
+    const COMPRESSIBLE: bool = true;
+}
+
+impl<L> Equilibrium<L> for SecondOrder {}
+impl<L> Equilibrium<L> for Incompressible {}
+impl<L: SupportsOrder<N>, N: Unsigned> Equilibrium<L> for Hermite<N> {}
+
+/// The density and velocity of a node.
+#[derive(Clone, Copy, Debug)]
+pub struct Flow<V> {
+    /// ρ − 1.
+    pub excess: V,
+    pub u: [V; 3],
+}
+
+/// w_i (constant + c_i·linear + (c_i·u)(c_i·quadratic)).
+///
+/// The second-order equilibrium and Guo's source both have this form, so a collision can combine
+/// their coefficients before it visits the directions.
+#[derive(Clone, Copy)]
+pub struct Quadratic<V> {
+    pub constant: V,
+    pub linear: [V; 3],
+    pub quadratic: [V; 3],
+}
+
+#[inline(always)]
+fn scaled<V: Lanes>(vector: [V; 3], factor: V) -> [V; 3] {
+    [vector[0] * factor, vector[1] * factor, vector[2] * factor]
+}
+
+impl<V: Lanes> Quadratic<V> {
+    /// Guo's source for a force density.
+    #[inline(always)]
+    pub fn source(stencil: &Stencil, u: [V; 3], force: [V; 3]) -> Self {
+        Self {
+            constant: stencil.dot(u, force) * -3.0,
+            linear: scaled(force, V::splat(3.0)),
+            quadratic: scaled(force, V::splat(9.0)),
+        }
+    }
+
+    /// The even part times `even`, and the odd part times `odd`.
+    #[inline(always)]
+    pub fn times(self, even: V, odd: V) -> Self {
+        Self {
+            constant: self.constant * even,
+            linear: scaled(self.linear, odd),
+            quadratic: scaled(self.quadratic, even),
+        }
+    }
+
+    /// `self + other.times(even, odd)`.
+    #[inline(always)]
+    pub fn plus(mut self, other: Self, even: V, odd: V) -> Self {
+        self.constant = other.constant.mul_add(even, self.constant);
+        for axis in 0..3 {
+            self.linear[axis] = other.linear[axis].mul_add(odd, self.linear[axis]);
+            self.quadratic[axis] = other.quadratic[axis].mul_add(even, self.quadratic[axis]);
+        }
+        self
+    }
+
+    /// The parts of population `i` that are even and odd in c_i. The weight goes in first, so that
+    /// directions of equal weight share those products.
+    #[inline(always)]
+    pub fn parts(self, stencil: &Stencil, i: usize, u: [V; 3]) -> [V; 2] {
+        let w = V::splat(stencil.w[i]);
+        let Self { constant, linear, quadratic } = self.times(w, w);
+        if stencil.opposite[i] == i {
+            return [constant, crate::simd::sum_start()];
+        }
+        let even = stencil.project(i, u).mul_add(stencil.project(i, quadratic), constant);
+        [even, stencil.project(i, linear)]
+    }
+}
+
+/// A lattice with its equilibrium. It is a constant in the kernel and a value everywhere else.
+#[derive(Clone, Copy, Debug)]
+pub struct Statics {
+    pub stencil: &'static Stencil,
+    /// The basis of an equilibrium above the second order.
+    pub expansion: Option<&'static HermiteBasis>,
+    /// The largest basis that the lattice carries.
+    pub hermite: &'static HermiteBasis,
+    pub compressible: bool,
+}
+
+impl Statics {
+    /// A compressible equilibrium is raised to `least_order`, which a collision may ask for.
+    pub const fn new<L: Lattice<D, Q>, E: Form, const D: usize, const Q: usize>(
+        least_order: usize,
+    ) -> Self {
+        let order = if E::ORDER > least_order { E::ORDER } else { least_order };
+        let basis = Tables::<L, D, Q>::hermite(order);
+        assert!(basis.order >= order, "the lattice's `Quadrature` claims more than it carries");
+        Self {
+            stencil: Tables::<L, D, Q>::STENCIL,
+            expansion: if order > 2 && E::COMPRESSIBLE { Some(basis) } else { None },
+            hermite: Tables::<L, D, Q>::hermite(4),
+            compressible: E::COMPRESSIBLE,
+        }
+    }
+
+    /// The density that multiplies velocities and accelerations.
+    #[inline(always)]
+    pub fn inertia<V: Lanes>(&self, excess: V) -> V {
+        if self.compressible { excess + 1.0 } else { V::splat(1.0) }
+    }
+
+    /// The equilibrium up to the second order.
+    #[inline(always)]
+    pub fn quadratic<V: Lanes>(&self, Flow { excess, u }: Flow<V>) -> Quadratic<V> {
+        let inertia = self.inertia(excess);
+        Quadratic {
+            constant: self.stencil.dot(u, u).mul_add(inertia * -1.5, excess),
+            linear: scaled(u, inertia * 3.0),
+            quadratic: scaled(u, inertia * 4.5),
+        }
+    }
+
+    /// The even and odd parts of f_eq,i − w_i.
+    #[inline]
+    pub fn equilibrium_parts(&self, i: usize, flow: Flow<f64>) -> [f64; 2] {
+        match self.expansion {
+            Some(basis) => basis.parts(i, &basis.equilibrium(flow.excess, flow.u)),
+            None => self.quadratic(flow).parts(self.stencil, i, flow.u),
+        }
+    }
+
+    /// f_eq,i − w_i.
+    #[inline]
+    pub fn equilibrium(&self, i: usize, flow: Flow<f64>) -> f64 {
+        let [even, odd] = self.equilibrium_parts(i, flow);
+        even + odd
+    }
+
+    /// The flow that the populations f − w hold, with half a step of the acceleration.
+    pub fn flow(&self, f: &[f64], acceleration: [f64; 3]) -> Flow<f64> {
+        let (mut excess, mut momentum) = (0.0, [0.0; 3]);
+        for (f, c) in f.iter().zip(&self.stencil.c) {
+            excess += f;
+            momentum = std::array::from_fn(|a| momentum[a] + c[a] * f);
+        }
+        let volume = 1.0 / self.inertia(excess);
+        Flow { excess, u: std::array::from_fn(|a| momentum[a] * volume + 0.5 * acceleration[a]) }
+    }
+}

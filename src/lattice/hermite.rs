@@ -1,0 +1,185 @@
+//! Hermite expansions beyond the second order.
+
+use typenum::{IsGreaterOrEqual, IsLessOrEqual, True, U2, Unsigned};
+
+use super::stencil::{PerDirection, const_for};
+use super::{CS2, MAX_Q, Stencil};
+use crate::simd::{Lanes, sum_start, unroll};
+
+/// The highest Hermite order that a lattice carries.
+///
+/// Only [`Hermite`](super::Hermite) and [`Recursive`](crate::collision::Recursive) ask for it. A
+/// claim that the velocities do not bear out fails to compile.
+pub trait Quadrature {
+    /// [`U2`], [`U3`](super::U3) or [`U4`](super::U4).
+    type Order: Unsigned;
+}
+
+/// Holds for a lattice whose [`Quadrature`] reaches order `N`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not carry this Hermite order",
+    note = "D2Q9, D3Q19 and D3Q27 carry orders 2 to 4, and D3Q15 only order 2",
+    note = "a lattice of your own states its order by implementing `Quadrature`"
+)]
+pub trait SupportsOrder<N> {}
+
+#[diagnostic::do_not_recommend]
+impl<L: Quadrature, N> SupportsOrder<N> for L where
+    N: IsLessOrEqual<L::Order, Output = True> + IsGreaterOrEqual<U2, Output = True>
+{
+}
+
+/// The Hermite components that a lattice tells apart, and the populations that carry each.
+#[derive(Debug)]
+pub struct HermiteBasis {
+    /// The order reached, which is lower than the one asked for if the lattice ends before it.
+    pub order: usize,
+    count: usize,
+    /// How often x, y and z occur in each component.
+    powers: [[usize; 3]; MAX_Q],
+    /// Populations whose moment is one for this component and zero for all others. Where the
+    /// components are orthogonal this is w H / |H|². On D3Q19 they are not.
+    carriers: [PerDirection; MAX_Q],
+}
+
+/// A coefficient for each component of a [`HermiteBasis`].
+pub(crate) type Expansion<V> = [V; MAX_Q];
+
+impl HermiteBasis {
+    pub(super) const fn new(stencil: &Stencil, highest: usize) -> Self {
+        let mut orthogonal = [[0.0; MAX_Q]; MAX_Q];
+        let mut basis = Self { order: 0, count: 0, powers: [[0; 3]; MAX_Q], carriers: orthogonal };
+        'orders: {
+            const_for!(order in 0..highest + 1 => {
+                let mut count = basis.count;
+                const_for!(code in 0..3_usize.pow(stencil.dims as u32) => {
+                    let powers = [code % 3, code / 3 % 3, code / 9];
+                    if powers[0] + powers[1] + powers[2] != order {
+                        continue;
+                    }
+                    let h = stencil.monomial(powers, CS2);
+                    // One that repeats a lower order is left out. Two of one order that coincide
+                    // cannot both be set, so the lattice does not carry that order.
+                    if stencil.residual(h, orthogonal.split_at(basis.count).0).is_some() {
+                        let Some(new) = stencil.residual(h, orthogonal.split_at(count).0) else {
+                            break 'orders;
+                        };
+                        (orthogonal[count], basis.powers[count]) = (new, powers);
+                        count += 1;
+                    }
+                });
+                (basis.order, basis.count) = (order, count);
+            });
+        }
+        basis.find_carriers(stencil, &orthogonal);
+        basis
+    }
+
+    /// The k-th orthogonalised polynomial has no moment below k, so working down from the last
+    /// one, only the later moments have to be taken out of it.
+    const fn find_carriers(&mut self, stencil: &Stencil, orthogonal: &[PerDirection; MAX_Q]) {
+        let mut hermite = [[0.0; MAX_Q]; MAX_Q];
+        const_for!(from_last in 0..self.count => {
+            let k = self.count - 1 - from_last;
+            hermite[k] = stencil.monomial(self.powers[k], CS2);
+            let norm = stencil.inner(&orthogonal[k], &orthogonal[k]);
+            let mut carrier = [0.0; MAX_Q];
+            const_for!(i in 0..stencil.q => { carrier[i] = stencil.w[i] * orthogonal[k][i] / norm });
+            const_for!(later in k + 1..self.count => {
+                let moment = stencil.inner(&orthogonal[k], &hermite[later]) / norm;
+                if moment.abs() > 1e-13 {
+                    const_for!(i in 0..stencil.q => { carrier[i] -= moment * self.carriers[later][i] });
+                }
+            });
+            const_for!(i in 0..stencil.q => {
+                self.carriers[k][i] = if carrier[i].abs() < 1e-13 { 0.0 } else { carrier[i] };
+            });
+        });
+    }
+
+    /// a0 = ρ u…u, with ρ − 1 in the place of ρ at order zero.
+    #[inline(always)]
+    pub fn equilibrium<V: Lanes>(&self, excess: V, u: [V; 3]) -> Expansion<V> {
+        let mut expansion = [excess; MAX_Q];
+        let (density, products) = (excess + 1.0, products(u));
+        unroll::<MAX_Q>(
+            #[inline(always)]
+            |k| {
+                if 0 < k && k < self.count {
+                    expansion[k] = density * products[code(self.powers[k])];
+                }
+            },
+        );
+        expansion
+    }
+
+    /// a1 from its second order. Unrolled, Malaspinas' recursion is a sum over each pair of
+    /// indices: the second-order coefficient of that pair, times u for every other index.
+    #[inline(always)]
+    pub fn non_equilibrium<V: Lanes>(&self, second: [[V; 3]; 3], u: [V; 3]) -> Expansion<V> {
+        const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)];
+        let mut expansion = [sum_start::<V>(); MAX_Q];
+        let products = products(u);
+        unroll::<MAX_Q>(
+            #[inline(always)]
+            |k| {
+                let powers = self.powers[k];
+                unroll::<6>(
+                    #[inline(always)]
+                    |pair| {
+                        let (a, b) = PAIRS[pair];
+                        let ways = if a == b { powers[a] / 2 } else { powers[a] * powers[b] };
+                        if k < self.count && ways > 0 {
+                            let others = products[code(powers) - STRIDES[a] - STRIDES[b]];
+                            expansion[k] =
+                                (second[a][b] * ways as f64).mul_add(others, expansion[k]);
+                        }
+                    },
+                );
+            },
+        );
+        expansion
+    }
+
+    /// The parts of population `i` that are even and odd in c_i.
+    #[inline(always)]
+    pub fn parts<V: Lanes>(&self, i: usize, expansion: &Expansion<V>) -> [V; 2] {
+        let (mut even, mut odd) = (sum_start::<V>(), sum_start::<V>());
+        unroll::<MAX_Q>(
+            #[inline(always)]
+            |k| {
+                if k < self.count {
+                    let [x, y, z] = self.powers[k];
+                    if (x + y + z) % 2 == 0 {
+                        even = even.add_scaled(expansion[k], self.carriers[k][i]);
+                    } else {
+                        odd = odd.add_scaled(expansion[k], self.carriers[k][i]);
+                    }
+                }
+            },
+        );
+        [even, odd]
+    }
+}
+
+const STRIDES: [usize; 3] = [1, 3, 9];
+
+#[inline(always)]
+fn code(powers: [usize; 3]) -> usize {
+    powers[0] + STRIDES[1] * powers[1] + STRIDES[2] * powers[2]
+}
+
+/// Every product of the components of `u` with powers up to two, indexed by [`code`].
+#[inline(always)]
+fn products<V: Lanes>(u: [V; 3]) -> [V; 27] {
+    let mut products = [V::splat(1.0); 27];
+    unroll::<26>(
+        #[inline(always)]
+        |below| {
+            let code = below + 1;
+            let axis = usize::from(code >= 3) + usize::from(code >= 9);
+            products[code] = products[code - STRIDES[axis]] * u[axis];
+        },
+    );
+    products
+}

@@ -1,0 +1,62 @@
+//! Velocity sets, their moments, and equilibria.
+
+mod equilibrium;
+mod hermite;
+mod moments;
+mod standard;
+mod stencil;
+
+pub use equilibrium::{Equilibrium, Hermite, Incompressible, SecondOrder};
+pub(crate) use equilibrium::{Flow, Quadratic, Statics};
+pub(crate) use hermite::HermiteBasis;
+pub use hermite::{Quadrature, SupportsOrder};
+pub(crate) use moments::MomentBasis;
+pub use moments::{Moment, MomentKind};
+pub use standard::{D2Q9, D3Q15, D3Q19, D3Q27};
+pub(crate) use stencil::{MAX_Q, Stencil, Tables};
+pub use typenum::{U2, U3, U4};
+
+/// The square of the speed of sound, in lattice units.
+pub const CS2: f64 = 1.0 / 3.0;
+
+/// A set of `Q` velocities in `D` dimensions, with their weights.
+///
+/// Opposite directions are derived. A set is checked when a simulation is compiled with it: `D` is
+/// 2 or 3, each component is −1, 0 or 1, each velocity has an opposite, and the moments of the
+/// weights are those of a Maxwellian with cs² = ⅓ up to the fourth order.
+///
+/// ```
+/// use elibb::prelude::*;
+///
+/// struct Spiral;
+/// impl Lattice<2, 9> for Spiral {
+///     const VELOCITIES: [[i32; 2]; 9] =
+///         [[0, 0], [1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]];
+///     const WEIGHTS: [f64; 9] = {
+///         let (rest, side, corner) = (4.0 / 9.0, 1.0 / 9.0, 1.0 / 36.0);
+///         [rest, side, corner, side, corner, side, corner, side, corner]
+///     };
+/// }
+/// assert_eq!(Spiral::opposite(2), 6);
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a lattice in {D} dimensions",
+    note = "use `D2Q9` with a size of two axes, or `D3Q15`, `D3Q19` or `D3Q27` with three"
+)]
+pub trait Lattice<const D: usize, const Q: usize>: Sized + 'static {
+    /// The velocities, in any order.
+    const VELOCITIES: [[i32; D]; Q];
+    /// The weight of each velocity.
+    const WEIGHTS: [f64; Q];
+
+    /// The direction opposite to direction `i`.
+    #[inline(always)]
+    fn opposite(i: usize) -> usize {
+        Tables::<Self, D, Q>::STENCIL.opposite[i]
+    }
+
+    /// The `Q` moments, orthogonal under the weights, that [`Mrt`](crate::collision::Mrt) relaxes.
+    fn moments() -> &'static [Moment] {
+        &Tables::<Self, D, Q>::MOMENTS.rows[..Q]
+    }
+}

@@ -1,0 +1,184 @@
+//! The tables derived from a velocity set, and its checks. All of it runs at compile time.
+
+use std::marker::PhantomData;
+
+use super::{CS2, HermiteBasis, Lattice, MomentBasis};
+use crate::simd::{Lanes, sum_start};
+
+/// Components of −1, 0 and 1 allow no more directions.
+pub(crate) const MAX_Q: usize = 27;
+
+/// One value for each direction.
+pub(super) type PerDirection = [f64; MAX_Q];
+
+/// `for` over a range, which `const fn` lacks.
+macro_rules! const_for {
+    ($i:ident in $range:expr => $body:block) => {{
+        let mut next = $range.start;
+        while next < $range.end {
+            let $i = next;
+            next += 1;
+            $body
+        }
+    }};
+}
+pub(super) use const_for;
+
+/// A checked velocity set. In two dimensions the third component is zero.
+#[derive(Debug)]
+pub struct Stencil {
+    pub dims: usize,
+    pub q: usize,
+    pub steps: [[i32; 3]; MAX_Q],
+    pub c: [[f64; 3]; MAX_Q],
+    pub w: PerDirection,
+    pub opposite: [usize; MAX_Q],
+    /// The direction with its component along each axis reversed.
+    pub mirror: [[usize; MAX_Q]; 3],
+}
+
+/// The tables of lattice `L`.
+pub(crate) struct Tables<L, const D: usize, const Q: usize>(PhantomData<L>);
+
+impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Tables<L, D, Q> {
+    pub const STENCIL: &'static Stencil = &Stencil::new(L::VELOCITIES, L::WEIGHTS);
+    pub const MOMENTS: &'static MomentBasis = &MomentBasis::new(Self::STENCIL);
+    const HERMITE_3: &'static HermiteBasis = &HermiteBasis::new(Self::STENCIL, 3);
+    const HERMITE_4: &'static HermiteBasis = &HermiteBasis::new(Self::STENCIL, 4);
+
+    /// The basis up to order 3 or 4, or as far as the lattice goes.
+    pub const fn hermite(order: usize) -> &'static HermiteBasis {
+        if order == 3 { Self::HERMITE_3 } else { Self::HERMITE_4 }
+    }
+}
+
+impl Stencil {
+    const fn new<const D: usize, const Q: usize>(velocities: [[i32; D]; Q], w: [f64; Q]) -> Self {
+        assert!(D == 2 || D == 3, "a lattice has two or three dimensions");
+        assert!(Q <= MAX_Q, "a lattice has at most 27 velocities");
+        let mut set = Self {
+            dims: D,
+            q: Q,
+            steps: [[0; 3]; MAX_Q],
+            c: [[0.0; 3]; MAX_Q],
+            w: [0.0; MAX_Q],
+            opposite: [0; MAX_Q],
+            mirror: [[0; MAX_Q]; 3],
+        };
+        const_for!(i in 0..Q => {
+            assert!(w[i] > 0.0, "each weight of a lattice must be positive");
+            set.w[i] = w[i];
+            const_for!(axis in 0..D => {
+                let component = velocities[i][axis];
+                assert!(component.abs() <= 1, "each component of a velocity must be -1, 0 or 1");
+                (set.steps[i][axis], set.c[i][axis]) = (component, component as f64);
+            });
+        });
+        const_for!(i in 0..Q => {
+            let [x, y, z] = set.steps[i];
+            assert!(matches!(set.find([x, y, z]), Some(j) if j == i), "a velocity is listed twice");
+            set.opposite[i] = set.find([-x, -y, -z]).expect("each velocity needs its opposite");
+        });
+        set.check_moments();
+        const_for!(axis in 0..3 => {
+            const_for!(i in 0..Q => {
+                let mut image = set.steps[i];
+                image[axis] = -image[axis];
+                set.mirror[axis][i] = set.find(image).expect("right moments imply mirror symmetry");
+            });
+        });
+        set
+    }
+
+    pub const fn find(&self, step: [i32; 3]) -> Option<usize> {
+        const_for!(i in 0..self.q => {
+            let [x, y, z] = self.steps[i];
+            if x == step[0] && y == step[1] && z == step[2] {
+                return Some(i);
+            }
+        });
+        None
+    }
+
+    /// Since c³ = c, powers up to two cover every moment.
+    const fn check_moments(&self) {
+        const MAXWELLIAN: [f64; 3] = [1.0, 0.0, CS2];
+        const_for!(code in 0..3_usize.pow(self.dims as u32) => {
+            let powers = [code % 3, code / 3 % 3, code / 9];
+            let order = powers[0] + powers[1] + powers[2];
+            let found = self.inner(&self.monomial(powers, 0.0), &[1.0; MAX_Q]);
+            let expected = MAXWELLIAN[powers[0]] * MAXWELLIAN[powers[1]] * MAXWELLIAN[powers[2]];
+            if (found - expected).abs() > 1e-14 {
+                match order {
+                    0 => panic!("the weights of a lattice must sum to 1"),
+                    1 | 3 => panic!("opposite velocities must have equal weights"),
+                    2 => panic!("the second moment of the weights must be isotropic, with cs² = 1/3"),
+                    4 => panic!("the fourth moment of the weights must be isotropic: Σ w x² y² = 1/9"),
+                    _ => {}
+                }
+            }
+        });
+    }
+
+    /// The product over the axes of 1, c or c² − `shift`. A shift of cs² gives Hermite polynomials.
+    pub(super) const fn monomial(&self, powers: [usize; 3], shift: f64) -> PerDirection {
+        let mut values = [0.0; MAX_Q];
+        const_for!(i in 0..self.q => {
+            values[i] = 1.0;
+            const_for!(axis in 0..3 => {
+                let c = self.c[i][axis];
+                values[i] *= [1.0, c, c * c - shift][powers[axis]];
+            });
+        });
+        values
+    }
+
+    /// The inner product under the weights.
+    pub(super) const fn inner(&self, a: &PerDirection, b: &PerDirection) -> f64 {
+        let mut sum = 0.0;
+        const_for!(i in 0..self.q => { sum += self.w[i] * a[i] * b[i] });
+        sum
+    }
+
+    /// What is left of `values` outside the span of the orthogonal `basis`, if anything.
+    pub(super) const fn residual(
+        &self,
+        mut values: PerDirection,
+        basis: &[PerDirection],
+    ) -> Option<PerDirection> {
+        const_for!(k in 0..basis.len() => {
+            let overlap = self.inner(&values, &basis[k]);
+            if overlap.abs() > 1e-14 {
+                let share = overlap / self.inner(&basis[k], &basis[k]);
+                const_for!(i in 0..self.q => { values[i] -= share * basis[k][i] });
+            }
+        });
+        if self.inner(&values, &values) > 1e-20 { Some(values) } else { None }
+    }
+
+    /// c_i · `vector`.
+    #[inline(always)]
+    pub fn project<V: Lanes>(&self, i: usize, vector: [V; 3]) -> V {
+        let [x, y, z] = self.c[i];
+        sum_start::<V>().add_scaled(vector[0], x).add_scaled(vector[1], y).add_scaled(vector[2], z)
+    }
+
+    /// The scalar product, without the idle third component of a plane lattice.
+    #[inline(always)]
+    pub fn dot<V: Lanes>(&self, a: [V; 3], b: [V; 3]) -> V {
+        let plane = a[1].mul_add(b[1], a[0] * b[0]);
+        if self.dims == 2 { plane } else { a[2].mul_add(b[2], plane) }
+    }
+
+    /// Σ c_i c_i f_i over populations in direction order.
+    pub fn second_moment(&self, f: impl Fn(usize) -> f64) -> [[f64; 3]; 3] {
+        let mut moment = [[0.0; 3]; 3];
+        for (i, c) in self.c[..self.q].iter().enumerate() {
+            let f = f(i);
+            for (a, row) in moment.iter_mut().enumerate() {
+                *row = std::array::from_fn(|b| row[b] + c[a] * c[b] * f);
+            }
+        }
+        moment
+    }
+}

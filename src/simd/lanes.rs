@@ -1,0 +1,175 @@
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+
+use super::Register;
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// One number for each of several neighbouring nodes.
+///
+/// Arithmetic works lane by lane, and takes an `f64` on the right: `f * 0.5 + g`.
+pub trait Lanes:
+    sealed::Sealed
+    + Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+    + Div<f64, Output = Self>
+{
+    /// The same value in every lane.
+    fn splat(value: f64) -> Self;
+    /// `self * factor + term`, in one instruction where the processor has it.
+    fn mul_add(self, factor: Self, term: Self) -> Self;
+    /// `self + term * factor`. With a constant factor of 0 or ±1, such as a component of a lattice
+    /// velocity, no multiplication is left.
+    fn add_scaled(self, term: Self, factor: f64) -> Self;
+    /// The square root.
+    fn sqrt(self) -> Self;
+    /// `then` in the lanes where `self < limit`, and `otherwise` in the rest.
+    fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self;
+
+    /// The smaller of the two.
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        self.if_below(other, self, other)
+    }
+    /// The larger of the two.
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        other.if_below(self, self, other)
+    }
+    /// The absolute value.
+    #[inline(always)]
+    fn abs(self) -> Self {
+        self.max(-self)
+    }
+}
+
+/// The start of a sum. The compiler drops `-0.0 + x`, but has to keep `0.0 + x`.
+#[inline(always)]
+pub(crate) fn sum_start<V: Lanes>() -> V {
+    V::splat(-0.0)
+}
+
+/// Calls `body` for `0..N` as straight-line code, so that table look-ups become constants.
+#[inline(always)]
+pub(crate) fn unroll<const N: usize>(mut body: impl FnMut(usize)) {
+    const { assert!(N <= 27) };
+    macro_rules! call {
+        ($($i:literal)*) => { $(if const { $i < N } { body($i) })* };
+    }
+    call!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26);
+}
+
+impl sealed::Sealed for f64 {}
+
+/// For single links and nodes, where the direction is known only at run time: no branches.
+impl Lanes for f64 {
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        value
+    }
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        Register::mul_add(self, factor, term)
+    }
+    #[inline(always)]
+    fn add_scaled(self, term: Self, factor: f64) -> Self {
+        Register::mul_add(term, factor, self)
+    }
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        f64::sqrt(self)
+    }
+    #[inline(always)]
+    fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
+        Register::if_below(self, limit, then, otherwise)
+    }
+}
+
+/// The lanes of one register.
+#[derive(Clone, Copy)]
+pub(crate) struct Pack<R>(pub R);
+
+impl<R> sealed::Sealed for Pack<R> {}
+
+impl<R: Register> Lanes for Pack<R> {
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self(R::splat(value))
+    }
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        Self(self.0.mul_add(factor.0, term.0))
+    }
+    #[inline(always)]
+    fn add_scaled(self, term: Self, factor: f64) -> Self {
+        if factor == 0.0 {
+            self
+        } else if factor == 1.0 {
+            self + term
+        } else if factor == -1.0 {
+            self - term
+        } else {
+            term.mul_add(Self::splat(factor), self)
+        }
+    }
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0.sqrt())
+    }
+    #[inline(always)]
+    fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
+        Self(self.0.if_below(limit.0, then.0, otherwise.0))
+    }
+}
+
+macro_rules! binary_operators {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<R: Register> $operator for Pack<R> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$method(other.0))
+            }
+        }
+        impl<R: Register> $operator<f64> for Pack<R> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                Self(self.0.$method(R::splat(other)))
+            }
+        }
+    )*};
+}
+binary_operators!(Add add, Sub sub, Mul mul, Div div);
+
+impl<R: Register> Neg for Pack<R> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        sum_start::<Self>() - self
+    }
+}
+
+impl<R: Register> AddAssign for Pack<R> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl<R: Register> SubAssign for Pack<R> {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}

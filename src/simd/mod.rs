@@ -1,0 +1,20 @@
+//! The lanes that operators are written against, and the choice of instructions.
+//!
+//! An operator is generic over [`Lanes`], so one piece of code serves `f32` and `f64` at every SIMD
+//! width. Passing `f32` or `f64` as the [`Precision`] picks the widest instructions that the
+//! processor has. [`Scalar`], [`Wide128`], [`Wide256`] and [`Wide512`] fix the width, for
+//! comparisons.
+
+#![allow(unsafe_code)]
+
+#[cfg(all(target_arch = "x86_64", not(target_feature = "avx2")))]
+mod dispatch;
+mod lanes;
+mod precision;
+mod register;
+
+pub use lanes::Lanes;
+pub(crate) use lanes::{Pack, sum_start, unroll};
+pub(crate) use precision::Task;
+pub use precision::{Precision, Scalar, SimdLevel, Wide128, Wide256, Wide512};
+pub(crate) use register::{Real, Register};
