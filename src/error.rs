@@ -1,12 +1,13 @@
 //! What can go wrong, and what is merely unwise.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a set-up was refused or a run stopped. Each message names the cause and the fix.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A number is outside its range.
@@ -134,7 +135,7 @@ pub enum Error {
         /// The file.
         path: PathBuf,
         /// The system's error.
-        source: std::io::Error,
+        source: Arc<std::io::Error>,
     },
 }
 
@@ -157,7 +158,7 @@ impl Error {
     }
 
     pub(crate) fn io(path: impl Into<PathBuf>) -> impl FnOnce(std::io::Error) -> Self {
-        move |source| Self::Io { path: path.into(), source }
+        move |source| Self::Io { path: path.into(), source: Arc::new(source) }
     }
 
     pub(crate) fn of_wall(self, name: &str) -> Self {

@@ -131,6 +131,10 @@ impl Region for Complement {
         self.0.bounds()
     }
 
+    fn is_plane(&self) -> bool {
+        self.0.is_plane()
+    }
+
     fn open_edges(&self) -> usize {
         self.0.open_edges()
     }

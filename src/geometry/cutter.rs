@@ -3,17 +3,12 @@
 //! Rows are taken in bands. A band is halved until its parts are clear of the surface, so the cost
 //! follows the area of the surface and not the volume.
 
-use std::array::from_fn;
 use std::ops::Range;
 
-use super::vector::{Vector, add, between, norm, scale, sub};
+use super::route::{Route, SLACK};
+use super::vector::{Vector, add, between, norm, sub};
 use super::{Bounds, Crossing, Edge, Grid, Region, SharedRegion, Spans};
 use crate::lattice::Stencil;
-
-/// A share of a link below which a slice of solid or fluid is taken for round-off at a tangent.
-const SLIVER: f64 = 1e-6;
-/// Widens every search, so that round-off loses no surface.
-const SLACK: f64 = 1e-3;
 
 /// A link that a wall crosses.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,12 +57,13 @@ pub(crate) struct Obstacle {
     pub bounds: Bounds,
     pub solid: bool,
     pub wall: usize,
+    pub open_edges: usize,
 }
 
 impl Obstacle {
     pub fn new(grid: &Grid, region: SharedRegion, solid: bool, wall: usize) -> Self {
-        let region = grid.with_images(region);
-        Self { bounds: region.bounds(), region, solid, wall }
+        let (open_edges, region) = (region.open_edges(), grid.with_images(region));
+        Self { bounds: region.bounds(), region, solid, wall, open_edges }
     }
 }
 
@@ -192,81 +188,19 @@ impl<'a> Cutter<'a> {
         inner: bool,
         cuts: &mut Vec<Cut>,
     ) {
-        let start = self.grid.position(node);
-        let interior = (0..self.grid.dims).all(|a| 0 < node[a] && node[a] + 1 < self.grid.size[a]);
-        for o in (0..self.stencil.q).filter(|&o| self.stencil.opposite[o] != o) {
-            let c = self.stencil.c[o];
-            let path = (!interior).then(|| self.grid.path(node, self.stencil.steps[o]));
-            let q = match path.filter(|path| path.crosses_face) {
-                None => self.first_wall(obstacle, start, add(start, c), inner),
-                Some(path) => {
-                    let near_half =
-                        self.first_wall(obstacle, start, add(start, scale(c, 0.5)), inner);
-                    near_half.map(|t| 0.5 * t).or_else(|| {
-                        let end = self.grid.position(path.end);
-                        let face = from_fn(|axis| end[axis] - 0.5 * f64::from(path.arrival[axis]));
-                        let goes_on = path.wall.is_none();
-                        goes_on
-                            .then(|| self.walk(obstacle, face, end, inner))?
-                            .map(|t| 0.5 + 0.5 * t)
-                    })
-                }
+        let (grid, stencil) = (self.grid, self.stencil);
+        let start = grid.position(node);
+        let interior = (0..grid.dims).all(|a| 0 < node[a] && node[a] + 1 < grid.size[a]);
+        for o in (0..stencil.q).filter(|&o| stencil.opposite[o] != o) {
+            let route = match interior {
+                true => Route::straight(start, stencil.c[o]),
+                false => grid.route(node, stencil.steps[o]),
             };
-            if let Some(q) = q {
+            if let Some(q) = route.first_wall(obstacle, inner, &mut self.crossings) {
                 let (x, wall) = (node[0] as u32, obstacle.wall as u32);
                 cuts.push(Cut { q, x, wall, outgoing: o as u8, inner });
             }
         }
-    }
-
-    #[inline]
-    fn first_wall(
-        &mut self,
-        obstacle: &Obstacle,
-        from: Vector,
-        to: Vector,
-        inner: bool,
-    ) -> Option<f64> {
-        let radius = 0.5 * norm(sub(to, from)) + SLACK;
-        let near = obstacle.region.is_near(between(from, to, 0.5), radius);
-        if near { self.walk(obstacle, from, to, inner) } else { None }
-    }
-
-    /// The first place on a segment where it leaves the side that it starts on, or meets a sheet.
-    fn walk(
-        &mut self,
-        obstacle: &Obstacle,
-        from: Vector,
-        to: Vector,
-        mut side: bool,
-    ) -> Option<f64> {
-        let (region, crossings) = (&*obstacle.region, &mut self.crossings);
-        crossings.clear();
-        region.crossings(from, to, crossings);
-        crossings.retain(|crossing| (-SLIVER..=1.0 + SLIVER).contains(&crossing.at()));
-        crossings.sort_unstable_by(|a, b| a.at().total_cmp(&b.at()));
-
-        let mut entry = Crossing::Boundary(0.0);
-        for exit in crossings.iter().copied().map(Some).chain([None]) {
-            let (start, end) = (entry.at().clamp(0.0, 1.0), exit.map_or(1.0, Crossing::at));
-            if end - start > SLIVER
-                && region.contains(between(from, to, 0.5 * (start + end)), true) != side
-            {
-                if obstacle.solid || !matches!(entry, Crossing::Opening(_)) {
-                    return Some(start);
-                }
-                side = !side;
-            }
-            match exit {
-                Some(Crossing::Sheet(t)) => return Some(t.clamp(0.0, 1.0)),
-                Some(exit) => entry = exit,
-                None => {}
-            }
-        }
-        // What is left is a far node on the surface, or all but on it.
-        let last = if entry.at() >= 1.0 - SLIVER { entry } else { Crossing::Boundary(1.0) };
-        let is_wall = obstacle.solid || !matches!(last, Crossing::Opening(_));
-        (is_wall && region.contains(to, true) != side).then(|| last.at().min(1.0))
     }
 
     /// Adds the links that the walled and open faces of the box cut.

@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::fmt;
 use std::ops::Range;
 
+use super::route::Route;
 use super::vector::Vector;
 use super::{Bounds, Placed, SharedRegion, combine};
 
@@ -128,19 +129,18 @@ impl Grid {
         path
     }
 
-    /// The point at share `q` of a link, and the sign that a mirror on the way gives each axis.
+    /// The way that a link takes through space.
     #[inline]
-    pub fn along_link(&self, node: [usize; 3], step: [i32; 3], q: f64) -> (Vector, Vector) {
+    pub fn route(&self, node: [usize; 3], step: [i32; 3]) -> Route {
+        let straight = Route::straight(self.position(node), step.map(f64::from));
         let path = self.path(node, step);
-        if q <= 0.5 || !path.crosses_face {
-            let start = self.position(node);
-            return (from_fn(|axis| start[axis] + q * f64::from(step[axis])), [1.0; 3]);
+        if path.wall.is_some() {
+            straight.stopped()
+        } else if path.crosses_face {
+            straight.resumed(self.position(path.end), path.arrival.map(f64::from))
+        } else {
+            straight
         }
-        let end = self.position(path.end);
-        (
-            from_fn(|axis| end[axis] - (1.0 - q) * f64::from(path.arrival[axis])),
-            from_fn(|axis| if path.arrival[axis] == step[axis] { 1.0 } else { -1.0 }),
-        )
     }
 
     /// Whether something between these bounds is repeated along `axis`. What is much longer than

@@ -63,4 +63,8 @@ impl Region for Plane {
     fn outside_bounds(&self) -> Bounds {
         self.side(-1.0)
     }
+
+    fn is_plane(&self) -> bool {
+        true
+    }
 }

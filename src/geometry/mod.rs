@@ -14,6 +14,7 @@ mod half_space;
 mod place;
 mod region;
 mod rotation;
+mod route;
 mod sdf;
 mod shape;
 mod spans;

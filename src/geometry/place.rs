@@ -86,6 +86,10 @@ impl Region for Placed {
         self.place(self.inner.outside_bounds())
     }
 
+    fn is_plane(&self) -> bool {
+        self.inner.is_plane()
+    }
+
     fn open_edges(&self) -> usize {
         self.inner.open_edges()
     }

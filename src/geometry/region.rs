@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Bounds;
-use super::vector::Vector;
+use super::vector::{Vector, norm, scale};
 use crate::Result;
 
 /// A point this close to a surface is on it. It is far above round-off and far below any length
@@ -23,6 +23,11 @@ pub enum Crossing {
 
 impl Crossing {
     pub fn at(self) -> f64 {
+        let (Self::Boundary(t) | Self::Sheet(t) | Self::Opening(t)) = self;
+        t
+    }
+
+    pub fn at_mut(&mut self) -> &mut f64 {
         let (Self::Boundary(t) | Self::Sheet(t) | Self::Opening(t)) = self;
         t
     }
@@ -58,9 +63,27 @@ pub trait Region: Send + Sync {
         Bounds::EVERYTHING
     }
 
+    /// Whether the surface is a plane, which has no inner side.
+    fn is_plane(&self) -> bool {
+        false
+    }
+
     /// How many edges border a hole in the surface.
     fn open_edges(&self) -> usize {
         0
+    }
+}
+
+impl dyn Region {
+    /// The direction out of the region, from differences of the distance over `step`.
+    pub fn normal(&self, point: Vector, step: f64) -> Vector {
+        let slope = [0, 1, 2].map(|axis| {
+            let shifted =
+                |by: f64| std::array::from_fn(|a| point[a] + if a == axis { by } else { 0.0 });
+            self.distance(shifted(step)) - self.distance(shifted(-step))
+        });
+        let length = norm(slope);
+        if length > 0.0 { scale(slope, 1.0 / length) } else { [0.0; 3] }
     }
 }
 

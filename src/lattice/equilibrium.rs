@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use typenum::Unsigned;
 
-use super::{HermiteBasis, Lattice, Stencil, SupportsOrder, Tables};
+use super::{CS2, HermiteBasis, Lattice, Stencil, SupportsOrder, Tables};
 use crate::simd::Lanes;
 
 pub trait Form {
@@ -62,6 +62,11 @@ pub struct Flow<V> {
     /// ρ − 1.
     pub excess: V,
     pub u: [V; 3],
+}
+
+impl Flow<f64> {
+    /// A density beyond this has blown up.
+    pub const DENSEST: f64 = 1000.0;
 }
 
 /// w_i (constant + c_i·linear + (c_i·u)(c_i·quadratic)).
@@ -184,6 +189,20 @@ impl Statics {
     pub fn equilibrium(&self, i: usize, flow: Flow<f64>) -> f64 {
         let [even, odd] = self.equilibrium_parts(i, flow);
         even + odd
+    }
+
+    /// Σ c c (f − f_eq), for populations f − w in direction order.
+    pub fn non_equilibrium_flux(&self, f: impl Fn(usize) -> f64, flow: Flow<f64>) -> [[f64; 3]; 3] {
+        let (Flow { excess, u }, mut flux) = (flow, [[0.0; 3]; 3]);
+        for a in 0..self.stencil.dims {
+            flux[a] = u.map(|other| -self.inertia(excess) * u[a] * other);
+            flux[a][a] -= CS2 * excess;
+        }
+        for (i, c) in self.stencil.c[..self.stencil.q].iter().enumerate() {
+            let f = f(i);
+            flux = std::array::from_fn(|a| std::array::from_fn(|b| flux[a][b] + c[a] * c[b] * f));
+        }
+        flux
     }
 
     /// The flow that the populations f − w hold, with half a step of the acceleration.

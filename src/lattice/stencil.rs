@@ -169,16 +169,4 @@ impl Stencil {
         let plane = a[1].mul_add(b[1], a[0] * b[0]);
         if self.dims == 2 { plane } else { a[2].mul_add(b[2], plane) }
     }
-
-    /// Σ c_i c_i f_i over populations in direction order.
-    pub fn second_moment(&self, f: impl Fn(usize) -> f64) -> [[f64; 3]; 3] {
-        let mut moment = [[0.0; 3]; 3];
-        for (i, c) in self.c[..self.q].iter().enumerate() {
-            let f = f(i);
-            for (a, row) in moment.iter_mut().enumerate() {
-                *row = std::array::from_fn(|b| row[b] + c[a] * c[b] * f);
-            }
-        }
-        moment
-    }
 }

@@ -1,0 +1,105 @@
+//! The paper's central idea: unfold the link at the wall, and interpolate along it.
+
+/// A population that a [`LinkScheme`](super::LinkScheme) can interpolate from.
+///
+/// On the unfolded link, the coordinate s is the distance from the wall after streaming. The
+/// unknown lies at s = q.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Sample {
+    /// f*_o(FF) + m, at s = −q, with weight a1. It needs a second node, so links in a gap one node
+    /// wide fall back to half-way bounce-back.
+    Upstream,
+    /// f_o(F, t) + m: [`Upstream`](Self::Upstream) a step late, which needs no second node.
+    LateUpstream,
+    /// f*_o + m, the population that bounces back, at s = 1 − q, with weight a2.
+    Bounced,
+    /// f*_i, the population that leaves F for the fluid, at s = 1 + q, with weight a3.
+    Downstream,
+    /// The wall's own population before collision, at s = 0, with weight a4.
+    Wall,
+    /// The wall's own population after collision, at s = 1, with weight a5.
+    CollidedWall,
+}
+
+impl Sample {
+    /// s = offset + slope × q.
+    fn line(self) -> [f64; 2] {
+        match self {
+            Self::Upstream | Self::LateUpstream => [0.0, -1.0],
+            Self::Bounced => [1.0, -1.0],
+            Self::Downstream => [1.0, 1.0],
+            Self::Wall => [0.0, 0.0],
+            Self::CollidedWall => [1.0, 0.0],
+        }
+    }
+
+    /// Its coordinate s on a link that is cut at `q`.
+    pub fn position(self, q: f64) -> f64 {
+        let [offset, slope] = self.line();
+        offset + slope * q
+    }
+}
+
+/// The weight of each [`Sample`] on one link. The weights must sum to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Coefficients([f64; 6]);
+
+impl Coefficients {
+    /// The given weights, and zero for the other samples.
+    #[inline]
+    pub fn new(weights: &[(Sample, f64)]) -> Self {
+        let mut all = Self::default();
+        for &(sample, weight) in weights {
+            all.0[sample as usize] += weight;
+        }
+        all
+    }
+
+    /// The Lagrange weights that interpolate the `samples` at s = `q`.
+    ///
+    /// Where two samples coincide, the weights are their limit in q.
+    ///
+    /// ```
+    /// use elibb::boundary::{Coefficients, Sample};
+    ///
+    /// let unified = Coefficients::lagrange(0.25, &[Sample::Wall, Sample::CollidedWall]);
+    /// assert_eq!(unified.weight(Sample::Wall), 0.75);
+    /// ```
+    #[inline]
+    pub fn lagrange(q: f64, samples: &[Sample]) -> Self {
+        const UNKNOWN: [f64; 2] = [0.0, 1.0];
+        let mut all = Self::default();
+        for (k, &sample) in samples.iter().enumerate() {
+            // Each factor is linear in q. One that vanishes leaves its slope and counts as a zero,
+            // so that zeros above and below the line cancel.
+            let (mut fraction, mut zeros) = ([1.0; 2], [0; 2]);
+            for (_, other) in samples.iter().enumerate().filter(|&(j, _)| j != k) {
+                for (side, from) in [UNKNOWN, sample.line()].into_iter().enumerate() {
+                    let slope = from[1] - other.line()[1];
+                    let gap = (from[0] - other.line()[0]) + slope * q;
+                    let vanishes = gap.abs() < 1e-100;
+                    fraction[side] *= if vanishes { slope } else { gap };
+                    zeros[side] += i32::from(vanishes);
+                }
+            }
+            all.0[sample as usize] += match zeros[0].cmp(&zeros[1]) {
+                std::cmp::Ordering::Greater => 0.0,
+                std::cmp::Ordering::Equal => fraction[0] / fraction[1],
+                std::cmp::Ordering::Less => f64::INFINITY,
+            };
+        }
+        all
+    }
+
+    /// The weight of one sample.
+    pub fn weight(&self, sample: Sample) -> f64 {
+        self.0[sample as usize]
+    }
+
+    /// The paper's a1 to a5, where a1 covers both upstream samples.
+    pub fn to_array(&self) -> [f64; 5] {
+        let [upstream, late, a2, a3, a4, a5] = self.0;
+        [upstream + late, a2, a3, a4, a5]
+    }
+}

@@ -1,0 +1,194 @@
+//! What a wall rule sees.
+
+use std::cell::OnceCell;
+
+use crate::lattice::{Flow, Statics};
+
+/// The fluid's constants.
+#[derive(Clone, Copy, Debug)]
+pub struct Physics {
+    pub statics: Statics,
+    pub tau: f64,
+    pub odd_tau: f64,
+}
+
+/// What stays the same on a cut link from step to step.
+#[derive(Clone, Copy, Debug)]
+pub struct Site {
+    pub incoming: usize,
+    pub q: f64,
+    pub wall_velocity: [f64; 3],
+    pub acceleration: [f64; 3],
+    /// Whether the opposite link is cut too.
+    pub narrow: bool,
+}
+
+/// A node that has just collided. Its populations are f − w.
+pub(crate) struct NodeView<'a> {
+    physics: &'a Physics,
+    before: &'a [f64],
+    after: &'a [f64],
+    flow: Flow<f64>,
+    flux: OnceCell<[[f64; 3]; 3]>,
+}
+
+impl<'a> NodeView<'a> {
+    pub fn new(physics: &'a Physics, before: &'a [f64], after: &'a [f64], flow: Flow<f64>) -> Self {
+        Self { physics, before, after, flow, flux: OnceCell::new() }
+    }
+}
+
+/// A rule that is linear in the node's values, as the factor of each. Pairs are [o, i].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Linear {
+    pub before: [f64; 2],
+    pub after: [f64; 2],
+    /// Of the even and the odd part of f_eq,i.
+    pub equilibrium: [f64; 2],
+    /// Of ρ − 1.
+    pub excess: f64,
+    pub constant: f64,
+}
+
+impl Linear {
+    /// The share of the populations before collision, which the collision overwrites.
+    #[inline(always)]
+    pub(crate) fn early(&self, before: [f64; 2]) -> f64 {
+        self.before[0] * before[0] + self.before[1] * before[1] + self.constant
+    }
+
+    /// The rest.
+    #[inline(always)]
+    pub(crate) fn late(&self, after: [f64; 2], equilibrium: [f64; 2], excess: f64) -> f64 {
+        (self.after[0] * after[0] + self.after[1] * after[1] + self.excess * excess)
+            + (self.equilibrium[0] * equilibrium[0] + self.equilibrium[1] * equilibrium[1])
+    }
+}
+
+/// A cut link, just after its node F has collided.
+///
+/// Populations are whole (not f − w) and in `f64` at any precision. In two dimensions the third
+/// component of every vector is zero.
+pub struct Link<'a> {
+    pub(super) node: &'a NodeView<'a>,
+    pub(super) site: &'a Site,
+}
+
+impl Link<'_> {
+    /// The distance from F to the wall, as a share of the link.
+    pub fn q(&self) -> f64 {
+        self.site.q
+    }
+
+    /// The direction `i`, from the wall into the fluid.
+    pub fn incoming(&self) -> usize {
+        self.site.incoming
+    }
+
+    /// The direction `o`, from F to the wall.
+    pub fn outgoing(&self) -> usize {
+        self.statics().stencil.opposite[self.site.incoming]
+    }
+
+    /// Whether a second wall cuts the opposite link, so that there is no node FF.
+    pub fn is_narrow(&self) -> bool {
+        self.site.narrow
+    }
+
+    /// The number of directions, Q.
+    pub fn directions(&self) -> usize {
+        self.statics().stencil.q
+    }
+
+    /// The lattice velocity of a direction.
+    pub fn c(&self, direction: usize) -> [f64; 3] {
+        self.statics().stencil.c[direction]
+    }
+
+    /// The weight of a direction.
+    pub fn weight(&self, direction: usize) -> f64 {
+        self.statics().stencil.w[direction]
+    }
+
+    /// A population of F before collision, f.
+    pub fn before(&self, direction: usize) -> f64 {
+        self.node.before[direction] + self.weight(direction)
+    }
+
+    /// A population of F after collision, f*.
+    pub fn after(&self, direction: usize) -> f64 {
+        self.node.after[direction] + self.weight(direction)
+    }
+
+    /// The simulation's equilibrium, for any density and velocity.
+    pub fn equilibrium(&self, direction: usize, density: f64, velocity: [f64; 3]) -> f64 {
+        let flow = Flow { excess: density - 1.0, u: velocity };
+        self.statics().equilibrium(direction, flow) + self.weight(direction)
+    }
+
+    /// ρ at F.
+    pub fn density(&self) -> f64 {
+        self.node.flow.excess + 1.0
+    }
+
+    /// u at F, with half a step of any body force.
+    pub fn velocity(&self) -> [f64; 3] {
+        self.node.flow.u
+    }
+
+    /// The velocity u_W of the wall where it cuts the link.
+    pub fn wall_velocity(&self) -> [f64; 3] {
+        self.site.wall_velocity
+    }
+
+    /// The acceleration g of the body force at F.
+    pub fn acceleration(&self) -> [f64; 3] {
+        self.site.acceleration
+    }
+
+    /// What a moving wall adds to a bounced population: m = f_eq,i(ρ, u_W) − f_eq,o(ρ, u_W), which
+    /// is 2 w ρ (c_i · u_W)/cs² for the second-order equilibrium.
+    pub fn wall_term(&self) -> f64 {
+        let wall = Flow { u: self.wall_velocity(), ..self.node.flow };
+        2.0 * self.statics().equilibrium_parts(self.incoming(), wall)[1]
+    }
+
+    /// The collision's τ⁺.
+    pub fn tau(&self) -> f64 {
+        self.node.physics.tau
+    }
+
+    /// The collision's τ⁻.
+    pub fn odd_tau(&self) -> f64 {
+        self.node.physics.odd_tau
+    }
+
+    /// The non-equilibrium f¹ that F's stress implies at `velocity`, by Malaspinas' recursion up to
+    /// the highest order that the lattice carries.
+    pub fn regularized(&self, direction: usize, velocity: [f64; 3]) -> f64 {
+        let node = self.node;
+        let flux = node
+            .flux
+            .get_or_init(|| self.statics().non_equilibrium_flux(|k| node.before[k], node.flow));
+        let basis = self.statics().hermite;
+        let [even, odd] = basis.parts(direction, &basis.non_equilibrium(*flux, velocity));
+        even + odd
+    }
+
+    pub(super) fn physics(&self) -> &Physics {
+        self.node.physics
+    }
+
+    fn statics(&self) -> &Statics {
+        &self.node.physics.statics
+    }
+
+    /// The whole population that a linear rule gives, where `upstream` of it is still to come.
+    pub(super) fn evaluate(&self, rule: &Linear, upstream: f64) -> f64 {
+        let (node, i, o) = (self.node, self.incoming(), self.outgoing());
+        let equilibrium = self.statics().equilibrium_parts(i, node.flow);
+        rule.early([node.before[o], node.before[i]])
+            + rule.late([node.after[o], node.after[i]], equilibrium, node.flow.excess)
+            + (1.0 - upstream) * self.weight(i)
+    }
+}

@@ -1,0 +1,92 @@
+//! The built-in schemes and their options by name, for choices at run time.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{
+    Bfl, Cli, Coefficients, Correction, ElibbF, ElibbFq, ElibbU, ElibbUq, Estimate, Halfway,
+    LinkScheme, Tao, Yu, ZhaoYong,
+};
+use crate::Error;
+
+/// Any built-in [`LinkScheme`], with its default parameters. It parses from and prints as its name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// [`ElibbFq`], `elibb-fq`.
+    #[default]
+    ElibbFq,
+    /// [`ElibbF`], `elibb-f`.
+    ElibbF,
+    /// [`ElibbU`], `elibb-u`.
+    ElibbU,
+    /// [`ElibbUq`], `elibb-uq`.
+    ElibbUq,
+    /// [`Halfway`], `halfway`.
+    Halfway,
+    /// [`Bfl`], `bfl`.
+    Bfl,
+    /// [`Yu`], `yu`.
+    Yu,
+    /// [`ZhaoYong`], `zhao-yong`.
+    ZhaoYong,
+    /// [`Cli`], `cli`.
+    Cli,
+    /// [`Tao`], `tao`.
+    Tao,
+}
+
+impl LinkScheme for Scheme {
+    fn coefficients(&self, q: f64) -> Coefficients {
+        match self {
+            Self::ElibbFq => ElibbFq::default().coefficients(q),
+            Self::ElibbF => ElibbF.coefficients(q),
+            Self::ElibbU => ElibbU.coefficients(q),
+            Self::ElibbUq => ElibbUq::default().coefficients(q),
+            Self::Halfway => Halfway.coefficients(q),
+            Self::Bfl => Bfl.coefficients(q),
+            Self::Yu => Yu.coefficients(q),
+            Self::ZhaoYong => ZhaoYong::default().coefficients(q),
+            Self::Cli => Cli.coefficients(q),
+            Self::Tao => Tao.coefficients(q),
+        }
+    }
+}
+
+macro_rules! names {
+    ($choice:ident, $what:literal: $($variant:ident $name:literal),*) => {
+        impl $choice {
+            /// Every choice.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+        }
+
+        impl fmt::Display for $choice {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(match self { $(Self::$variant => $name),* })
+            }
+        }
+
+        impl FromStr for $choice {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<Self, Error> {
+                match name {
+                    $($name => Ok(Self::$variant),)*
+                    _ => Err(Error::setup(
+                        format!("no {} is named \"{name}\"", $what),
+                        format!("use one of {}", [$($name),*].join(", ")),
+                    )),
+                }
+            }
+        }
+    };
+}
+
+names!(Scheme, "wall scheme":
+    ElibbFq "elibb-fq", ElibbF "elibb-f", ElibbU "elibb-u", ElibbUq "elibb-uq", Halfway "halfway",
+    Bfl "bfl", Yu "yu", ZhaoYong "zhao-yong", Cli "cli", Tao "tao"
+);
+names!(Estimate, "estimate":
+    BounceBack "bounce-back", Even "even", Copy "copy", Regularized "regularized"
+);
+names!(Correction, "correction": None "none", Viscosity "viscosity", Parabolic "parabolic");

@@ -1,0 +1,100 @@
+use std::fmt;
+use std::sync::Arc;
+
+use crate::boundary::{Boundary, NodeRule, Site};
+use crate::geometry::Surface;
+use crate::geometry::vector::lower;
+use crate::simulation::Kind;
+use crate::{Builder, Model, Result, Simulation};
+
+/// What a case is solved with: a [`Model`] and a wall rule.
+#[derive(Clone)]
+pub struct Method<const D: usize> {
+    model: Model<D>,
+    pub(super) wall: Arc<dyn NodeRule>,
+    threads: Option<usize>,
+    progress: Option<Arc<dyn Fn(u64, Option<u64>) + Send + Sync>>,
+}
+
+impl<const D: usize> Method<D> {
+    /// Every wall of a case gets this rule.
+    pub fn new(model: Model<D>, wall: impl Boundary) -> Self {
+        Self { model, wall: Arc::new(wall), threads: None, progress: None }
+    }
+
+    /// See [`Builder::threads`].
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// Calls `report` now and then with the steps taken, and their total if that is known.
+    #[must_use]
+    pub fn progress(self, report: impl Fn(u64, Option<u64>) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(report)), ..self }
+    }
+
+    /// The viscosity, once the collision has passed its checks.
+    pub(super) fn viscosity(&self) -> Result<f64> {
+        self.model.0.check().map(|()| self.model.viscosity())
+    }
+
+    pub(super) fn builder(&self, size: [usize; 3]) -> Builder<Model<D>, D> {
+        let mut builder = self.model.builder(lower(size));
+        builder.setup.threads = self.threads;
+        builder
+    }
+
+    /// A builder with these obstacles.
+    pub(super) fn enclosing<'a>(
+        &self,
+        size: [usize; 3],
+        kind: Kind,
+        walls: impl IntoIterator<Item = (&'a str, Surface<D>)>,
+    ) -> Builder<Model<D>, D> {
+        walls.into_iter().fold(self.builder(size), |builder, (name, surface)| {
+            builder.obstacle(name.into(), kind, surface, self.wall.clone())
+        })
+    }
+
+    /// A speed at which inertia is lost in round-off, and a tolerance that goes with it. Rules that
+    /// are called see whole populations, so they cannot resolve as slow a flow.
+    pub(super) fn creeping(&self) -> (f64, f64) {
+        let site = Site {
+            incoming: 0,
+            q: 0.25,
+            wall_velocity: [0.0; 3],
+            acceleration: [0.0; 3],
+            narrow: false,
+        };
+        let tabled = self.wall.linear(&site, &self.model.0.physics()).is_some();
+        if tabled && self.model.0.value_size() == size_of::<f64>() {
+            (1e-14, 1e-11)
+        } else {
+            (1e-6, 1e-8)
+        }
+    }
+
+    pub(super) fn report(&self, done: u64, total: Option<u64>) {
+        if let Some(report) = &self.progress {
+            report(done, total);
+        }
+    }
+
+    pub(super) fn run(&self, flow: &mut Simulation<D>, steps: u64) -> Result<()> {
+        flow.run_with(steps, (steps / 100).max(256), |flow| {
+            self.report(flow.step(), Some(steps));
+            Ok(std::ops::ControlFlow::Continue(()))
+        })
+    }
+
+    pub(super) fn settle(&self, flow: &mut Simulation<D>, tolerance: f64) -> Result<()> {
+        flow.core.run_until_steady(tolerance, &|steps| self.report(steps, None)).map(drop)
+    }
+}
+
+impl<const D: usize> fmt::Debug for Method<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Method").field("model", &self.model).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,150 @@
+//! Reading and writing populations between steps. All are f − w, in `f64`, node after node.
+
+use std::ops::Range;
+
+use super::kernel::RowJob;
+use super::wall::check_speed;
+use super::workers::share_out;
+use super::{Engine, Layout, Memory};
+use crate::error::require;
+use crate::geometry::vector::{Vector, scale, sub};
+use crate::lattice::{Flow, MAX_Q};
+use crate::{Error, Result};
+
+impl Engine {
+    /// Sets every fluid node to the equilibrium of `start`, or of rest. Each row is written by the
+    /// thread that will update it, which places its memory near that thread.
+    pub fn fill(&mut self, start: Option<&(dyn Fn(Vector) -> Flow<f64> + Sync)>) -> Result<()> {
+        let mut failures: Vec<Option<(usize, Error)>> =
+            (0..self.workers.count()).map(|_| None).collect();
+        let phase = &self.schedule.phases[0];
+        share_out(&phase.claimed, &mut failures, |task, failure| {
+            self.schedule.walk(phase.tasks[task], 1, |y, z, _| {
+                let index = y + self.layout.size[1] * z;
+                if failure.is_none() {
+                    *failure = self.fill_row(index, start).err().map(|error| (index, error));
+                }
+            });
+        });
+        if let Some((_, error)) = failures.into_iter().flatten().min_by_key(|failure| failure.0) {
+            return Err(error);
+        }
+        for (index, row) in self.rows.iter_mut().enumerate() {
+            let (slots, value_size) = (self.layout.slots(index, self.step), self.layout.value_size);
+            for link in &mut row.links {
+                let at = slots.before(link.byte as usize / value_size, link.outgoing.into());
+                link.sent = self.populations.get(at, value_size);
+            }
+            row.settled = true;
+        }
+        Ok(())
+    }
+
+    fn fill_row(
+        &self,
+        index: usize,
+        start: Option<&(dyn Fn(Vector) -> Flow<f64> + Sync)>,
+    ) -> Result<()> {
+        const REST: Flow<f64> = Flow { excess: 0.0, u: [0.0; 3] };
+        let (slots, value_size) = (self.layout.slots(index, self.step), self.layout.value_size);
+        let (q, dims) = (self.stencil().q, self.grid.dims);
+        // SAFETY: the slot is this row's, and `fill` gives each row to one thread.
+        let set = |x, i, value| unsafe {
+            self.populations.set_shared(slots.before(x, i), value_size, value)
+        };
+        for fluid in self.cuts[index].solid.gaps(0..self.layout.size[0]) {
+            if start.is_none() && self.acceleration.is_uniform() {
+                let f = self.equilibrium(REST, self.acceleration(0, 0));
+                (0..q).for_each(|i| fluid.clone().for_each(|x| set(x, i, f[i])));
+                continue;
+            }
+            for x in fluid {
+                let position = self.grid.position(self.node(index, x));
+                let flow = start.map_or(REST, |start| start(position));
+                let sound = flow.excess > -1.0 && flow.excess < Flow::DENSEST;
+                require(
+                    sound,
+                    "the initial density",
+                    flow.excess + 1.0,
+                    "positive, and best near 1",
+                )?;
+                check_speed("the initial flow", flow.u, &position[..dims])?;
+                let f = self.equilibrium(flow, self.acceleration(index, x));
+                (0..q).for_each(|i| set(x, i, f[i]));
+            }
+        }
+        Ok(())
+    }
+
+    /// The equilibrium populations that show this flow once half a step of force is counted.
+    pub fn equilibrium(&self, flow: Flow<f64>, acceleration: Vector) -> [f64; MAX_Q] {
+        let (stencil, mut f) = (self.stencil(), [0.0; MAX_Q]);
+        let flow = Flow { u: sub(flow.u, scale(acceleration, 0.5)), ..flow };
+        for i in (0..stencil.q).filter(|&i| i <= stencil.opposite[i]) {
+            let [even, odd] = self.physics.statics.equilibrium_parts(i, flow);
+            (f[i], f[stencil.opposite[i]]) = (even + odd, even - odd);
+        }
+        f
+    }
+
+    /// Appends the populations that the nodes `xs` of a row will collide next. Those of solid nodes
+    /// mean nothing.
+    pub fn read(&self, index: usize, xs: Range<usize>, f: &mut Vec<f64>) {
+        let (slots, value_size) = (self.layout.slots(index, self.step), self.layout.value_size);
+        let (q, row, first) = (self.stencil().q, &self.rows[index], f.len());
+        f.resize(first + xs.len() * q, 0.0);
+        let f = &mut f[first..];
+        for i in 0..q {
+            for (x, node) in xs.clone().zip(f.chunks_exact_mut(q)) {
+                node[i] = self.populations.get(slots.before(x, i), value_size);
+            }
+        }
+        if !row.settled {
+            let cuts = &self.cuts[index];
+            for link in &row.links[cuts.at(xs.start).start..cuts.at(xs.end).start] {
+                let node = link.byte as usize / value_size - xs.start;
+                f[node * q + usize::from(link.incoming)] =
+                    link.finished(&self.populations, slots, value_size);
+            }
+        }
+    }
+
+    /// Replaces the populations of the nodes from `x` on, in a row that was just relinked.
+    pub fn write(&mut self, index: usize, x: usize, f: &[f64]) {
+        assert!(self.rows[index].settled, "the row's walls would overwrite the new populations");
+        let slots = self.layout.slots(index, self.step);
+        for (x, node) in (x..).zip(f.chunks_exact(self.stencil().q)) {
+            for (i, &value) in node.iter().enumerate() {
+                self.populations.set(slots.before(x, i), self.layout.value_size, value);
+            }
+        }
+    }
+
+    /// Collides loose nodes, with the kernel that sweeps the grid.
+    pub fn collide(&self, f: &mut [f64], accelerations: impl Iterator<Item = Vector>) {
+        let (stencil, value_size) = (self.stencil(), self.layout.value_size);
+        let count = f.len() / stencil.q;
+        if count == 0 {
+            return;
+        }
+        let layout = Layout::new(stencil, [count, 1, 1], [true; 3], value_size);
+        let (mut memory, slots) = (Memory::on_heap(layout.bytes()), layout.slots(0, 0));
+        for (x, node) in f.chunks_exact(stencil.q).enumerate() {
+            (0..stencil.q).for_each(|i| memory.set(slots.before(x, i), value_size, node[i]));
+        }
+        let acceleration = self.acceleration.picked(&layout, accelerations);
+        let run = 0..count * value_size;
+        let job = RowJob {
+            start: memory.start().wrapping_add(slots.start),
+            offsets: slots.offsets,
+            runs: std::slice::from_ref(&run),
+            acceleration: acceleration.lines(0),
+            flow: None,
+        };
+        // SAFETY: the job is the one row of a layout whose memory is local.
+        unsafe { self.kernel.collide(&job) };
+        for (x, node) in f.chunks_exact_mut(stencil.q).enumerate() {
+            (0..stencil.q).for_each(|i| node[i] = memory.get(slots.after(x, i), value_size));
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Turns cuts into the tables that the sweep runs on.
+
+use rayon::prelude::*;
+
+use super::layout::{LINE, Slots};
+use super::machine::CACHES;
+use super::row::{Call, CutLink, Row};
+use super::{Engine, Memory, Schedule};
+use crate::Result;
+use crate::boundary::Site;
+use crate::geometry::vector::Vector;
+use crate::geometry::{Band, Cutter, RowCuts};
+
+/// Rows in a band: few enough to share a plane flow among threads, and enough to cull in bulk.
+const BAND: usize = 32;
+
+impl Engine {
+    /// Calls `cut` in parallel for each band of rows, with their cuts and their share of `extra`.
+    pub fn each_band<X: Send>(
+        &mut self,
+        extra: &mut [X],
+        cut: impl Fn(&mut Cutter<'_>, &Band, &mut [RowCuts], &mut [X]) + Sync,
+    ) {
+        let ([_, ys, zs], grid, stencil) = (&self.block, &self.grid, self.stencil());
+        let planes = self.cuts.par_chunks_mut(ys.len()).zip(extra.par_chunks_mut(ys.len()));
+        planes.enumerate().for_each(|(plane, (cuts, extra))| {
+            let bands = cuts.par_chunks_mut(BAND).zip(extra.par_chunks_mut(BAND)).enumerate();
+            bands.for_each_init(
+                || Cutter::new(grid, stencil),
+                |cutter, (k, (cuts, extra))| {
+                    let first = ys.start + k * BAND;
+                    cut(
+                        cutter,
+                        &Band { y: first..first + cuts.len(), z: zs.start + plane },
+                        cuts,
+                        extra,
+                    );
+                },
+            );
+        });
+    }
+
+    /// Rebuilds the links of the `changed` rows from their cuts. What the old links still held goes
+    /// into the populations first.
+    pub fn relink(&mut self, changed: impl Fn(usize) -> bool + Sync) -> Result<()> {
+        let mut rows = std::mem::take(&mut self.rows);
+        let chosen =
+            rows.par_iter_mut().enumerate().with_min_len(BAND).filter(|(index, _)| changed(*index));
+        let failure =
+            chosen.filter_map(|(index, row)| Some((index, self.relink_row(index, row).err()?)));
+        let first = failure.min_by_key(|(index, _)| *index);
+        self.rows = rows;
+        first.map_or(Ok(()), |(_, error)| Err(error))
+    }
+
+    fn relink_row(&self, index: usize, row: &mut Row) -> Result<()> {
+        let (slots, value_size) = (self.layout.slots(index, self.step), self.layout.value_size);
+        if !row.settled {
+            for link in &row.links {
+                let at = slots.before(link.byte as usize / value_size, link.incoming.into());
+                let finished = link.finished(&self.populations, slots, value_size);
+                // SAFETY: the slot is this row's, and `relink` gives each row to one thread.
+                unsafe { self.populations.set_shared(at, value_size, finished) };
+            }
+        }
+        row.settled = true;
+
+        let RowCuts { solid, cuts } = &self.cuts[index];
+        row.runs.clear();
+        for fluid in solid.gaps(0..self.layout.size[0]) {
+            let (start, end) = (fluid.start * value_size / LINE * LINE, fluid.end * value_size);
+            match row.runs.last_mut() {
+                // A run reads one value before its start, which the one before must not have written.
+                Some(last) if last.end.next_multiple_of(LINE) >= start => last.end = end,
+                _ => row.runs.push(start..end),
+            }
+        }
+
+        row.links.clear();
+        row.links.reserve_exact(cuts.len());
+        let calls = &mut row.calls;
+        calls.nodes.clear();
+        calls.sites.clear();
+        calls.places.clear();
+        let (stencil, first) = (self.stencil(), self.node(index, 0));
+        for at_node in cuts.chunk_by(|a, b| a.x == b.x) {
+            let x = at_node[0].x as usize;
+            let directions = at_node.iter().fold(0_u32, |set, cut| set | 1 << cut.outgoing);
+            for cut in at_node {
+                let (wall, incoming) =
+                    (&self.walls[cut.wall as usize], stencil.opposite[usize::from(cut.outgoing)]);
+                let contact = wall.contact(&self.grid, stencil, [x, first[1], first[2]], cut);
+                let velocity = wall.checked_velocity(&contact, self.step, stencil.dims)?;
+                let site = site(cut.q, incoming, directions, velocity, self.acceleration(index, x));
+                let linear = wall.rule.linear(&site, &self.physics).filter(|_| !wall.is_unsteady());
+                if linear.is_none() {
+                    let (wall, next) = (cut.wall as usize, calls.sites.len());
+                    match calls.nodes.last_mut() {
+                        Some(call) if (call.x, call.wall) == (x, wall) => call.links.end += 1,
+                        _ => calls.nodes.push(Call { x, wall, links: next..next + 1 }),
+                    }
+                    calls.sites.push(site);
+                    calls.places.push((row.links.len(), contact));
+                }
+                row.links.push(CutLink {
+                    byte: (x * value_size) as u32,
+                    incoming: incoming as u8,
+                    outgoing: cut.outgoing,
+                    narrow: site.narrow,
+                    held: 0.0,
+                    upstream: if site.narrow { 0.0 } else { wall.rule.upstream(cut.q) },
+                    sent: 0.0,
+                    rule: linear.unwrap_or_default(),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Shares the rows among the threads by their cost, and sizes the tiles for the caches.
+    pub fn plan(&mut self) {
+        /// What a cut link costs, in node updates.
+        const LINK: usize = 1;
+        let value_size = self.layout.value_size;
+        let nodes = |row: &Row| row.runs.iter().map(|run| run.len() / value_size).sum::<usize>();
+        let cost: Vec<_> =
+            self.rows.iter().map(|row| nodes(row) + LINK * row.links.len()).collect();
+        let links = self.rows.iter().map(|row| size_of_val(&*row.links)).sum::<usize>();
+        let row_bytes = (self.layout.bytes() + self.acceleration.bytes() + links) / self.rows.len();
+        let [_, ny, nz] = self.layout.size;
+        self.schedule = Schedule::new([ny, nz], &cost, row_bytes, self.workers.count(), *CACHES);
+        let most_calls = self.rows.iter().map(|row| row.calls.nodes.len()).max().unwrap_or(0);
+        self.scratch.iter_mut().for_each(|scratch| scratch.reserve(most_calls));
+    }
+
+    /// What went out along a row's k-th cut link in the last step, and what comes back in the next,
+    /// both as f − w.
+    #[inline]
+    pub fn exchange(&self, index: usize, k: usize) -> [f64; 2] {
+        let (row, value_size) = (&self.rows[index], self.layout.value_size);
+        let (link, slots) = (&row.links[k], self.layout.slots(index, self.step));
+        if row.settled {
+            let at = slots.before(link.byte as usize / value_size, link.incoming.into());
+            [link.sent, self.populations.get(at, value_size)]
+        } else {
+            [link.sent, link.finished(&self.populations, slots, value_size)]
+        }
+    }
+}
+
+/// `cut_directions` has a bit for each direction that is cut at the node.
+fn site(
+    q: f64,
+    incoming: usize,
+    cut_directions: u32,
+    wall_velocity: Vector,
+    acceleration: Vector,
+) -> Site {
+    Site { incoming, q, wall_velocity, acceleration, narrow: cut_directions >> incoming & 1 == 1 }
+}
+
+impl CutLink {
+    /// f_i as the next step will store it.
+    #[inline]
+    pub(super) fn finished(
+        &self,
+        populations: &Memory,
+        slots: Slots<'_>,
+        value_size: usize,
+    ) -> f64 {
+        let at = slots.before(self.byte as usize / value_size, self.outgoing.into());
+        let value = self.finish(|| populations.get(at, value_size));
+        if value_size == size_of::<f32>() { f64::from(value as f32) } else { value }
+    }
+
+    /// In a narrow gap the upstream slot holds rubbish, which even a zero weight must not touch.
+    #[inline(always)]
+    pub(super) fn finish(&self, upstream: impl FnOnce() -> f64) -> f64 {
+        if self.upstream == 0.0 { self.held } else { self.held + self.upstream * upstream() }
+    }
+}

@@ -1,0 +1,69 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::error::require;
+use crate::{Error, Result};
+
+/// The threads of a simulation: a pool of its own, or else rayon's current one.
+#[derive(Clone)]
+pub(crate) struct Workers {
+    pool: Option<Arc<ThreadPool>>,
+    count: usize,
+}
+
+impl Workers {
+    pub fn new(threads: Option<usize>) -> Result<Self> {
+        let Some(count) = threads else {
+            return Ok(Self { pool: None, count: rayon::current_num_threads() });
+        };
+        require(
+            (1..=4096).contains(&count),
+            "the number of threads",
+            count as f64,
+            "from 1 to 4096",
+        )?;
+        let pool = ThreadPoolBuilder::new().num_threads(count).build().map_err(|refusal| {
+            Error::setup(format!("{count} threads could not start ({refusal})"), "ask for fewer")
+        })?;
+        Ok(Self { pool: Some(Arc::new(pool)), count })
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Runs `work` on one of the threads, from where handing out more work is cheap.
+    pub fn enter<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None => rayon::join(work, || ()).0,
+        }
+    }
+}
+
+/// Does each task once, with one of the `states` at hand.
+///
+/// A thread starts with the tasks that it had last time, whose memory it touched first, and then
+/// helps with the others.
+pub(super) fn share_out<S: Send>(
+    claimed: &[AtomicBool],
+    states: &mut [S],
+    work: impl Fn(usize, &mut S) + Sync,
+) {
+    let (tasks, threads) = (claimed.len(), states.len());
+    if tasks == 1 || threads == 1 {
+        return (0..tasks).for_each(|task| work(task, &mut states[0]));
+    }
+    claimed.iter().for_each(|flag| flag.store(false, Ordering::Relaxed));
+    states.par_iter_mut().with_max_len(1).for_each(|state| {
+        let home = rayon::current_thread_index().unwrap_or(0) * tasks / threads;
+        for task in (home..home + tasks).map(|task| task % tasks) {
+            if !claimed[task].swap(true, Ordering::Relaxed) {
+                work(task, state);
+            }
+        }
+    });
+}

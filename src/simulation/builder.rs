@@ -1,0 +1,139 @@
+use std::fmt;
+use std::sync::Arc;
+
+use super::{IntoModel, Kind, Operators, Setup, Simulation, WallSetup, assemble};
+use crate::Result;
+use crate::boundary::{Boundary, NodeRule};
+use crate::collision::Collision;
+use crate::engine::Acceleration;
+use crate::geometry::vector::{lift, lower, pad};
+use crate::geometry::{Surface, Velocity};
+use crate::lattice::{Equilibrium, Lattice};
+use crate::simd::Precision;
+
+/// The description of a flow, from [`Simulation::builder`] or [`Model::builder`](super::Model::builder).
+///
+/// Its methods can be called in any order. Nothing is checked until [`build`](Self::build).
+#[must_use = "a builder does nothing until `build` is called"]
+pub struct Builder<M, const D: usize> {
+    model: M,
+    pub(crate) setup: Setup,
+}
+
+impl<L: Lattice<D, Q>, C, E, P, const D: usize, const Q: usize>
+    Builder<Operators<L, Q, C, E, P>, D>
+{
+    /// Sets the collision, and with it the viscosity. There is no default.
+    pub fn collision<New: Collision<L, D, Q>>(
+        self,
+        collision: New,
+    ) -> Builder<Operators<L, Q, New, E, P>, D> {
+        Builder { model: self.model.with_collision(collision), setup: self.setup }
+    }
+
+    /// Sets the equilibrium. The default is [`SecondOrder`](crate::lattice::SecondOrder).
+    pub fn equilibrium<New: Equilibrium<L>>(
+        self,
+        equilibrium: New,
+    ) -> Builder<Operators<L, Q, C, New, P>, D> {
+        Builder { model: self.model.with_equilibrium(equilibrium), setup: self.setup }
+    }
+
+    /// Sets the precision of the populations, as in `.precision::<f32>()`. The default is `f64`.
+    pub fn precision<New: Precision>(self) -> Builder<Operators<L, Q, C, E, New>, D> {
+        Builder { model: self.model.with_precision(), setup: self.setup }
+    }
+}
+
+impl<M, const D: usize> Builder<M, D> {
+    pub(super) fn new(model: M, size: [usize; D]) -> Self {
+        Self { model, setup: Setup::new(D, pad(size, 1)) }
+    }
+
+    /// Adds a solid: a shape with no fluid inside. Its load is reported under `name`.
+    pub fn solid(
+        self,
+        name: impl Into<String>,
+        surface: impl Into<Surface<D>>,
+        rule: impl Boundary,
+    ) -> Self {
+        self.obstacle(name.into(), Kind::Solid, surface.into(), Arc::new(rule))
+    }
+
+    /// Adds a shell: the surface of a shape, with fluid on both sides. If it is closed, only the
+    /// outer fluid counts towards its load.
+    pub fn shell(
+        self,
+        name: impl Into<String>,
+        surface: impl Into<Surface<D>>,
+        rule: impl Boundary,
+    ) -> Self {
+        self.obstacle(name.into(), Kind::Shell, surface.into(), Arc::new(rule))
+    }
+
+    pub(crate) fn obstacle(
+        mut self,
+        name: String,
+        kind: Kind,
+        surface: Surface<D>,
+        rule: Arc<dyn NodeRule>,
+    ) -> Self {
+        let Surface { shape, velocity } = surface;
+        self.setup.walls.push(WallSetup { name, kind, region: shape.0, velocity, rule });
+        self
+    }
+
+    /// Drives the fluid with a uniform body force, given per unit mass.
+    pub fn acceleration(mut self, acceleration: [f64; D]) -> Self {
+        self.setup.acceleration = Acceleration::Uniform(lift(acceleration));
+        self
+    }
+
+    /// Drives the fluid with a body force per unit mass that depends on the position.
+    pub fn acceleration_field(
+        mut self,
+        at: impl Fn([f64; D]) -> [f64; D] + Send + Sync + 'static,
+    ) -> Self {
+        self.setup.acceleration =
+            Acceleration::Field(Arc::new(move |point| lift(at(lower(point)))));
+        self
+    }
+
+    /// Starts at equilibrium with this velocity at each position.
+    pub fn initial_velocity(
+        mut self,
+        at: impl Fn([f64; D]) -> [f64; D] + Send + Sync + 'static,
+    ) -> Self {
+        self.setup.velocity = Velocity::steady(at);
+        self
+    }
+
+    /// Starts at equilibrium with this density at each position.
+    pub fn initial_density(mut self, at: impl Fn([f64; D]) -> f64 + Send + Sync + 'static) -> Self {
+        self.setup.density = Some(Box::new(move |point| at(lower(point))));
+        self
+    }
+
+    /// Runs on so many threads of its own, instead of rayon's pool. Results do not depend on it.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.setup.threads = Some(threads);
+        self
+    }
+
+    /// Checks the description, cuts the links and sets the start.
+    ///
+    /// # Errors
+    /// If a value is out of range, no fluid is left, or the grid does not fit in memory.
+    pub fn build(self) -> Result<Simulation<D>>
+    where
+        M: IntoModel<D>,
+    {
+        Ok(Simulation { core: assemble::assemble(self.setup, self.model.into_model().0)? })
+    }
+}
+
+impl<M, const D: usize> fmt::Debug for Builder<M, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder").field("size", &&self.setup.size[..D]).finish_non_exhaustive()
+    }
+}

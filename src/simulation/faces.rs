@@ -1,0 +1,144 @@
+//! The faces of the box.
+
+use std::sync::Arc;
+
+use super::Builder;
+use super::setup::{FaceSetup, Role, Setup};
+use crate::boundary::{Boundary, Halfway, NodeRule, Outlet, Pressure};
+use crate::engine::{Motion, Wall};
+use crate::geometry::{Axis, Edge, Face, Grid, Velocity};
+use crate::{Error, Result};
+
+/// # Faces of the box
+///
+/// An axis is periodic until its two faces are set. A face lies half a cell beyond the outer nodes,
+/// and its load is reported under [`Face::name`]. A later call for a face replaces an earlier one.
+impl<M, const D: usize> Builder<M, D> {
+    /// Closes both ends of `axis` with walls at rest.
+    pub fn walls(self, axis: Axis, rule: impl Boundary) -> Self {
+        let (rule, [low, high]) =
+            (Arc::new(rule), [false, true].map(|end| Face::new(axis as usize, end)));
+        self.face(low, Role::Wall, Velocity::Rest, rule.clone()).face(
+            high,
+            Role::Wall,
+            Velocity::Rest,
+            rule,
+        )
+    }
+
+    /// Makes `face` a wall at rest.
+    pub fn wall(self, face: Face, rule: impl Boundary) -> Self {
+        self.face(face, Role::Wall, Velocity::Rest, Arc::new(rule))
+    }
+
+    /// Makes `face` a wall that slides, at a velocity that depends on the position and the time.
+    pub fn unsteady_wall(
+        self,
+        face: Face,
+        velocity: impl Fn([f64; D], f64) -> [f64; D] + Send + Sync + 'static,
+        rule: impl Boundary,
+    ) -> Self {
+        self.face(face, Role::SlidingWall, Velocity::unsteady(velocity), Arc::new(rule))
+    }
+
+    /// Makes `face` a wall that slides, at a velocity that depends on the position.
+    pub fn sliding_wall(
+        self,
+        face: Face,
+        velocity: impl Fn([f64; D]) -> [f64; D] + Send + Sync + 'static,
+        rule: impl Boundary,
+    ) -> Self {
+        self.face(face, Role::SlidingWall, Velocity::steady(velocity), Arc::new(rule))
+    }
+
+    /// Makes `face` a plane of symmetry: no flow through it and no friction along it.
+    pub fn free_slip(mut self, face: Face) -> Self {
+        self.setup.faces[face as usize] = Some(FaceSetup::FreeSlip);
+        self
+    }
+
+    /// Makes `face` an inlet, with a velocity that depends on the position.
+    pub fn inlet(
+        self,
+        face: Face,
+        velocity: impl Fn([f64; D]) -> [f64; D] + Send + Sync + 'static,
+    ) -> Self {
+        self.face(face, Role::Inlet, Velocity::steady(velocity), Arc::new(Halfway))
+    }
+
+    /// Makes `face` an inlet, with a velocity that depends on the position and the time in steps.
+    pub fn unsteady_inlet(
+        self,
+        face: Face,
+        velocity: impl Fn([f64; D], f64) -> [f64; D] + Send + Sync + 'static,
+    ) -> Self {
+        self.face(face, Role::Inlet, Velocity::unsteady(velocity), Arc::new(Halfway))
+    }
+
+    /// Holds `face` at a `pressure` above ambient. Fluid may enter or leave.
+    pub fn pressure(self, face: Face, pressure: f64) -> Self {
+        self.face(face, Role::Pressure, Velocity::Rest, Arc::new(Pressure(pressure)))
+    }
+
+    /// Makes `face` an outlet at ambient pressure, which vortices and backflow do not upset.
+    pub fn outlet(self, face: Face) -> Self {
+        let mut outward = [0.0; 3];
+        outward[face.axis()] = if face.is_high() { 1.0 } else { -1.0 };
+        self.face(face, Role::Pressure, Velocity::Rest, Arc::new(Outlet { outward }))
+    }
+
+    pub(crate) fn face(
+        mut self,
+        face: Face,
+        role: Role,
+        velocity: Velocity,
+        rule: Arc<dyn NodeRule>,
+    ) -> Self {
+        self.setup.faces[face as usize] = Some(FaceSetup::Cut { role, velocity, rule });
+        self
+    }
+}
+
+/// The grid, and the walls of its faces, which are numbered from zero.
+pub(super) fn resolve(setup: &Setup) -> Result<(Grid, Vec<Wall>)> {
+    let mut grid = Grid { dims: setup.dims, size: setup.size, edges: [Edge::Periodic; 6] };
+    let mut cut = Vec::new();
+    for face in Face::ALL {
+        let Some(given) = &setup.faces[face as usize] else { continue };
+        let opposite = Face::new(face.axis(), !face.is_high());
+        if face.axis() >= setup.dims {
+            return Err(Error::setup(
+                format!("a plane flow has no face {face}"),
+                "set x and y only",
+            ));
+        } else if setup.faces[opposite as usize].is_none() {
+            return Err(Error::setup(
+                format!("the face {face} is set, but {opposite} is still periodic"),
+                format!("make {opposite} a wall, an outlet or free slip"),
+            ));
+        }
+        match given {
+            FaceSetup::FreeSlip => grid.edges[face as usize] = Edge::Mirror,
+            FaceSetup::Cut { role, velocity, rule } => cut.push((face, *role, velocity, rule)),
+        }
+    }
+    cut.sort_by_key(|&(_, role, ..)| role);
+    let mut walls = Vec::new();
+    for (face, role, velocity, rule) in cut {
+        grid.edges[face as usize] = Edge::Wall(walls.len());
+        let (bounds, axis) = (grid.bounds(), face.axis());
+        let mut centre = bounds.centre([0.0; 3]);
+        centre[axis] = if face.is_high() { bounds.max[axis] } else { 0.0 };
+        walls.push(Wall {
+            name: face.name().into(),
+            rule: rule.clone(),
+            motion: Motion::Sliding(velocity.clone()),
+            centre,
+            repeats: [false; 3],
+            two_sided: false,
+            encloses: false,
+            open: role >= Role::Inlet,
+        });
+    }
+    Ok((grid, walls))
+}

@@ -1,0 +1,146 @@
+//! Sums over the fluid, and loads.
+
+use rayon::prelude::*;
+
+use super::{Core, Simulation};
+use crate::Result;
+use crate::body::{LinkLoad, Load, link_loads, loads};
+use crate::geometry::vector::{Vector, lower};
+use crate::lattice::{CS2, Flow};
+
+/// The state of the fluid at one place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Fluid<const D: usize> {
+    /// Where.
+    pub position: [f64; D],
+    /// ρ.
+    pub density: f64,
+    /// The pressure above ambient, cs² (ρ − 1).
+    pub pressure: f64,
+    /// u, with half a step of any body force.
+    pub velocity: [f64; D],
+}
+
+impl<const D: usize> Fluid<D> {
+    pub(super) fn new(position: Vector, Flow { excess, u }: Flow<f64>) -> Self {
+        Self {
+            position: lower(position),
+            density: 1.0 + excess,
+            pressure: CS2 * excess,
+            velocity: lower(u),
+        }
+    }
+}
+
+impl<const D: usize> Simulation<D> {
+    /// Adds up `term` over the fluid nodes, in parallel and without copying a field. The result
+    /// does not depend on the threads.
+    ///
+    /// ```
+    /// # use elibb::prelude::*;
+    /// # let builder = Simulation::builder(D2Q9, [10, 10]).collision(Bgk::with_tau(1.0));
+    /// let flow = builder.initial_velocity(|_| [0.1, 0.0]).build()?;
+    /// let [energy] = flow.sum(|Fluid { velocity: [u, v], .. }| [0.5 * (u * u + v * v)]);
+    /// assert!((energy - 0.5).abs() < 1e-12);
+    /// # Ok::<(), elibb::Error>(())
+    /// ```
+    pub fn sum<const N: usize>(&self, term: impl Fn(Fluid<D>) -> [f64; N] + Sync) -> [f64; N] {
+        let (core, engine) = (&self.core, &self.core.engine);
+        let rows = (0..engine.cuts.len()).into_par_iter().map_init(Vec::new, |buffer, row| {
+            let (mut sums, [_, y, z]) = ([0.0; N], engine.node(row, 0));
+            core.each_flow(row, buffer, |x, flow| {
+                let terms = term(Fluid::new(engine.grid.position([x, y, z]), flow));
+                sums = std::array::from_fn(|k| sums[k] + terms[k]);
+            });
+            sums
+        });
+        core.total(engine.workers.enter(|| rows.collect()))
+    }
+
+    /// The mean of ρ over the fluid nodes.
+    pub fn mean_density(&self) -> f64 {
+        let [pressure, nodes] = self.sum(|fluid| [fluid.pressure, 1.0]);
+        1.0 + pressure / CS2 / nodes
+    }
+
+    /// The mean velocity over the whole box, with solid nodes at zero: the superficial velocity of
+    /// a porous medium.
+    pub fn mean_velocity(&self) -> [f64; D] {
+        let nodes = self.size().iter().product::<usize>() as f64;
+        self.sum(|fluid| fluid.velocity).map(|sum| sum / nodes)
+    }
+
+    /// The number of nodes that no solid covers.
+    pub fn fluid_nodes(&self) -> usize {
+        self.core.engine.fluid_nodes()
+    }
+
+    /// The force and torque on the wall, body or face of this name, in the last step.
+    ///
+    /// # Errors
+    /// If nothing has this name.
+    pub fn load(&self, name: &str) -> Result<Load<D>> {
+        Ok(self.core.load(self.core.wall_index(name)?).cast())
+    }
+
+    /// The load on each link that the fixed wall or face of this name cuts.
+    ///
+    /// # Errors
+    /// If nothing has this name.
+    pub fn link_loads(&self, name: &str) -> Result<Vec<LinkLoad<D>>> {
+        let cast = |LinkLoad { position, direction, q, force }| LinkLoad {
+            position: lower(position),
+            direction: lower(direction),
+            q,
+            force: lower(force),
+        };
+        Ok(self.core.link_loads(self.core.wall_index(name)?).into_iter().map(cast).collect())
+    }
+
+    /// The number of links that walls, bodies and faces cut.
+    pub fn cut_links(&self) -> usize {
+        self.core.engine.census().iter().map(|census| census.links).sum()
+    }
+}
+
+impl Core {
+    /// Visits the fluid nodes of a row.
+    pub(crate) fn each_flow(
+        &self,
+        row: usize,
+        buffer: &mut Vec<f64>,
+        mut visit: impl FnMut(usize, Flow<f64>),
+    ) {
+        let engine = &self.engine;
+        for fluid in engine.cuts[row].solid.gaps(0..engine.grid.size[0]) {
+            buffer.clear();
+            engine.read(row, fluid.clone(), buffer);
+            for (x, f) in fluid.zip(buffer.chunks_exact(engine.stencil().q)) {
+                visit(x, engine.physics.statics.flow(f, engine.acceleration(row, x)));
+            }
+        }
+    }
+
+    /// Adds up the rows' sums in a fixed order.
+    pub(super) fn total<const N: usize>(&self, rows: Vec<[f64; N]>) -> [f64; N] {
+        rows.into_iter().fold([0.0; N], |total, row| std::array::from_fn(|k| total[k] + row[k]))
+    }
+
+    /// The longest of the processes' times.
+    pub(crate) fn slowest(&self, seconds: f64) -> f64 {
+        seconds
+    }
+
+    fn load(&self, wall: usize) -> Load<3> {
+        loads(&self.engine, wall..wall + 1, 0..self.engine.cuts.len())[0]
+    }
+
+    fn link_loads(&self, wall: usize) -> Vec<LinkLoad<3>> {
+        let mut found = Vec::new();
+        link_loads(&self.engine, &(wall..wall + 1), 0..self.engine.cuts.len(), |_, link| {
+            found.push(link)
+        });
+        found
+    }
+}

@@ -1,0 +1,117 @@
+//! The builder, stepping, and reading the flow.
+
+mod assemble;
+mod builder;
+mod faces;
+mod field;
+mod measure;
+mod model;
+mod quantities;
+mod run;
+mod setup;
+mod steady;
+
+use std::fmt;
+
+pub use builder::Builder;
+pub use field::Field;
+pub use measure::Fluid;
+pub use model::{IntoModel, Model, Operators};
+pub(crate) use setup::{Kind, Role, Setup, WallSetup};
+
+use crate::engine::Engine;
+use crate::geometry::vector::lower;
+use crate::lattice::{CS2, Lattice};
+use crate::simd::SimdLevel;
+use crate::{Error, Result, Warning};
+
+/// A flow in `D` dimensions, in lattice units: a cell is one long and a step takes one.
+///
+/// ```
+/// use elibb::prelude::*;
+///
+/// let mut flow = Simulation::builder(D2Q9, [32, 32])
+///     .collision(Trt::with_viscosity(0.1))
+///     .acceleration([1e-6, 0.0])
+///     .solid("disc", Ball::new([16.0, 16.0], 8.0), ElibbFq::default())
+///     .build()?;
+/// flow.run_until_steady(1e-6)?;
+///
+/// // The drag balances the force on the fluid.
+/// let driving = 1e-6 * flow.fluid_nodes() as f64;
+/// assert!((flow.load("disc")?.force[0] / driving - 1.0).abs() < 1e-3);
+/// # Ok::<(), elibb::Error>(())
+/// ```
+pub struct Simulation<const D: usize> {
+    pub(crate) core: Core,
+}
+
+/// A simulation of either dimension, so that its code is compiled once and not in each program.
+pub(crate) struct Core {
+    pub engine: Engine,
+    warnings: Vec<Warning>,
+    /// What stopped the run. The populations are of no use after it.
+    failure: Option<Error>,
+}
+
+impl<const D: usize> Simulation<D> {
+    /// Starts to describe a flow on `lattice`, with `size` nodes along each axis.
+    ///
+    /// Unless told otherwise the box is periodic, and the fluid at rest with ρ = 1.
+    pub fn builder<L: Lattice<D, Q>, const Q: usize>(
+        lattice: L,
+        size: [usize; D],
+    ) -> Builder<Operators<L, Q>, D> {
+        Builder::new(Operators::new(lattice), size)
+    }
+
+    /// The number of nodes along each axis.
+    pub fn size(&self) -> [usize; D] {
+        lower(self.core.engine.grid.size)
+    }
+
+    /// The number of steps taken so far.
+    pub fn step(&self) -> u64 {
+        self.core.engine.step
+    }
+
+    /// The kinematic viscosity.
+    pub fn viscosity(&self) -> f64 {
+        self.core.viscosity()
+    }
+
+    /// What is doubtful about the set-up. Nothing is printed, so read them after building.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.core.warnings
+    }
+
+    /// The instructions that the sweep runs on.
+    pub fn simd_level(&self) -> SimdLevel {
+        self.core.engine.kernel.level()
+    }
+
+    /// The bytes that the populations and the wall tables take in this process.
+    pub fn memory(&self) -> usize {
+        self.core.engine.bytes()
+    }
+}
+
+impl Core {
+    fn viscosity(&self) -> f64 {
+        CS2 * (self.engine.physics.tau - 0.5)
+    }
+
+    fn wall_index(&self, name: &str) -> Result<usize> {
+        let names = || self.engine.walls.iter().map(|wall| &wall.name);
+        let unknown =
+            || Error::UnknownName { name: name.into(), known: names().cloned().collect() };
+        names().position(|known| known == name).ok_or_else(unknown)
+    }
+}
+
+impl<const D: usize> fmt::Debug for Simulation<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Simulation");
+        fields.field("size", &self.size()).field("step", &self.step()).finish_non_exhaustive()
+    }
+}

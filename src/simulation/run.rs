@@ -1,0 +1,107 @@
+//! Stepping.
+
+use std::ops::ControlFlow;
+
+use super::{Core, Simulation};
+use crate::engine::Fault;
+use crate::error::require;
+use crate::{Error, Result, Warning};
+
+impl<const D: usize> Simulation<D> {
+    /// Takes so many steps.
+    ///
+    /// One call with many steps is faster than many calls, since it carries each part of the grid
+    /// through several steps while it is in cache. The result is the same to the last bit.
+    ///
+    /// # Errors
+    /// If the flow diverges, or a wall becomes too fast. Every later call repeats the error.
+    pub fn run(&mut self, steps: u64) -> Result<()> {
+        self.core.run(steps)
+    }
+
+    /// Takes up to `steps` steps, and calls `observe` after every `interval` of them and after the
+    /// last. It stops early if `observe` returns [`ControlFlow::Break`].
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use elibb::prelude::*;
+    ///
+    /// let builder = Simulation::builder(D2Q9, [8, 8]).collision(Bgk::with_tau(1.0));
+    /// let mut flow = builder.acceleration([1e-4, 0.0]).build()?;
+    /// flow.run_with(10_000, 50, |flow| {
+    ///     let fast = flow.mean_velocity()[0] > 0.012;
+    ///     Ok(if fast { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    /// })?;
+    /// assert_eq!(flow.step(), 150);
+    /// # Ok::<(), elibb::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`run`](Self::run) and of `observe`.
+    pub fn run_with(
+        &mut self,
+        steps: u64,
+        interval: u64,
+        mut observe: impl FnMut(&mut Self) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        require(interval > 0, "the interval", 0.0, "at least one step")?;
+        let mut left = steps;
+        while left > 0 {
+            self.run(left.min(interval))?;
+            left -= left.min(interval);
+            if observe(self)?.is_break() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Core {
+    pub(super) fn run(&mut self, steps: u64) -> Result<()> {
+        if self.failure.is_none() {
+            self.failure = if self.engine.is_worth_sharing(steps) {
+                self.engine.workers.clone().enter(|| self.advance(steps)).err()
+            } else {
+                self.advance(steps).err()
+            };
+        }
+        self.failure.clone().map_or(Ok(()), Err)
+    }
+
+    fn advance(&mut self, mut steps: u64) -> Result<()> {
+        while steps > 0 {
+            // Equal batches leave no short one at the end.
+            let batch = steps.div_ceil(steps.div_ceil(self.engine.depth() as u64));
+            match self.engine.advance(batch as usize) {
+                Some(Fault::BlowUp(node)) => return Err(self.divergence(node)),
+                Some(Fault::Refused(error)) => return Err(error),
+                None => steps -= batch,
+            }
+        }
+        Ok(())
+    }
+
+    fn divergence(&self, node: [usize; 3]) -> Error {
+        let (grid, tau) = (&self.engine.grid, self.engine.physics.tau);
+        let unstable =
+            self.warnings.iter().find(|warning| matches!(warning, Warning::Unstable { .. }));
+        let cause = match unstable {
+            Some(warning) => warning.to_string(),
+            None if tau < 0.55 => format!(
+                "τ = {tau} is too close to 0.5 for this speed; refine the grid, or use the recursive \
+                 collision or Smagorinsky's model"
+            ),
+            None => {
+                "the flow or a wall rule is too violent for the lattice; lower the force or the \
+                     speed of the walls until the flow stays below 0.1"
+                    .into()
+            }
+        };
+        Error::Diverged {
+            step: self.engine.step,
+            position: grid.position(node)[..grid.dims].to_vec(),
+            cause,
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! What a builder has been told, in either dimension.
+
+use std::sync::Arc;
+
+use crate::boundary::NodeRule;
+use crate::engine::Acceleration;
+use crate::geometry::vector::Vector;
+use crate::geometry::{SharedRegion, Velocity};
+
+pub(crate) struct Setup {
+    pub dims: usize,
+    pub size: [usize; 3],
+    pub walls: Vec<WallSetup>,
+    /// `None` is periodic.
+    pub faces: [Option<FaceSetup>; 6],
+    pub acceleration: Acceleration,
+    pub density: Option<Box<dyn Fn(Vector) -> f64 + Send + Sync>>,
+    pub velocity: Velocity,
+    pub threads: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Solid,
+    Shell,
+}
+
+pub(crate) struct WallSetup {
+    pub name: String,
+    pub kind: Kind,
+    pub region: SharedRegion,
+    pub velocity: Velocity,
+    pub rule: Arc<dyn NodeRule>,
+}
+
+#[derive(Clone)]
+pub(crate) enum FaceSetup {
+    FreeSlip,
+    Cut { role: Role, velocity: Velocity, rule: Arc<dyn NodeRule> },
+}
+
+/// A link through an edge of the box goes to the face whose role comes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Role {
+    Wall,
+    SlidingWall,
+    Inlet,
+    Pressure,
+}
+
+impl Setup {
+    pub fn new(dims: usize, size: [usize; 3]) -> Self {
+        Self {
+            dims,
+            size,
+            walls: Vec::new(),
+            faces: Default::default(),
+            acceleration: Acceleration::Uniform([0.0; 3]),
+            density: None,
+            velocity: Velocity::Rest,
+            threads: None,
+        }
+    }
+}
