@@ -7,6 +7,7 @@ pub mod collision;
 mod engine;
 mod error;
 pub mod geometry;
+pub mod io;
 pub mod lattice;
 pub mod simd;
 mod simulation;
@@ -26,6 +27,8 @@ pub mod prelude {
     pub use crate::geometry::{
         Axis, Ball, Compound, Cuboid, Cylinder, Ellipsoid, Face, HalfSpace, Rotation, Sdf, Shape,
     };
+    #[cfg(feature = "image")]
+    pub use crate::io::{Animation, Picture};
     pub use crate::lattice::{
         D2Q9, D3Q15, D3Q19, D3Q27, Hermite, Incompressible, Lattice, SecondOrder, U2, U3, U4,
     };

@@ -25,6 +25,8 @@ pub struct Throughput {
 pub struct ThroughputReport<const D: usize> {
     /// Millions of updates of fluid nodes per second, over whole steps.
     pub mlups: f64,
+    /// The memory of populations and wall tables, over the nodes of the box.
+    pub bytes_per_node: f64,
     /// The flow at the end.
     pub flow: Simulation<D>,
 }
@@ -86,10 +88,9 @@ impl Throughput {
             // All ranks must agree on when to stop.
             let elapsed = flow.core.slowest(elapsed);
             if elapsed >= seconds {
-                return Ok(ThroughputReport {
-                    mlups: steps * flow.fluid_nodes() as f64 / elapsed / 1e6,
-                    flow,
-                });
+                let mlups = steps * flow.fluid_nodes() as f64 / elapsed / 1e6;
+                let bytes_per_node = flow.memory() as f64 / (self.size as f64).powi(D as i32);
+                return Ok(ThroughputReport { mlups, bytes_per_node, flow });
             }
             stretch =
                 ((steps * (seconds / elapsed - 1.0).min(4.0)) as u64 + 1).next_multiple_of(32);

@@ -87,7 +87,7 @@ impl Mrt {
         NodeState::<V, K, Q>::each_pair(
             #[inline(always)]
             |i, o| {
-                let (f, [even, odd]) = (&node.f, attractor[i]);
+                let (f, [even, odd]) = (&node.f, attractor.parts(i));
                 let sum = if i == o { f[i] - even } else { (f[i] + f[o]).add_scaled(even, -2.0) };
                 let difference = (f[i] - f[o]).add_scaled(odd, -2.0);
                 unroll::<Q>(
@@ -119,8 +119,8 @@ impl Mrt {
                         _ => even = even.add_scaled(moments[k], basis[k].values[i]),
                     },
                 );
-                let w = K::STATICS.stencil.w[i];
-                [target[i][0].add_scaled(even, w), target[i][1].add_scaled(odd, w)]
+                let (w, target) = (K::STATICS.stencil.w[i], target.parts(i));
+                [target[0].add_scaled(even, w), target[1].add_scaled(odd, w)]
             },
         )
     }

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use crate::lattice::{Flow, Quadratic, Statics, Stencil};
+use crate::lattice::{Expansion, Flow, Quadratic, Statics, Stencil};
 use crate::simd::{Lanes, sum_start, unroll};
 
 /// The key to the methods that only this crate may call or override.
@@ -115,38 +115,29 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
         f
     }
 
-    /// `scale` times the equilibrium plus `share` times Guo's source. Each factor is given for the
-    /// even and for the odd part, and so is the result for each pair, at its first direction.
+    /// `scale` times the equilibrium plus `share` times Guo's source, each factor given for the even
+    /// and for the odd part. The result gives those parts for a direction when it is asked, which
+    /// keeps few registers live.
     #[inline(always)]
-    pub(crate) fn blend(&self, scale: [V; 2], share: Option<[V; 2]>) -> [[V; 2]; Q] {
+    pub(crate) fn blend(&self, scale: [V; 2], share: Option<[V; 2]>) -> Blend<V, K> {
         let Flow { excess, u } = self.flow;
-        let mut parts = [[sum_start(); 2]; Q];
-        let source = if K::FORCED { share } else { None };
-        if const { K::STATICS.expansion.is_some() } {
-            let basis = K::STATICS.expansion.expect("checked above");
-            let expansion = basis.equilibrium(excess, u);
-            Self::each_pair(
-                #[inline(always)]
-                |i, _| {
-                    let [even, odd] = basis.parts(i, &expansion);
-                    parts[i] = [even * scale[0], odd * scale[1]];
-                    if let Some([even, odd]) = source {
-                        let [even, odd] = self.source().times(even, odd).parts(Self::STENCIL, i, u);
-                        parts[i] = [parts[i][0] + even, parts[i][1] + odd];
-                    }
-                },
-            );
+        let source = match share {
+            Some(share) if K::FORCED => Some(self.source(share)),
+            _ => None,
+        };
+        let mut blend = Blend { quadratic: source, hermite: None, u, composition: PhantomData };
+        if const { K::STATICS.expansion.is_some() }
+            && let Some(basis) = K::STATICS.expansion
+        {
+            blend.hermite = Some((basis.equilibrium(excess, u), scale));
         } else {
-            let mut sum = K::STATICS.quadratic(self.flow).times(scale[0], scale[1]);
-            if let Some([even, odd]) = source {
-                sum = sum.plus(self.source(), even, odd);
-            }
-            Self::each_pair(
-                #[inline(always)]
-                |i, _| parts[i] = sum.parts(Self::STENCIL, i, u),
-            );
+            let equilibrium = K::STATICS.quadratic(self.flow, scale);
+            blend.quadratic = Some(match source {
+                Some(source) => equilibrium.plus(source, u),
+                None => equilibrium,
+            });
         }
-        parts
+        blend
     }
 
     #[inline(always)]
@@ -155,14 +146,14 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     }
 
     #[inline(always)]
-    fn source(&self) -> Quadratic<V> {
-        Quadratic::source(Self::STENCIL, self.flow.u, self.force)
+    fn source(&self, share: [V; 2]) -> Quadratic<V> {
+        Quadratic::source(Self::STENCIL, self.flow.u, self.force, share)
     }
 
     #[inline(always)]
     pub(crate) fn plus_half_source(&self, mut f: [V; Q]) -> [V; Q] {
         if const { K::FORCED } {
-            let half = self.source().times(V::splat(0.5), V::splat(0.5));
+            let half = self.source([V::splat(0.5); 2]);
             let source = Self::from_parts(
                 #[inline(always)]
                 |i, _| half.parts(Self::STENCIL, i, self.flow.u),
@@ -207,6 +198,31 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     }
 }
 
+/// See [`NodeState::blend`].
+pub(crate) struct Blend<V, K> {
+    quadratic: Option<Quadratic<V>>,
+    hermite: Option<(Expansion<V>, [V; 2])>,
+    u: [V; 3],
+    composition: PhantomData<K>,
+}
+
+impl<V: Lanes, K: Composition> Blend<V, K> {
+    #[inline(always)]
+    pub fn parts(&self, i: usize) -> [V; 2] {
+        let mut parts = match self.quadratic {
+            Some(quadratic) => quadratic.parts(K::STATICS.stencil, i, self.u),
+            None => [sum_start(); 2],
+        };
+        if const { K::STATICS.expansion.is_some() }
+            && let (Some(basis), Some((expansion, scale))) = (K::STATICS.expansion, &self.hermite)
+        {
+            let [even, odd] = basis.parts(i, expansion);
+            parts = [even.mul_add(scale[0], parts[0]), odd.mul_add(scale[1], parts[1])];
+        }
+        parts
+    }
+}
+
 impl<V, K: Composition, const Q: usize> Sealed<V, Q> for NodeState<V, K, Q> {
     type Composition = K;
 
@@ -226,10 +242,10 @@ impl<V: Lanes, K: Composition, const D: usize, const Q: usize> Node<V, D, Q>
 
     #[inline(always)]
     fn equilibrium(&self) -> [V; Q] {
-        let parts = self.blend([V::splat(1.0); 2], None);
+        let equilibrium = self.blend([V::splat(1.0); 2], None);
         Self::from_parts(
             #[inline(always)]
-            |i, _| parts[i],
+            |i, _| equilibrium.parts(i),
         )
     }
 

@@ -88,8 +88,8 @@ fn relax<V: Lanes, K: Composition, const Q: usize>(
         NodeState::<V, K, Q>::from_parts(
             #[inline(always)]
             |i, _| {
-                let [even, odd] = basis.parts(i, &expansion);
-                [equilibrium[i][0] + even, equilibrium[i][1] + odd]
+                let (equilibrium, kept) = (equilibrium.parts(i), basis.parts(i, &expansion));
+                [equilibrium[0] + kept[0], equilibrium[1] + kept[1]]
             },
         )
     }

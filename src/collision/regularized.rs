@@ -58,7 +58,8 @@ pub(super) fn relax<V: Lanes, K: Composition, const Q: usize>(
                     projection = projection.add_scaled(flux[a][b], count * c[a] * c[b]);
                 },
             );
-            [projection.mul_add(kept * stencil.w[i], equilibrium[i][0]), equilibrium[i][1]]
+            let [even, odd] = equilibrium.parts(i);
+            [projection.mul_add(kept * stencil.w[i], even), odd]
         },
     )
 }

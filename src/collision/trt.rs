@@ -68,7 +68,8 @@ fn relax<V: Lanes, K: Composition, const Q: usize>(
         #[inline(always)]
         |i, o| {
             let (sum, difference) = (node.f[i] + node.f[o], node.f[i] - node.f[o]);
-            [sum.mul_add(keep_even, target[i][0]), difference.mul_add(keep_odd, target[i][1])]
+            let [even, odd] = target.parts(i);
+            [sum.mul_add(keep_even, even), difference.mul_add(keep_odd, odd)]
         },
     )
 }

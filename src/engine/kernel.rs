@@ -1,16 +1,17 @@
 //! The bulk kernel: the only code that is compiled anew for each lattice, collision and precision.
 
 use std::marker::PhantomData;
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::layout::Offsets;
+use super::layout::{LINE, Offsets};
 use crate::Result;
 use crate::boundary::Physics;
 use crate::collision::{Collision, Composition, Internal, NodeState};
 use crate::error::require;
 use crate::lattice::{Equilibrium, Lattice, Statics};
-use crate::simd::{Lanes, Pack, Precision, Register, SimdLevel, Task, unroll};
+use crate::simd::{Lanes, Pack, Precision, Register, SimdLevel, Task, prefetch, unroll};
 
 /// Four lines of the scratch or three of a field, one after the other.
 #[derive(Clone, Copy)]
@@ -37,6 +38,8 @@ pub struct RowJob<'a> {
     pub acceleration: Option<Lines>,
     /// Where to leave ρ − 1 and u, if they are wanted.
     pub flow: Option<Lines>,
+    /// The `start` and `offsets` of a row to fetch meanwhile.
+    pub next: Option<(*mut u8, &'a Offsets)>,
 }
 
 pub trait Kernel: Send + Sync {
@@ -157,8 +160,10 @@ unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize>(
     L: Lattice<D, Q>,
     C: Collision<L, D, Q>,
 {
+    // A register in the frame makes the compiler align it. Otherwise spills straddle cache lines.
+    std::hint::black_box(&mut MaybeUninit::<R>::uninit());
     let stencil = K::STATICS.stencil;
-    let RowJob { start, offsets, runs, acceleration, flow } = *job;
+    let RowJob { start, offsets, runs, acceleration, flow, next } = *job;
     let line = |i: usize, byte: usize| {
         start.wrapping_add(byte).wrapping_offset(offsets[i]).cast::<R::Real>()
     };
@@ -179,13 +184,19 @@ unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize>(
         );
         let mut byte = run.start;
         while byte < run.end {
+            if let Some((start, offsets)) = next
+                && byte.is_multiple_of(LINE)
+            {
+                unroll::<Q>(
+                    #[inline(always)]
+                    |i| prefetch(start.wrapping_add(byte).wrapping_offset(offsets[i])),
+                );
+            }
             let mut f = ahead;
             unroll::<Q>(
                 #[inline(always)]
                 |i| {
-                    if stencil.steps[i][0] > 0 {
-                        ahead[i] = load(i, byte + size_of::<R>());
-                    } else {
+                    if stencil.steps[i][0] <= 0 {
                         f[i] = load(i, byte);
                     }
                 },
@@ -212,8 +223,13 @@ unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize>(
             let collided = collision.collide_and_force(&node, Internal(()));
             unroll::<Q>(
                 #[inline(always)]
-                // SAFETY: see the function's contract.
-                |i| unsafe { collided[stencil.opposite[i]].0.store(line(i, byte)) },
+                |i| {
+                    if stencil.steps[i][0] > 0 {
+                        ahead[i] = load(i, byte + size_of::<R>());
+                    }
+                    // SAFETY: see the function's contract.
+                    unsafe { collided[stencil.opposite[i]].0.store(line(i, byte)) };
+                },
             );
             byte += size_of::<R>();
         }

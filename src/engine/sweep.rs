@@ -15,6 +15,8 @@ use crate::simd::Real;
 /// Fewer population updates than this are done before a second thread wakes up.
 const WORTH_SHARING: usize = 400_000;
 
+static PF: std::sync::LazyLock<usize> =
+    std::sync::LazyLock::new(|| std::env::var("PF").map_or(2, |v| v.parse().unwrap()));
 /// What a sweep noticed.
 pub(crate) enum Fault {
     /// The density or velocity of this node is beyond reason.
@@ -88,19 +90,36 @@ impl Engine {
         let phases = if steps == 1 { 1 } else { self.schedule.phases.len() };
         for phase in &self.schedule.phases[..phases] {
             share_out(&phase.claimed, scratch, |task, scratch| {
+                let mode = *PF;
+                let mut visit =
+                    |(row, step): ([usize; 2], usize), next: Option<([usize; 2], usize)>| {
+                        let jump = next.filter(|&([y, z], then)| {
+                            mode == 2
+                                || mode == 3 && then == 0
+                                || mode > 0 && (y, z, then) != (row[0] + 1, row[1], step)
+                        });
+                        let next = jump.map(|(row, then)| (row, self.step + then as u64));
+                        // SAFETY: the schedule gives this row, and with it the lines that it owns in
+                        // this step, to this task alone.
+                        unsafe {
+                            self.update::<T>(
+                                rows,
+                                (row, self.step + step as u64),
+                                next,
+                                step + 1 == steps,
+                                scratch,
+                            )
+                        }
+                    };
+                let mut waiting = None;
                 self.schedule.walk(phase.tasks[task], steps, |y, z, step| {
-                    // SAFETY: the schedule gives this row, and with it the lines that it owns in
-                    // this step, to this task alone.
-                    unsafe {
-                        self.update::<T>(
-                            rows,
-                            [y, z],
-                            self.step + step as u64,
-                            step + 1 == steps,
-                            scratch,
-                        )
+                    if let Some(now) = waiting.replace(([y, z], step)) {
+                        visit(now, waiting);
                     }
                 });
+                if let Some(last) = waiting {
+                    visit(last, None);
+                }
             });
         }
     }
@@ -111,8 +130,8 @@ impl Engine {
     unsafe fn update<T: Real>(
         &self,
         rows: &SharedRows,
-        [y, z]: [usize; 2],
-        step: u64,
+        ([y, z], step): ([usize; 2], u64),
+        next: Option<([usize; 2], u64)>,
         watch: bool,
         scratch: &mut Scratch,
     ) {
@@ -140,6 +159,11 @@ impl Engine {
             runs: &row.runs,
             acceleration: self.acceleration.lines(index),
             flow: (has_walls || watch).then_some(lines.flow),
+            next: next.map(|([y, z], step)| {
+                let start =
+                    self.populations.start().wrapping_add(layout.row_start(y + layout.size[1] * z));
+                (start, layout.offsets(y, z, step))
+            }),
         };
         // SAFETY: the job is made from the layout, for lines that are ours by the contract.
         unsafe { self.kernel.collide(&job) };

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use typenum::Unsigned;
 
 use super::{CS2, HermiteBasis, Lattice, Stencil, SupportsOrder, Tables};
-use crate::simd::Lanes;
+use crate::simd::{Lanes, sum_start};
 
 pub trait Form {
     const ORDER: usize;
@@ -69,15 +69,22 @@ impl Flow<f64> {
     pub const DENSEST: f64 = 1000.0;
 }
 
-/// w_i (constant + c_i·linear + (c_i·u)(c_i·quadratic)).
+/// w_i (constant + c_i·r + (c_i·u)(c_i·p)).
 ///
 /// The second-order equilibrium and Guo's source both have this form, so a collision can combine
 /// their coefficients before it visits the directions.
 #[derive(Clone, Copy)]
 pub struct Quadratic<V> {
-    pub constant: V,
-    pub linear: [V; 3],
-    pub quadratic: [V; 3],
+    constant: V,
+    terms: Terms<V>,
+}
+
+/// p and r.
+#[derive(Clone, Copy)]
+enum Terms<V> {
+    /// As multiples of u, which is cheaper.
+    AlongVelocity([V; 2]),
+    Vectors([[V; 3]; 2]),
 }
 
 #[inline(always)]
@@ -86,48 +93,43 @@ fn scaled<V: Lanes>(vector: [V; 3], factor: V) -> [V; 3] {
 }
 
 impl<V: Lanes> Quadratic<V> {
-    /// Guo's source for a force density.
+    /// Guo's source for a force density, its even and its odd part each times a factor.
     #[inline(always)]
-    pub fn source(stencil: &Stencil, u: [V; 3], force: [V; 3]) -> Self {
+    pub fn source(stencil: &Stencil, u: [V; 3], force: [V; 3], [even, odd]: [V; 2]) -> Self {
         Self {
-            constant: stencil.dot(u, force) * -3.0,
-            linear: scaled(force, V::splat(3.0)),
-            quadratic: scaled(force, V::splat(9.0)),
+            constant: stencil.dot(u, force) * (even * -3.0),
+            terms: Terms::Vectors([scaled(force, even * 9.0), scaled(force, odd * 3.0)]),
         }
     }
 
-    /// The even part times `even`, and the odd part times `odd`.
+    /// The sum of an equilibrium and a source.
     #[inline(always)]
-    pub fn times(self, even: V, odd: V) -> Self {
-        Self {
-            constant: self.constant * even,
-            linear: scaled(self.linear, odd),
-            quadratic: scaled(self.quadratic, even),
-        }
-    }
-
-    /// `self + other.times(even, odd)`.
-    #[inline(always)]
-    pub fn plus(mut self, other: Self, even: V, odd: V) -> Self {
-        self.constant = other.constant.mul_add(even, self.constant);
+    pub fn plus(self, source: Self, u: [V; 3]) -> Self {
+        let (Terms::AlongVelocity(of_velocity), Terms::Vectors(mut rest)) =
+            (self.terms, source.terms)
+        else {
+            unreachable!("an equilibrium is along u, and a source is not")
+        };
         for axis in 0..3 {
-            self.linear[axis] = other.linear[axis].mul_add(odd, self.linear[axis]);
-            self.quadratic[axis] = other.quadratic[axis].mul_add(even, self.quadratic[axis]);
+            rest[0][axis] = u[axis].mul_add(of_velocity[0], rest[0][axis]);
+            rest[1][axis] = u[axis].mul_add(of_velocity[1], rest[1][axis]);
         }
-        self
+        Self { constant: self.constant + source.constant, terms: Terms::Vectors(rest) }
     }
 
     /// The parts of population `i` that are even and odd in c_i. The weight goes in first, so that
     /// directions of equal weight share those products.
     #[inline(always)]
     pub fn parts(self, stencil: &Stencil, i: usize, u: [V; 3]) -> [V; 2] {
-        let w = V::splat(stencil.w[i]);
-        let Self { constant, linear, quadratic } = self.times(w, w);
-        if stencil.opposite[i] == i {
-            return [constant, crate::simd::sum_start()];
-        }
-        let even = stencil.project(i, u).mul_add(stencil.project(i, quadratic), constant);
-        [even, stencil.project(i, linear)]
+        let (w, cu) = (V::splat(stencil.w[i]), stencil.project(i, u));
+        let [cp, cr] = match self.terms {
+            _ if stencil.opposite[i] == i => return [self.constant * w, sum_start()],
+            Terms::AlongVelocity([p, r]) => [p * w * cu, r * w * cu],
+            Terms::Vectors([p, r]) => {
+                [stencil.project(i, scaled(p, w)), stencil.project(i, scaled(r, w))]
+            }
+        };
+        [cu.mul_add(cp, self.constant * w), cr]
     }
 }
 
@@ -164,23 +166,26 @@ impl Statics {
         if self.compressible { excess + 1.0 } else { V::splat(1.0) }
     }
 
-    /// The equilibrium up to the second order.
+    /// The equilibrium up to the second order, its even and its odd part each times a factor.
     #[inline(always)]
-    pub fn quadratic<V: Lanes>(&self, Flow { excess, u }: Flow<V>) -> Quadratic<V> {
+    pub fn quadratic<V: Lanes>(
+        &self,
+        Flow { excess, u }: Flow<V>,
+        [even, odd]: [V; 2],
+    ) -> Quadratic<V> {
         let inertia = self.inertia(excess);
         Quadratic {
-            constant: self.stencil.dot(u, u).mul_add(inertia * -1.5, excess),
-            linear: scaled(u, inertia * 3.0),
-            quadratic: scaled(u, inertia * 4.5),
+            constant: self.stencil.dot(u, u).mul_add(inertia * (even * -1.5), excess * even),
+            terms: Terms::AlongVelocity([inertia * (even * 4.5), inertia * (odd * 3.0)]),
         }
     }
 
     /// The even and odd parts of f_eq,i − w_i.
-    #[inline]
+    #[inline(always)]
     pub fn equilibrium_parts(&self, i: usize, flow: Flow<f64>) -> [f64; 2] {
         match self.expansion {
-            Some(basis) => basis.parts(i, &basis.equilibrium(flow.excess, flow.u)),
-            None => self.quadratic(flow).parts(self.stencil, i, flow.u),
+            Some(basis) => basis.equilibrium_parts(i, flow.excess, flow.u),
+            None => self.quadratic(flow, [1.0; 2]).parts(self.stencil, i, flow.u),
         }
     }
 

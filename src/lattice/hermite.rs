@@ -141,6 +141,12 @@ impl HermiteBasis {
         expansion
     }
 
+    /// [`parts`](Self::parts) of the equilibrium, for one direction that is known at run time.
+    #[inline(never)]
+    pub fn equilibrium_parts(&self, i: usize, excess: f64, u: [f64; 3]) -> [f64; 2] {
+        self.parts(i, &self.equilibrium(excess, u))
+    }
+
     /// The parts of population `i` that are even and odd in c_i.
     #[inline(always)]
     pub fn parts<V: Lanes>(&self, i: usize, expansion: &Expansion<V>) -> [V; 2] {

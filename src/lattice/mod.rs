@@ -8,7 +8,7 @@ mod stencil;
 
 pub use equilibrium::{Equilibrium, Hermite, Incompressible, SecondOrder};
 pub(crate) use equilibrium::{Flow, Quadratic, Statics};
-pub(crate) use hermite::HermiteBasis;
+pub(crate) use hermite::{Expansion, HermiteBasis};
 pub use hermite::{Quadrature, SupportsOrder};
 pub(crate) use moments::MomentBasis;
 pub use moments::{Moment, MomentKind};
