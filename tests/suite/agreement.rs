@@ -1,0 +1,239 @@
+//! The fast path against the plain solver, and against itself in other orders and widths.
+
+use std::array::from_fn;
+
+use elibb::prelude::*;
+use elibb::simd::{Scalar, Wide128, Wide256, Wide512};
+use elibb::{Builder, Error};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::plain::{Obstacle, Operator, Problem, Solver, Vector, start};
+use crate::support::{largest_difference, seeded, state, trt, trt_3d};
+
+fn lower<T: Copy, const D: usize>(all: [T; 3]) -> [T; D] {
+    from_fn(|axis| all[axis])
+}
+
+fn lift<const D: usize>(point: [f64; D]) -> Vector {
+    from_fn(|axis| point.get(axis).copied().unwrap_or(0.0))
+}
+
+/// `orthogonal` says whether the plain solver's Hermite expansion holds on the lattice.
+fn problems(
+    dims: usize,
+    sides: &'static [usize],
+    operators: &'static [Operator],
+    orthogonal: bool,
+) -> impl Strategy<Value = Problem> {
+    let vectors = move |size: f64| {
+        [-size..size, -size..size, -size..size]
+            .prop_map(move |v| from_fn(|a| if a < dims { v[a] } else { 0.0 }))
+    };
+    let estimates = &Estimate::ALL[..if orthogonal { 4 } else { 3 }];
+    let rules = (select(Scheme::ALL), select(estimates), select(Correction::ALL));
+    let obstacle = (vectors(0.5), 0.6..3.0, any::<bool>(), vectors(0.03), rules);
+    let axes = || [select(sides), select(sides), select(sides)];
+    let fluid = (select(operators), 0.7..1.3, vectors(1e-4), any::<bool>());
+    (axes(), [0..3, 0..3, 0..3], fluid, prop::collection::vec(obstacle, 0..4)).prop_map(
+        move |(size, walled, fluid, balls)| {
+            let size: [usize; 3] = from_fn(|a| if a < dims { size[a] } else { 1 });
+            let walled: [bool; 3] = from_fn(|a| a < dims && walled[a] == 0);
+            // What is over three boxes long has no periodic images.
+            let widest =
+                (0..dims).filter(|&a| !walled[a]).map(|a| 1.4 * size[a] as f64).fold(3.0, f64::min);
+            let obstacle = |(place, radius, shell, velocity, (scheme, estimate, correction)): (
+                Vector,
+                f64,
+                _,
+                _,
+                _,
+            )| Obstacle {
+                centre: from_fn(|a| if a < dims { (place[a] + 0.5) * size[a] as f64 } else { 0.0 }),
+                radius: radius.min(widest),
+                shell,
+                velocity,
+                scheme,
+                estimate,
+                correction: if estimate == Estimate::Regularized {
+                    Correction::None
+                } else {
+                    correction
+                },
+            };
+            let (operator, tau, force, forced) = fluid;
+            let acceleration = if forced { force } else { [0.0; 3] };
+            Problem {
+                dims,
+                size,
+                walled,
+                operator,
+                tau,
+                acceleration,
+                obstacles: balls.into_iter().map(obstacle).collect(),
+            }
+        },
+    )
+}
+
+fn describe<const D: usize>(model: &Model<D>, problem: &Problem) -> Builder<Model<D>, D> {
+    let mut builder = model
+        .builder(lower(problem.size))
+        .acceleration(lower(problem.acceleration))
+        .initial_density(|point| start(lift(point)).0)
+        .initial_velocity(|point| lower(start(lift(point)).1));
+    for (axis, _) in
+        [Axis::X, Axis::Y, Axis::Z].into_iter().zip(problem.walled).filter(|axis| axis.1)
+    {
+        builder = builder.walls(axis, Halfway);
+    }
+    for (index, &ball) in problem.obstacles.iter().enumerate() {
+        let surface =
+            Ball::new(lower(ball.centre), ball.radius).with_velocity(move |_| lower(ball.velocity));
+        let rule = ball.scheme.with_estimate(ball.estimate).with_correction(ball.correction);
+        builder = if ball.shell {
+            builder.shell(index.to_string(), surface, rule)
+        } else {
+            builder.solid(index.to_string(), surface, rule)
+        };
+    }
+    builder
+}
+
+/// `None` if the balls leave no fluid.
+fn build<const D: usize>(builder: Builder<Model<D>, D>) -> Option<Simulation<D>> {
+    match builder.build() {
+        Err(Error::NoFluid) => None,
+        other => Some(other.unwrap()),
+    }
+}
+
+fn compare<L: Lattice<D, Q>, const D: usize, const Q: usize>(
+    _: L,
+    model: &Model<D>,
+    problem: &Problem,
+    steps: u64,
+    tolerance: f64,
+) {
+    let Some(mut fast) = build(describe(model, problem).threads(1)) else { return };
+    let velocities = L::VELOCITIES.iter().map(|c| lift(c.map(f64::from))).collect();
+    let mut plain = Solver::new(problem, velocities, L::WEIGHTS.to_vec());
+    fast.run(steps).unwrap();
+    (0..steps).for_each(|_| plain.step());
+
+    let flows: Vec<_> = (0..problem.size.iter().product()).map(|node| plain.flow(node)).collect();
+    let expected =
+        flows.iter().map(|flow| flow.0).chain(flows.iter().flat_map(|flow| flow.1[..D].to_vec()));
+    let difference = largest_difference(&state(&fast), &expected.collect::<Vec<_>>());
+    assert!(difference < tolerance, "the fields differ by {difference:e}");
+    for (index, force) in plain.forces.iter().enumerate() {
+        let difference =
+            largest_difference(&fast.load(&index.to_string()).unwrap().force, &force[..D]);
+        assert!(difference < 30.0 * tolerance, "the forces differ by {difference:e}");
+    }
+}
+
+fn model<L, const D: usize, const Q: usize>(lattice: L, problem: &Problem) -> Model<D>
+where
+    L: Lattice<D, Q> + elibb::lattice::SupportsOrder<U4>,
+{
+    match problem.operator {
+        Operator::Bgk => Model::new(lattice, Bgk::with_tau(problem.tau)),
+        Operator::Trt => Model::new(lattice, Trt::with_tau(problem.tau)),
+        Operator::Regularized => Model::new(lattice, Regularized::with_tau(problem.tau)),
+        Operator::Recursive => Model::new(lattice, Recursive::with_tau(problem.tau)),
+    }
+}
+
+/// Steps in stretches, on so many threads, and returns everything that can be seen.
+fn outcome<const D: usize>(
+    model: &Model<D>,
+    problem: &Problem,
+    threads: usize,
+    stretches: &[u64],
+) -> Option<Vec<u64>> {
+    let mut flow = build(describe(model, problem).threads(threads))?;
+    stretches.iter().try_for_each(|&steps| flow.run(steps)).ok()?;
+    let loads = (0..problem.obstacles.len()).map(|index| flow.load(&index.to_string()).unwrap());
+    let loads = loads.flat_map(|load| [&load.force[..], &load.torque].concat());
+    Some(
+        state(&flow)
+            .into_iter()
+            .chain(loads)
+            .chain([flow.mean_density()])
+            .map(f64::to_bits)
+            .collect(),
+    )
+}
+
+fn fused_equals_single<const D: usize>(
+    model: &Model<D>,
+    problem: &Problem,
+    threads: usize,
+    stretches: &[u64],
+) -> bool {
+    let single = outcome(model, problem, 1, &vec![1; stretches.iter().sum::<u64>() as usize]);
+    single.is_none() || single == outcome(model, problem, threads, stretches)
+}
+
+const ALL: &[Operator] =
+    &[Operator::Bgk, Operator::Trt, Operator::Regularized, Operator::Recursive];
+const TRT: &[Operator] = &[Operator::Trt];
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn d2q9_agrees_with_the_plain_solver(problem in problems(2, &[1, 2, 3, 7, 8, 13, 17, 23], ALL, true), steps in 1..9_u64) {
+        compare(D2Q9, &model(D2Q9, &problem), &problem, steps, 1e-13);
+    }
+
+    #[test]
+    fn every_width_and_precision_agrees(problem in problems(2, &[1, 3, 5, 11, 16, 19, 37], TRT, true), choice in 0..9_usize) {
+        let trt = Trt::with_tau(problem.tau);
+        let compose = [
+            Model::compose::<Scalar<f64>, _, _>, Model::compose::<Wide128<f64>, _, _>,
+            Model::compose::<Wide256<f64>, _, _>, Model::compose::<Wide512<f64>, _, _>,
+            Model::compose::<Scalar<f32>, _, _>, Model::compose::<Wide128<f32>, _, _>,
+            Model::compose::<Wide256<f32>, _, _>, Model::compose::<Wide512<f32>, _, _>, Model::compose::<f32, _, _>,
+        ];
+        compare(D2Q9, &compose[choice](D2Q9, SecondOrder, trt), &problem, 5, if choice < 4 { 1e-13 } else { 2e-7 });
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(25))]
+
+    #[test]
+    fn d3q15_agrees_with_the_plain_solver(problem in problems(3, &[1, 2, 5, 7, 11], TRT, false), steps in 1..6_u64) {
+        compare(D3Q15, &Model::new(D3Q15, Trt::with_tau(problem.tau)), &problem, steps, 1e-13);
+    }
+
+    #[test]
+    fn d3q19_agrees_with_the_plain_solver(problem in problems(3, &[1, 2, 5, 7, 11], &ALL[..3], false), steps in 1..6_u64) {
+        compare(D3Q19, &model(D3Q19, &problem), &problem, steps, 1e-13);
+    }
+
+    #[test]
+    fn d3q27_agrees_with_the_plain_solver(problem in problems(3, &[1, 2, 3, 5, 9], ALL, true), steps in 1..5_u64) {
+        compare(D3Q27, &model(D3Q27, &problem), &problem, steps, 1e-13);
+    }
+
+    #[test]
+    fn fused_steps_and_threads_change_no_bit_in_a_plane(
+        problem in problems(2, &[1, 5, 61, 128, 211], TRT, true),
+        threads in 1..8_usize,
+        stretches in prop::collection::vec(1..45_u64, 1..3),
+    ) {
+        prop_assert!(fused_equals_single(&trt(problem.tau), &problem, threads, &stretches));
+    }
+
+    #[test]
+    fn fused_steps_and_threads_change_no_bit_in_space(
+        problem in problems(3, &[1, 3, 17, 29, 40], TRT, true),
+        threads in 1..10_usize,
+        stretches in prop::collection::vec(1..40_u64, 1..3),
+    ) {
+        prop_assert!(fused_equals_single(&trt_3d(problem.tau), &problem, threads, &stretches));
+    }
+}

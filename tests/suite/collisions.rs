@@ -1,0 +1,209 @@
+//! Laws that every collision obeys on every lattice.
+
+use std::array::from_fn;
+use std::f64::consts::TAU;
+
+use approx::{assert_abs_diff_eq, assert_relative_eq};
+use elibb::lattice::{MomentKind, SupportsOrder};
+use elibb::prelude::*;
+
+use crate::support::{largest_difference, state};
+
+const RELAXATION_TIME: f64 = 0.7;
+
+fn stirred<const D: usize>(model: &Model<D>, acceleration: [f64; D]) -> Simulation<D> {
+    let wave = |point: [f64; D], k: usize| {
+        point.iter().enumerate().map(|(a, x)| x * (1 + a + k) as f64).sum::<f64>().sin()
+    };
+    let builder = model
+        .builder([7; D])
+        .acceleration(acceleration)
+        .initial_density(move |point| 1.0 + 0.05 * wave(point, 5));
+    builder
+        .initial_velocity(move |point| from_fn(|axis| 0.02 + 0.05 * wave(point, axis)))
+        .build()
+        .unwrap()
+}
+
+fn keeps_mass_and_gains_momentum_from_the_force_alone<const D: usize>(
+    model: &Model<D>,
+    compressible: bool,
+) {
+    for acceleration in [[0.0; D], from_fn(|axis| 1e-4 * (1 + axis) as f64)] {
+        let inertia = |fluid: Fluid<D>| if compressible { fluid.density } else { 1.0 };
+        let momentum =
+            |flow: &Simulation<D>| flow.sum(|fluid| fluid.velocity.map(|u| u * inertia(fluid)));
+        let mut flow = stirred(model, acceleration);
+        let (density, before, [mass]) =
+            (flow.mean_density(), momentum(&flow), flow.sum(|fluid| [inertia(fluid)]));
+        flow.run(21).unwrap();
+        assert_abs_diff_eq!(flow.mean_density(), density, epsilon = 1e-14);
+        let expected: [f64; D] = from_fn(|axis| before[axis] + 21.0 * mass * acceleration[axis]);
+        assert!(largest_difference(&momentum(&flow), &expected) < 1e-12);
+    }
+}
+
+/// A shear wave along a diagonal decays as exp(−ν k² t), and carries the stress μ ∂u.
+fn has_its_viscosity<const D: usize>(model: &Model<D>) {
+    let (k, viscosity) = (TAU / 48.0, (RELAXATION_TIME - 0.5) / 3.0);
+    let phase = move |point: [f64; D]| k * (point[0] + point[D - 1]);
+    let across: [f64; D] = from_fn(|axis| if axis == D - 1 { -1e-4 } else { 1e-4 });
+    let builder = model.builder(from_fn(|axis| if axis == 0 || axis == D - 1 { 48 } else { 1 }));
+    let mut flow = builder
+        .initial_velocity(move |point| across.map(|u| u * phase(point).sin()))
+        .build()
+        .unwrap();
+    let mut amplitude = || {
+        flow.run(100).unwrap();
+        2.0 * flow.sum(|fluid| [fluid.velocity[0] * phase(fluid.position).sin()])[0] / (48.0 * 48.0)
+    };
+    let (early, late) = (amplitude(), amplitude());
+    assert_relative_eq!(
+        (early / late).ln() / (2.0 * k * k * 100.0),
+        viscosity,
+        max_relative = 0.01
+    );
+    let scale = 2.0 * viscosity * k * late;
+    for (point, stress) in flow.stress().fluid() {
+        assert_abs_diff_eq!(stress[0][0], scale * phase(point).cos(), epsilon = 0.02 * scale);
+    }
+}
+
+fn obeys_the_laws<const D: usize>(models: &[Model<D>]) {
+    for model in models {
+        keeps_mass_and_gains_momentum_from_the_force_alone(model, true);
+        has_its_viscosity(model);
+    }
+}
+
+fn on_any_lattice<L: Lattice<D, Q> + Copy, const D: usize, const Q: usize>(lattice: L) {
+    let tau = RELAXATION_TIME;
+    obeys_the_laws(&[
+        Model::new(lattice, Bgk::with_tau(tau)),
+        Model::new(lattice, Trt::with_tau(tau)),
+        Model::new(lattice, Mrt::with_tau(tau)),
+        Model::new(lattice, Regularized::with_tau(tau)),
+    ]);
+
+    let after = |model: Model<D>| {
+        let mut flow = stirred(&model, [1e-4; D]);
+        flow.run(9).unwrap();
+        state(&flow)
+    };
+    let as_trt = Mrt::with_tau(tau)
+        .bulk_rate(1.0 / tau)
+        .even_rate(1.0 / tau)
+        .odd_rate(1.0 / (0.5 + 0.1875 / (tau - 0.5)));
+    assert!(
+        largest_difference(
+            &after(Model::new(lattice, as_trt)),
+            &after(Model::new(lattice, Trt::with_tau(tau)))
+        ) < 1e-14
+    );
+    let rate =
+        |kind| if matches!(kind, MomentKind::Bulk | MomentKind::Shear) { 1.0 / tau } else { 1.0 };
+    let one_by_one = L::moments()
+        .iter()
+        .enumerate()
+        .fold(Mrt::with_tau(2.0), |mrt, (k, moment)| mrt.moment_rate(k, rate(moment.kind())));
+    assert!(
+        largest_difference(
+            &after(Model::new(lattice, one_by_one)),
+            &after(Model::new(lattice, Regularized::with_tau(tau)))
+        ) < 1e-14
+    );
+}
+
+fn on_a_full_lattice<
+    L: Lattice<D, Q> + SupportsOrder<U4> + Copy,
+    const D: usize,
+    const Q: usize,
+>(
+    lattice: L,
+) {
+    on_any_lattice(lattice);
+    obeys_the_laws(&[Model::new(lattice, Recursive::with_tau(RELAXATION_TIME))]);
+}
+
+#[test]
+fn on_d2q9() {
+    on_a_full_lattice(D2Q9);
+}
+
+#[test]
+fn on_d3q15() {
+    on_any_lattice(D3Q15);
+}
+
+#[test]
+fn on_d3q19() {
+    on_a_full_lattice(D3Q19);
+}
+
+#[test]
+fn on_d3q27() {
+    on_a_full_lattice(D3Q27);
+}
+
+#[test]
+fn with_the_other_equilibria() {
+    let (trt, recursive) = (Trt::with_tau(RELAXATION_TIME), Recursive::with_tau(RELAXATION_TIME));
+    obeys_the_laws(&[
+        Model::compose::<f64, _, _>(D2Q9, Hermite::<U3>::new(), trt),
+        Model::compose::<f64, _, _>(D2Q9, Hermite::<U4>::new(), recursive.order::<U3>()),
+        Model::new(D2Q9, recursive.order::<U2>()),
+    ]);
+    for model in [
+        Model::compose::<f64, _, _>(D2Q9, Incompressible, trt),
+        Model::compose::<f64, _, _>(D2Q9, Incompressible, recursive),
+    ] {
+        keeps_mass_and_gains_momentum_from_the_force_alone(&model, false);
+        has_its_viscosity(&model);
+    }
+}
+
+/// With the second-order equilibrium, a stream of speed U lowers the viscosity by the share 3U².
+#[test]
+fn the_third_order_makes_the_viscosity_galilean() {
+    let viscosity = |model: Model<3>| {
+        let k = TAU / 64.0;
+        let mut flow = model
+            .builder([64, 1, 1])
+            .initial_velocity(move |[x, ..]| [0.2, 1e-4 * (k * x).sin(), 0.0])
+            .build()
+            .unwrap();
+        let mut energy = || {
+            flow.run(200).unwrap();
+            flow.sum(|fluid| [fluid.velocity[1].powi(2)])[0]
+        };
+        (energy() / energy()).ln() / (2.0 * k * k * 200.0) / model.viscosity()
+    };
+    assert_relative_eq!(
+        viscosity(Model::new(D3Q19, Bgk::with_tau(0.7))),
+        0.88,
+        max_relative = 0.01
+    );
+    assert_relative_eq!(
+        viscosity(Model::new(D3Q19, Recursive::with_tau(0.7))),
+        1.0,
+        max_relative = 0.01
+    );
+}
+
+/// In plane Couette flow the shear rate is uniform, and so is the eddy viscosity C² |S|.
+#[test]
+fn smagorinsky_adds_its_eddy_viscosity() {
+    let (shear, constant) = (0.1 / 8.0, 0.9);
+    let models = [
+        Model::new(D2Q9, Smagorinsky::new(Trt::with_viscosity(0.01), constant)),
+        Model::new(D2Q9, Smagorinsky::new(Recursive::with_viscosity(0.01), constant)),
+    ];
+    for model in models {
+        let builder = model.builder([1, 8]).wall(Face::YMin, Halfway);
+        let mut flow = builder.sliding_wall(Face::YMax, |_| [0.1, 0.0], Halfway).build().unwrap();
+        flow.run_until_steady(1e-9).unwrap();
+        let expected = (0.01 + constant * constant * shear) * shear;
+        assert_relative_eq!(flow.load("y-min").unwrap().force[0], expected, max_relative = 2e-3);
+        assert_relative_eq!(flow.stress()[[0, 4]][0][1], expected, max_relative = 2e-3);
+    }
+}

@@ -1,0 +1,201 @@
+//! Bad input is refused with its cause, and doubtful input is warned of.
+
+use elibb::boundary::{Boundary, Coefficients, Link, Sample};
+use elibb::cases::TaylorCouette;
+use elibb::prelude::*;
+use elibb::{Builder, Error, Warning};
+
+use crate::support::{assert_mentions, method, refusal, trt, trt_3d};
+
+fn plain() -> Builder<Model<2>, 2> {
+    trt(0.8).builder([16, 16])
+}
+
+fn disc() -> Ball<2> {
+    Ball::new([8.1, 8.2], 4.0)
+}
+
+#[track_caller]
+fn assert_refused(builder: Builder<Model<2>, 2>, words: &[&str]) {
+    assert_mentions(&refusal(builder.build()), words);
+}
+
+#[test]
+fn bad_collisions() {
+    for tau in [0.5, 0.2, -1.0, f64::NAN, f64::INFINITY] {
+        assert_refused(trt(tau).builder([4, 4]), &["τ", "above 0.5"]);
+    }
+    assert_refused(Model::new(D2Q9, Trt::with_tau(1.0).magic(0.0)).builder([4, 4]), &["magic"]);
+    assert_refused(
+        Model::new(D2Q9, Mrt::with_tau(1.0).bulk_rate(2.0)).builder([4, 4]),
+        &["MRT rate", "xx+yy+zz"],
+    );
+    assert_refused(
+        Model::new(D2Q9, Mrt::with_tau(1.0).moment_rate(9, 1.0)).builder([4, 4]),
+        &["index", "below 9"],
+    );
+    assert_refused(
+        Model::new(D2Q9, Smagorinsky::new(Trt::with_tau(1.0), -0.1)).builder([4, 4]),
+        &["Smagorinsky"],
+    );
+}
+
+#[test]
+fn nan_anywhere() {
+    let nan = f64::NAN;
+    assert_refused(plain().acceleration([nan, 0.0]), &["acceleration", "NaN"]);
+    assert_refused(plain().acceleration_field(move |_| [0.0, nan]), &["acceleration", "NaN"]);
+    assert_refused(plain().initial_density(move |_| nan), &["initial density", "NaN"]);
+    assert_refused(
+        plain().initial_velocity(move |[x, _]| [if x > 9.0 { nan } else { 0.0 }, 0.0]),
+        &["initial", "9.5", "NaN"],
+    );
+    assert_refused(
+        plain().solid("w", disc().with_velocity(move |_| [nan; 2]), Bfl),
+        &["\"w\"", "speed", "NaN"],
+    );
+    assert_refused(plain().solid("w", disc(), ElibbFq::with_cutoff(nan)), &["cutoff", "NaN"]);
+    let shapes = [
+        Ball::new([nan, 8.0], 3.0).into_compound(),
+        Ball::new([8.0, 8.0], nan).into_compound(),
+        Cuboid::new([1.0, 1.0], [nan, 4.0]).into_compound(),
+        HalfSpace::new([0.0, 1.0], [nan, 1.0]).into_compound(),
+        disc().translated([nan, 0.0]),
+        disc().rotated(Rotation::by(nan), [0.0; 2]),
+        disc().union(Sdf::new(|[x, _]: [f64; 2]| (x - 3.0).sqrt() - 1.0)),
+    ];
+    for shape in shapes {
+        assert_refused(plain().solid("w", shape, Bfl), &["\"w\"", "NaN"]);
+    }
+}
+
+#[test]
+fn walls_at_the_speed_of_sound() {
+    let sonic = (1.0_f64 / 3.0).sqrt();
+    assert_refused(
+        plain().solid("rotor", disc().with_velocity(move |_| [0.0, sonic]), Bfl),
+        &["rotor", "speed of sound"],
+    );
+
+    let speeding_up =
+        disc().with_unsteady_velocity(|_, time| [if time < 40.0 { 0.01 } else { 0.6 }, 0.0]);
+    let mut flow = plain().solid("rotor", speeding_up, Bfl).build().unwrap();
+    flow.run(40).unwrap();
+    assert_mentions(&refusal(flow.run(10)), &["rotor", "speed of sound"]);
+}
+
+#[test]
+fn grids_without_room_or_fluid() {
+    assert!(matches!(trt(0.8).builder([8, 0]).build(), Err(Error::EmptyGrid { .. })));
+    assert!(matches!(
+        plain().solid("all", Ball::new([8.0, 8.0], 30.0), Bfl).build(),
+        Err(Error::NoFluid)
+    ));
+    for size in [[20_000; 3], [usize::MAX; 3], [1, 1 << 40, 1]] {
+        assert_mentions(&refusal(trt_3d(0.8).builder(size).build()), &["GB of memory", "fits"]);
+    }
+    assert_refused(plain().threads(0), &["threads"]);
+}
+
+#[test]
+fn walls_that_make_no_sense() {
+    struct Lossy;
+    impl LinkScheme for Lossy {
+        fn coefficients(&self, _: f64) -> Coefficients {
+            Coefficients::new(&[(Sample::Bounced, 0.9)])
+        }
+    }
+    assert_refused(plain().solid("w", disc(), Lossy), &["sum of the weights", "0.9"]);
+    assert_refused(
+        plain().solid("w", disc(), Bfl).shell("w", disc(), Bfl),
+        &["two walls", "\"w\""],
+    );
+    assert_refused(
+        plain().solid("w", disc().translated([40.0, 0.0]), Bfl),
+        &["misses the box", "units"],
+    );
+    assert_refused(plain().solid("w", disc().scaled(1e-3), Bfl), &["smaller than a cell", "units"]);
+    assert_refused(plain().wall(Face::XMin, Halfway), &["x-max", "periodic"]);
+    assert_refused(plain().walls(Axis::Z, Halfway), &["plane flow", "z-min"]);
+    let clash = ElibbF.with_estimate(Estimate::Regularized).with_correction(Correction::Viscosity);
+    assert_refused(plain().solid("w", disc(), clash), &["correction", "regularized"]);
+    assert_mentions(
+        &refusal(plain().solid("disc", disc(), Bfl).build().unwrap().load("disk")),
+        &["disk", "disc"],
+    );
+    assert_mentions(&refusal("elibb".parse::<Scheme>()), &["elibb-fq", "zhao-yong"]);
+}
+
+#[test]
+fn a_blow_up_is_reported_with_its_step_place_and_cause() {
+    let error = TaylorCouette::new(10.0).run(&method(trt(0.8), ElibbUq::default())).unwrap_err();
+    let Error::Diverged { step, position, cause, .. } = &error else { panic!("{error}") };
+    assert!((1..1500).contains(step) && position.iter().all(|x| (0.0..45.0).contains(x)));
+    assert_mentions(cause, &["elibb-uq", "curved"]);
+
+    let mut flow = plain().acceleration([0.01, 0.0]).build().unwrap();
+    let first = refusal(flow.run(1000));
+    assert_mentions(&first, &["diverged by step", "force"]);
+    assert_eq!(refusal(flow.run(1)), first);
+}
+
+#[test]
+fn a_rule_that_returns_nan_is_caught_in_that_step() {
+    struct Broken;
+    impl Boundary for Broken {
+        fn reflect(&self, _: &Link) -> f64 {
+            f64::NAN
+        }
+    }
+    let mut flow = plain().solid("w", disc(), Broken).build().unwrap();
+    assert!(matches!(flow.run(1), Err(Error::Diverged { step: 1, .. })));
+}
+
+#[test]
+fn a_flow_that_never_settles_is_given_up() {
+    let mut flow = trt(1.0).builder([4, 4]).acceleration([1e-9, 0.0]).build().unwrap();
+    assert!(matches!(flow.run_until_steady(1e-6), Err(Error::NotSteady { .. })));
+    assert_mentions(&refusal(flow.run_until_steady(0.0)), &["tolerance"]);
+}
+
+#[test]
+fn unstable_set_ups_are_warned_of() {
+    let is_warned = |builder: Builder<Model<2>, 2>| {
+        matches!(builder.build().unwrap().warnings(), [Warning::Unstable { .. }])
+    };
+    let flat = |tau, q: f64, scheme: Scheme| {
+        is_warned(trt(tau).builder([4, 8]).walls(Axis::Y, Halfway).solid(
+            "w",
+            HalfSpace::new([0.0, 1.5 - q], [0.0, 1.0]),
+            scheme,
+        ))
+    };
+    assert!(
+        flat(0.55, 0.6, Scheme::ElibbUq)
+            && flat(0.8, 0.8, Scheme::ElibbUq)
+            && !flat(0.8, 0.6, Scheme::ElibbUq)
+    );
+    for scheme in [Scheme::ElibbU, Scheme::ElibbF, Scheme::ElibbFq] {
+        assert!(
+            flat(0.52, 0.02, scheme) && !flat(0.8, 0.02, scheme) && !flat(0.52, 0.4, scheme),
+            "{scheme}"
+        );
+    }
+    assert!(is_warned(plain().solid("w", disc(), ElibbUq::default())));
+    assert!(!is_warned(plain().solid("w", disc(), ElibbFq::default())));
+    assert!(is_warned(trt(0.52).builder([16, 16]).solid("w", disc(), ElibbFq::default())));
+    let parabolic = ElibbF.with_correction(Correction::Parabolic);
+    assert!(is_warned(trt(0.52).builder([16, 16]).solid("w", disc(), parabolic)));
+    assert!(is_warned(Model::new(D2Q9, Bgk::with_tau(0.55)).builder([16, 16]).solid(
+        "w",
+        disc(),
+        parabolic
+    )));
+
+    let buried = plain()
+        .solid("outer", disc(), Bfl)
+        .solid("inner", Ball::new([8.0, 8.0], 2.0), Bfl)
+        .build()
+        .unwrap();
+    assert!(matches!(buried.warnings(), [Warning::Untouched { wall, .. }] if wall == "inner"));
+}
