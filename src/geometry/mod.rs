@@ -5,17 +5,25 @@
 //! side.
 
 mod bounds;
+mod box_tree;
 mod combine;
 mod cuboid;
+#[cfg(test)]
+mod cut_grid;
 mod cutter;
 mod ellipsoid;
 mod grid;
 mod half_space;
+#[cfg(feature = "mesh")]
+mod mesh;
 mod place;
+mod polygon;
 mod region;
 mod rotation;
 mod route;
+mod scan;
 mod sdf;
+mod segment;
 mod shape;
 mod spans;
 mod surface;
@@ -28,9 +36,13 @@ pub use ellipsoid::{Ball, Cylinder, Ellipsoid};
 pub use grid::{Axis, Face};
 pub(crate) use grid::{Block, Edge, Grid};
 pub use half_space::HalfSpace;
+#[cfg(feature = "mesh")]
+pub use mesh::Mesh;
 pub(crate) use place::Placed;
+pub use polygon::Polygon;
 pub(crate) use region::{Crossing, Region, SharedRegion};
 pub use rotation::Rotation;
+pub use scan::Scan;
 pub use sdf::Sdf;
 pub(crate) use shape::region_shape;
 pub use shape::{Compound, Shape};

@@ -1,0 +1,118 @@
+//! The region of a voxel mask: the union of its solid voxels.
+//!
+//! The cutter splits a link where it crosses a periodic seam, and asks about each half alone. If
+//! that is at a voxel's edge, the voxels on both sides of the seam decide whether the link passes.
+//! So at the end of a segment on the scan's outer faces, the scan is taken to repeat.
+
+use std::array::from_fn;
+
+use super::phases::{Phases, Voxel, Window, planes_between, voxels_in};
+use crate::Result;
+use crate::geometry::region::ON_SURFACE;
+use crate::geometry::vector::{Vector, between, norm};
+use crate::geometry::{Bounds, Crossing, Region};
+
+/// Distances are exact up to this many voxels, and understated beyond.
+const REACH: f64 = 3.0;
+
+pub(super) struct Mask<const D: usize>(Phases<D>);
+
+impl<const D: usize> Mask<D> {
+    pub fn new(size: [usize; D], solid: impl Iterator<Item = bool>) -> Self {
+        Self(Phases::new(size, solid))
+    }
+
+    /// Whether a segment through an edge or a corner joins two voxels of one phase that the other
+    /// phase parts: no way leads from one to the other across faces.
+    fn is_pinched(&self, from: Vector, to: Vector, t: f64) -> bool {
+        let window @ [mut before, mut after] = self.0.window(between(from, to, t), ON_SURFACE);
+        if axes_crossed(window) < 2 {
+            return false;
+        }
+        for axis in 0..D {
+            let step = to[axis] - from[axis];
+            if before[axis] != after[axis] && step.abs() <= ON_SURFACE {
+                return false;
+            } else if step < 0.0 {
+                std::mem::swap(&mut before[axis], &mut after[axis]);
+            }
+        }
+        let wraps = t.min(1.0 - t) <= ON_SURFACE && self.0.straddles_face(window);
+        let is_solid = |voxel| self.0.is_solid(if wraps { self.0.wrapped(voxel) } else { voxel });
+        let phase = is_solid(before);
+        phase == is_solid(after) && !has_way(before, after, &|voxel| is_solid(voxel) == phase)
+    }
+}
+
+fn axes_crossed([a, b]: Window) -> usize {
+    (0..3).filter(|&axis| a[axis] != b[axis]).count()
+}
+
+/// Whether `open` voxels lead from one voxel to a diagonal neighbour, along one axis at a time.
+fn has_way(from: Voxel, to: Voxel, open: &impl Fn(Voxel) -> bool) -> bool {
+    from == to
+        || (0..3).filter(|&axis| from[axis] != to[axis]).any(|axis| {
+            let mut next = from;
+            next[axis] = to[axis];
+            open(next) && has_way(next, to, open)
+        })
+}
+
+impl<const D: usize> Region for Mask<D> {
+    fn distance(&self, point: Vector) -> f64 {
+        let inside = self.0.is_solid(self.0.window(point, 0.0)[0]);
+        let gap = |voxel: Voxel| {
+            let along = |axis: usize| (point[axis] - voxel[axis] as f64 - 0.5).abs() - 0.5;
+            norm(from_fn(|axis| if axis < D { along(axis).max(0.0) } else { 0.0 }))
+        };
+        let others = voxels_in(self.0.window(point, REACH));
+        let nearest =
+            others.filter(|&v| self.0.is_solid(v) != inside).map(gap).fold(REACH, f64::min);
+        if inside { -nearest } else { nearest.max(self.bounds().distance(point)) }
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.0.bounds()
+    }
+
+    fn crossings(&self, from: Vector, to: Vector, found: &mut Vec<Crossing>) {
+        let mut previous = None;
+        for axis in (0..D).filter(|&axis| (to[axis] - from[axis]).abs() > ON_SURFACE) {
+            let last = self.0.size()[axis];
+            for plane in planes_between(from[axis], to[axis], ON_SURFACE, last) {
+                let t = (plane as f64 - from[axis]) / (to[axis] - from[axis]);
+                // A diagonal link passes its two or three planes at once.
+                if previous.replace(t) != Some(t) {
+                    let pinched = self.is_pinched(from, to, t);
+                    found.push(if pinched { Crossing::Sheet(t) } else { Crossing::Boundary(t) });
+                }
+            }
+        }
+    }
+
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    fn contains(&self, point: Vector, with_surface: bool) -> bool {
+        let window @ [low, high] = self.0.window(point, ON_SURFACE);
+        if low == high {
+            return self.0.is_solid(low);
+        }
+        let touching = || voxels_in(window);
+        if self.0.straddles_face(window) && (!with_surface || axes_crossed(window) > 1) {
+            // A link that crosses a seam here must not be stopped by a voxel that it only grazes.
+            let solid = touching().filter(|&voxel| self.0.is_solid(self.0.wrapped(voxel))).count();
+            2 * solid > touching().count()
+        } else if with_surface {
+            touching().any(|voxel| self.0.is_solid(voxel))
+        } else {
+            touching().all(|voxel| self.0.is_solid(voxel))
+        }
+    }
+
+    fn is_near(&self, point: Vector, radius: f64) -> bool {
+        let window = self.0.window(point, radius + ON_SURFACE);
+        self.0.straddles_face(window) || self.0.is_mixed(window)
+    }
+}
