@@ -234,7 +234,10 @@ fn a_sphere_with_a_hole_is_open_as_a_shell_and_filled_as_a_solid() {
         };
         let (shell, sealed) = (cut(&open, false), cut(&closed, false));
         assert!(connects(&shell, [0; 3], [7; 3]) && !connects(&sealed, [0; 3], [7; 3]));
-        assert!(shell.cuts.keys().all(|link| sealed.cuts.contains_key(link)));
+        for (&(node, step), q) in &shell.cuts {
+            let wall = from_fn(|axis| node[axis] as f64 + 0.5 + q * f64::from(step[axis]));
+            assert!(closed.distance(turn.inverse().apply(sub(wall, shift))).abs() < 1e-12);
+        }
         let (filled, ball) = (cut(&open, true).solid, cut(&closed, true).solid);
         assert!(filled.is_subset(&ball) && filled.len() + 20 > ball.len());
     }

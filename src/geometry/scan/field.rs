@@ -5,7 +5,7 @@
 
 use std::array::from_fn;
 
-use super::phases::{Phases, Voxel, planes_between, voxels_in};
+use super::phases::{Phases, Voxel, Window, planes_between, voxels_in};
 use crate::Result;
 use crate::geometry::region::ON_SURFACE;
 use crate::geometry::vector::{Vector, between, norm};
@@ -44,29 +44,41 @@ impl<T: Copy, F: Fn(T) -> f64, const D: usize> Field<T, F, D> {
         let last = std::mem::take(&mut layer_end[axis]);
         let jump = |a: isize, b: isize| -> f64 {
             let at =
-                |voxel: Voxel, k| self.sample(from_fn(|i| if i == axis { k } else { voxel[i] }));
+                |voxel: Voxel, k| self.stored(from_fn(|i| if i == axis { k } else { voxel[i] }));
             voxels_in([[0; 3], layer_end]).map(|voxel| (at(voxel, a) - at(voxel, b)).abs()).sum()
         };
         last >= 3 && jump(last, 0) <= 2.0 * jump(0, 1).max(jump(last - 1, last))
     }
 
-    /// Beyond the scan, the values repeat if they are periodic and stay level if not.
-    #[inline]
-    fn sample(&self, mut voxel: Voxel) -> f64 {
-        if !self.phases.has(voxel) {
-            let (wrapped, size) = (self.phases.wrapped(voxel), self.phases.size());
-            let level = |axis: usize| voxel[axis].clamp(0, size[axis] - 1);
-            voxel = from_fn(|axis| if self.periodic[axis] { wrapped[axis] } else { level(axis) });
-        }
+    #[inline(always)]
+    fn stored(&self, voxel: Voxel) -> f64 {
         (self.value_of)(self.samples[self.phases.index(voxel)])
     }
 
-    #[inline]
+    /// Beyond the scan, the values repeat if they are periodic and stay level if not.
+    fn source(&self, voxel: Voxel) -> Voxel {
+        let (wrapped, size) = (self.phases.wrapped(voxel), self.phases.size());
+        let level = |axis: usize| voxel[axis].clamp(0, size[axis] - 1);
+        from_fn(|axis| if self.periodic[axis] { wrapped[axis] } else { level(axis) })
+    }
+
+    /// False only if the samples of `window` have one sign and no solid among them meets a face.
+    #[inline(always)]
+    fn has_surface(&self, window @ [low, high]: Window) -> bool {
+        // A cell at a periodic face has corners on the far side of the scan.
+        let wraps = |a: usize| self.periodic[a] && (low[a] < 0 || high[a] >= self.phases.size()[a]);
+        (0..D).any(wraps) || self.phases.is_mixed(window)
+    }
+
+    #[inline(always)]
     fn cell(&self, point: Vector) -> Cell<D> {
         let [first, _] = self.phases.window(point, 0.5);
+        let last = from_fn(|axis| first[axis] + isize::from(axis < D));
         let mut corners = [0.0; 8];
+        let is_interior = self.phases.has(first) && self.phases.has(last);
         for corner in 0..1 << D {
-            corners[corner] = self.sample(from_fn(|a| first[a] + (corner >> a & 1) as isize));
+            let voxel = from_fn(|axis| first[axis] + (corner >> axis & 1) as isize);
+            corners[corner] = self.stored(if is_interior { voxel } else { self.source(voxel) });
         }
         Cell { corners, origin: first.map(|k| k as f64 + 0.5) }
     }
@@ -74,9 +86,12 @@ impl<T: Copy, F: Fn(T) -> f64, const D: usize> Field<T, F, D> {
 
 impl<const D: usize> Cell<D> {
     /// The interpolant on the line from `from` to `to`, by the share of the way.
-    #[inline]
+    #[inline(always)]
     fn along(&self, from: Vector, to: Vector) -> Cubic {
-        let mut values = self.corners.map(|value| [value, 0.0, 0.0, 0.0]);
+        let mut values = [[0.0; 4]; 8];
+        for (cubic, value) in values.iter_mut().zip(self.corners) {
+            cubic[0] = value;
+        }
         for axis in 0..D {
             let (start, step) = (from[axis] - self.origin[axis], to[axis] - from[axis]);
             for pair in 0..1 << (D - 1 - axis) {
@@ -97,7 +112,7 @@ impl<const D: usize> Cell<D> {
     /// Adds the zeros between the shares `start` and `end` of a segment, which lie in this cell.
     fn zeros(&self, from: Vector, to: Vector, [start, end]: [f64; 2], found: &mut Vec<Crossing>) {
         let (cubic, noise) = (self.along(from, to), self.noise());
-        let value = |t: f64| cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3]));
+        let value = |t: f64| evaluate(cubic, t);
         let turns = turning_points(cubic).into_iter().filter(|&t| start < t && t < end);
         let mut low = start;
         if value(start).abs() <= noise {
@@ -113,7 +128,7 @@ impl<const D: usize> Cell<D> {
                     Crossing::Boundary(high)
                 });
             } else if value(low).abs() > noise && (value(low) > 0.0) != (value(high) > 0.0) {
-                found.push(Crossing::Boundary(bisect(value, low, high)));
+                found.push(Crossing::Boundary(zero(cubic, low, high)));
             }
             low = high;
         }
@@ -127,14 +142,26 @@ fn turning_points([_, linear, square, cube]: Cubic) -> [f64; 2] {
     if b < a { [b, a] } else { [a, b] }
 }
 
-fn bisect(f: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
-    let first = f(low);
-    while high - low > f64::EPSILON {
-        let middle = 0.5 * (low + high);
-        (low, high) =
-            if (f(middle) > 0.0) == (first > 0.0) { (middle, high) } else { (low, middle) };
+#[inline]
+fn evaluate(cubic: Cubic, t: f64) -> f64 {
+    cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3]))
+}
+
+/// The zero between two places of opposite sign, by Newton steps that halve if they stray.
+fn zero(cubic: Cubic, mut low: f64, mut high: f64) -> f64 {
+    let slope = [cubic[1], 2.0 * cubic[2], 3.0 * cubic[3], 0.0];
+    let (starts_positive, mut t) = (evaluate(cubic, low) > 0.0, 0.5 * (low + high));
+    for _ in 0..f64::MANTISSA_DIGITS {
+        let value = evaluate(cubic, t);
+        let next = t - value / evaluate(slope, t);
+        // Each step doubles the digits, so after one this small they are all right.
+        if (next - t).abs() <= 1e-11 {
+            return next;
+        }
+        *(if (value > 0.0) == starts_positive { &mut low } else { &mut high }) = t;
+        t = if low < next && next < high { next } else { 0.5 * (low + high) };
     }
-    0.5 * (low + high)
+    t
 }
 
 impl<T, F, const D: usize> Region for Field<T, F, D>
@@ -157,6 +184,11 @@ where
     }
 
     fn crossings(&self, from: Vector, to: Vector, found: &mut Vec<Crossing>) {
+        // Only these samples have weight on the segment. For a link, they are two to eight.
+        let window = self.phases.window_around(Bounds::around([from, to]), 0.5 - ON_SURFACE);
+        if !self.has_surface(window) {
+            return;
+        }
         // The places where the segment changes cell are kept in `found` for a moment.
         let first = found.len();
         found.extend([0.0, 1.0].map(Crossing::Boundary));
@@ -177,7 +209,9 @@ where
             }
         }
         found.drain(stops);
-        self.bounds().crossings(from, to, found);
+        if self.phases.straddles_face(window) {
+            self.bounds().crossings(from, to, found);
+        }
     }
 
     fn check(&self) -> Result<()> {
@@ -186,6 +220,10 @@ where
 
     /// The scan's outer faces always count as within it, or a periodic seam would be a surface.
     fn contains(&self, point: Vector, with_surface: bool) -> bool {
+        let window = self.phases.window(point, 0.5);
+        if with_surface && !self.has_surface(window) {
+            return self.phases.is_solid(window[0]);
+        }
         self.bounds().is_near(point, ON_SURFACE) && {
             let cell = self.cell(point);
             let [value, ..] = cell.along(point, point);
@@ -194,9 +232,7 @@ where
     }
 
     fn is_near(&self, point: Vector, radius: f64) -> bool {
-        let window @ [low, high] = self.phases.window(point, radius + 0.5 + ON_SURFACE);
-        // A cell at a periodic face has corners on the far side of the scan.
-        let wraps = |a: usize| self.periodic[a] && (low[a] < 0 || high[a] >= self.phases.size()[a]);
-        self.bounds().is_near(point, radius) && ((0..D).any(wraps) || self.phases.is_mixed(window))
+        self.has_surface(self.phases.window(point, radius + 0.5))
+            && self.bounds().is_near(point, radius)
     }
 }

@@ -1,8 +1,8 @@
 //! The region of a voxel mask: the union of its solid voxels.
 //!
-//! The cutter splits a link where it crosses a periodic seam, and asks about each half alone. If
-//! that is at a voxel's edge, the voxels on both sides of the seam decide whether the link passes.
-//! So at the end of a segment on the scan's outer faces, the scan is taken to repeat.
+//! The cutter splits a link where it crosses a periodic seam. If that is at a voxel's edge, the
+//! voxels on both sides of the seam decide whether the link is pinched. So at the end of a segment
+//! on the scan's outer faces, the scan is taken to repeat.
 
 use std::array::from_fn;
 
@@ -20,6 +20,11 @@ pub(super) struct Mask<const D: usize>(Phases<D>);
 impl<const D: usize> Mask<D> {
     pub fn new(size: [usize; D], solid: impl Iterator<Item = bool>) -> Self {
         Self(Phases::new(size, solid))
+    }
+
+    #[inline(always)]
+    fn has_surface(&self, window: Window) -> bool {
+        self.0.straddles_face(window) || self.0.is_mixed(window)
     }
 
     /// Whether a segment through an edge or a corner joins two voxels of one phase that the other
@@ -76,6 +81,10 @@ impl<const D: usize> Region for Mask<D> {
     }
 
     fn crossings(&self, from: Vector, to: Vector, found: &mut Vec<Crossing>) {
+        let window = self.0.window_around(Bounds::around([from, to]), ON_SURFACE);
+        if !self.has_surface(window) {
+            return;
+        }
         let mut previous = None;
         for axis in (0..D).filter(|&axis| (to[axis] - from[axis]).abs() > ON_SURFACE) {
             let last = self.0.size()[axis];
@@ -99,20 +108,11 @@ impl<const D: usize> Region for Mask<D> {
         if low == high {
             return self.0.is_solid(low);
         }
-        let touching = || voxels_in(window);
-        if self.0.straddles_face(window) && (!with_surface || axes_crossed(window) > 1) {
-            // A link that crosses a seam here must not be stopped by a voxel that it only grazes.
-            let solid = touching().filter(|&voxel| self.0.is_solid(self.0.wrapped(voxel))).count();
-            2 * solid > touching().count()
-        } else if with_surface {
-            touching().any(|voxel| self.0.is_solid(voxel))
-        } else {
-            touching().all(|voxel| self.0.is_solid(voxel))
-        }
+        let mut touching = voxels_in(window).map(|voxel| self.0.is_solid(voxel));
+        if with_surface { touching.any(|solid| solid) } else { touching.all(|solid| solid) }
     }
 
     fn is_near(&self, point: Vector, radius: f64) -> bool {
-        let window = self.0.window(point, radius + ON_SURFACE);
-        self.0.straddles_face(window) || self.0.is_mixed(window)
+        self.has_surface(self.0.window(point, radius + ON_SURFACE))
     }
 }

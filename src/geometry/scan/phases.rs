@@ -8,7 +8,6 @@ use crate::geometry::vector::{Vector, pad};
 
 const SOLID: u8 = 1;
 const FLUID: u8 = 2;
-const BOTH: u8 = SOLID | FLUID;
 
 /// A voxel, which may lie outside the scan. A plane scan has z = 0.
 pub(super) type Voxel = [isize; 3];
@@ -28,6 +27,14 @@ pub(super) fn planes_between(from: f64, to: f64, slack: f64, last: isize) -> Ran
     (low.ceil() as isize).max(0)..=(high.floor() as isize).min(last)
 }
 
+/// Rounds down a number of moderate size. Adding 1.5 × 2⁵² leaves it in the lowest bits, which is
+/// several times cheaper than a saturating cast.
+#[inline(always)]
+fn floor(place: f64) -> isize {
+    const SHIFT: f64 = (3_u64 << 51) as f64;
+    (place.floor() + SHIFT).to_bits().wrapping_sub(SHIFT.to_bits()) as isize
+}
+
 struct Level {
     size: Voxel,
     /// The phases that occur in each cell.
@@ -38,6 +45,14 @@ impl Level {
     #[inline]
     fn index(&self, [x, y, z]: Voxel) -> usize {
         ((z * self.size[1] + y) * self.size[0] + x) as usize
+    }
+
+    /// The phases of eight cells from `first` on, a byte each.
+    #[inline]
+    fn word(&self, first: Voxel) -> u64 {
+        let rest = &self.phases[self.index(first)..];
+        let short = || from_fn(|cell| rest.get(cell).copied().unwrap_or(0));
+        u64::from_le_bytes(rest.first_chunk().copied().unwrap_or_else(short))
     }
 
     fn halved(&self) -> Self {
@@ -53,20 +68,23 @@ impl Level {
     }
 }
 
-/// The voxels themselves, then cells of 2, 4, 8 and more voxels a side, up to a single one.
-pub(super) struct Phases<const D: usize>(Vec<Level>);
+pub(super) struct Phases<const D: usize> {
+    voxels: Level,
+    /// Cells of 2, 4, 8 and more voxels a side, up to a single one.
+    coarser: Vec<Level>,
+}
 
 impl<const D: usize> Phases<D> {
     pub fn new(size: [usize; D], solid: impl Iterator<Item = bool>) -> Self {
         let phases = solid.map(|solid| if solid { SOLID } else { FLUID }).collect();
         let voxels = Level { size: pad(size, 1).map(|n| n as isize), phases };
-        let coarser = |level: &Level| (level.phases.len() > 1).then(|| level.halved());
-        Self(std::iter::successors(Some(voxels), coarser).collect())
+        let halved = |level: &Level| (level.phases.len() > 1).then(|| level.halved());
+        Self { coarser: std::iter::successors(halved(&voxels), halved).collect(), voxels }
     }
 
     #[inline]
     pub fn size(&self) -> Voxel {
-        self.0[0].size
+        self.voxels.size
     }
 
     #[inline]
@@ -77,17 +95,17 @@ impl<const D: usize> Phases<D> {
     /// The place of a voxel of the scan in the list of samples.
     #[inline]
     pub fn index(&self, voxel: Voxel) -> usize {
-        self.0[0].index(voxel)
+        self.voxels.index(voxel)
     }
 
     #[inline]
     pub fn has(&self, voxel: Voxel) -> bool {
-        (0..D).all(|axis| (0..self.size()[axis]).contains(&voxel[axis]))
+        (0..D).all(|axis| (voxel[axis] as usize) < self.size()[axis] as usize)
     }
 
     #[inline]
     pub fn is_solid(&self, voxel: Voxel) -> bool {
-        self.has(voxel) && self.0[0].phases[self.index(voxel)] == SOLID
+        self.has(voxel) && self.voxels.phases[self.index(voxel)] == SOLID
     }
 
     /// The voxel that stands at this place when the scan is repeated.
@@ -95,15 +113,22 @@ impl<const D: usize> Phases<D> {
         from_fn(|axis| voxel[axis].rem_euclid(self.size()[axis]))
     }
 
-    /// The voxels within `radius` of `point` along each axis, up to one layer beyond the scan.
-    #[inline]
+    /// The voxels within `radius` of `point` along each axis.
+    #[inline(always)]
     pub fn window(&self, point: Vector, radius: f64) -> Window {
-        let voxel = |axis: usize, offset: f64| {
-            let beyond = self.size()[axis] as f64;
-            ((point[axis] + offset).clamp(-1.0, beyond) + 1.0) as isize - 1
-        };
-        let corner = |offset| from_fn(|axis| if axis < D { voxel(axis, offset) } else { 0 });
-        [corner(-radius), corner(radius)]
+        self.window_around(Bounds { min: point, max: point }, radius)
+    }
+
+    /// The voxels within `margin` of `bounds`, up to one layer beyond the scan.
+    #[inline(always)]
+    pub fn window_around(&self, bounds: Bounds, margin: f64) -> Window {
+        let mut window = [[0; 3]; 2];
+        for axis in 0..D {
+            let voxel = |place: f64| floor(place.max(-1.0).min(self.size()[axis] as f64));
+            window[0][axis] = voxel(bounds.min[axis] - margin);
+            window[1][axis] = voxel(bounds.max[axis] + margin);
+        }
+        window
     }
 
     /// Whether `window` has voxels both in the scan and outside it.
@@ -114,29 +139,36 @@ impl<const D: usize> Phases<D> {
     }
 
     /// False only if all voxels of `window` have one phase. What lies outside the scan is fluid.
-    #[inline]
-    pub fn is_mixed(&self, [low, high]: Window) -> bool {
-        let mut seen = if self.has(low) && self.has(high) { 0 } else { FLUID };
-        let low: Voxel = from_fn(|axis| low[axis].max(0));
-        let high: Voxel = from_fn(|axis| high[axis].min(self.size()[axis] - 1));
-        if (0..D).any(|axis| low[axis] > high[axis]) {
-            return false;
-        }
-        // The finest level at which the window is about five cells wide at most.
-        let width = (0..D).map(|axis| high[axis] - low[axis]).max().unwrap_or(0);
-        let shift = (width / 3).max(1).ilog2();
-        let level = &self.0[shift as usize];
-        for z in low[2] >> shift..(high[2] >> shift) + 1 {
-            for y in low[1] >> shift..(high[1] >> shift) + 1 {
-                let row = level.index([0, y, z]);
-                for x in low[0] >> shift..(high[0] >> shift) + 1 {
-                    seen |= level.phases[row + x as usize];
-                }
-                if seen == BOTH {
-                    return true;
+    #[inline(always)]
+    pub fn is_mixed(&self, [mut low, mut high]: Window) -> bool {
+        let reaches_outside = !(self.has(low) && self.has(high));
+        let mut width = 0;
+        for axis in 0..D {
+            if reaches_outside {
+                (low[axis], high[axis]) = (low[axis].max(0), high[axis].min(self.size()[axis] - 1));
+                if low[axis] > high[axis] {
+                    return false;
                 }
             }
+            width = width.max(high[axis] - low[axis]);
         }
-        false
+        // A row of the window has to fit in a word.
+        let mut level = &self.voxels;
+        if width >= 8 {
+            let shift = (width / 3).ilog2();
+            level = &self.coarser[shift as usize - 1];
+            for axis in 0..D {
+                (low[axis], high[axis]) = (low[axis] >> shift, high[axis] >> shift);
+            }
+        }
+        let mut columns = 0;
+        for z in low[2]..high[2] + 1 {
+            for y in low[1]..high[1] + 1 {
+                columns |= level.word([low[0], y, z]);
+            }
+        }
+        let within = u64::MAX >> (8 * (7 - (high[0] - low[0])));
+        let occurs = |phase: u8| columns & within & u64::from_le_bytes([phase; 8]) != 0;
+        occurs(SOLID) && (reaches_outside || occurs(FLUID))
     }
 }

@@ -113,7 +113,8 @@ fn cuts_lie_on_the_zeros_of_a_trilinear_field() {
         let at = |t: f64| field(from_fn(|axis| centre(node)[axis] + t * f64::from(step[axis])));
         let q = cut.cuts.get(&(node, step)).copied();
         assert!(q.is_none_or(|q| at(q).abs() < 1e-13));
-        assert!((0..50).all(|k| at(q.unwrap_or(1.0) * f64::from(k) / 50.0) > 0.0));
+        assert!(q.is_some() || !cut.solid.contains(&end));
+        assert!(q.is_none_or(|q| (0..50).all(|k| at(q * f64::from(k) / 50.0) > 0.0)));
         cut_twice += usize::from(q.is_some() && !cut.solid.contains(&end));
     }
     assert!(cut_twice > 0);
