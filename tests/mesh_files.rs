@@ -72,6 +72,7 @@ fn text_reads_the_same_however_it_is_saved() {
             ("decimal commas", text.replace('.', ",").into()),
             ("Latin-1", text.chars().map(|c| c as u8).collect()),
             ("end-of-file mark", format!("{text}\x1a").into()),
+            ("control character", text.replacen('è', "\x1b", 1).into()),
             ("BOM", marked.clone().into()),
             ("UTF-16LE", utf16(&text, u16::to_le_bytes)),
             ("UTF-16BE", utf16(&text, u16::to_be_bytes)),

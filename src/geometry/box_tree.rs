@@ -162,7 +162,7 @@ impl Node {
     fn new(extents: &[Extent]) -> Self {
         let lanes = extents.len();
         let padded = |end: &dyn Fn(Extent) -> f32, padding: f32| {
-            f32x8::new(from_fn(|lane| end(extents[lane % lanes]) + padding))
+            f32x8::from_array(from_fn(|lane| end(extents[lane % lanes]) + padding))
         };
         Self {
             min: from_fn(|axis| padded(&|extent| extent.min[axis], -PADDING)),

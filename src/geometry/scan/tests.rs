@@ -105,7 +105,7 @@ fn a_sampled_slit_has_its_exact_walls_at_any_refinement() {
 
 #[test]
 fn cuts_lie_on_the_zeros_of_a_trilinear_field() {
-    let field = |[x, y, z]: [f64; 3]| (x - 3.2) * (y - 4.1) * (z - 3.7) + 0.3;
+    let field = |[x, y, z]: [f64; 3]| (x - 3.2) * (y - 4.1) * (z - 3.7) + 0.01;
     let scan = Scan::from_distances([8; 3], &sampled([8; 3], |voxel| field(centre(voxel))));
     let cut = CutGrid::solid([8; 3], scan.unwrap());
     let mut cut_twice = 0;

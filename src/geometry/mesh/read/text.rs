@@ -30,10 +30,11 @@ pub(super) fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
             char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
         }
     };
-    // The triangle count of a binary file always holds a control character.
+    // A tenth or more of binary data are control characters. A comment may hold a stray one.
     let start = decoded(sample);
     let is_control = |c: char| c.is_ascii_control() && !c.is_whitespace();
-    let is_plain = !start.trim_end_matches(PADDING).contains(is_control);
+    let strays = if unit.is_none() { sample.len() / 100 } else { 0 };
+    let is_plain = start.trim_end_matches(PADDING).matches(is_control).count() <= strays;
     let is_whole_lines = !start.ends_with(PADDING) || start.contains(['\n', '\r']);
     let has_facet = start.to_ascii_lowercase().contains("outer loop");
     (is_plain && is_whole_lines || has_facet).then(|| decoded(bytes))
