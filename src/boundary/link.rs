@@ -171,7 +171,8 @@ impl Link<'_> {
             .flux
             .get_or_init(|| self.statics().non_equilibrium_flux(|k| node.before[k], node.flow));
         let basis = self.statics().hermite;
-        let [even, odd] = basis.parts(direction, &basis.non_equilibrium(*flux, velocity));
+        let [even, odd] =
+            basis.parts(self.statics().stencil, direction, &basis.non_equilibrium(*flux, velocity));
         even + odd
     }
 

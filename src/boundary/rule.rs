@@ -180,7 +180,7 @@ impl AnyRule<'_> {
             before: [before[0] + coefficients.weight(Sample::LateUpstream), before[1]],
             after: [after[0] + a2, after[1] + a3],
             equilibrium: [-of_o - of_i, of_o - of_i],
-            excess: (a4 + a5) * w + if statics.compressible { driven } else { 0.0 },
+            excess: (a4 + a5) * w + statics.compressibility * driven,
             constant: driven,
         }
     }

@@ -11,7 +11,7 @@ mod trt;
 pub use bgk::Bgk;
 pub use mrt::Mrt;
 pub use node::Node;
-pub(crate) use node::{Composition, Internal, NodeState};
+pub(crate) use node::{Composition, Constants, Internal, NodeState};
 pub use recursive::Recursive;
 pub use regularized::Regularized;
 pub use smagorinsky::Smagorinsky;
@@ -56,7 +56,7 @@ use crate::simd::Lanes;
 pub trait Collision<L: Lattice<D, Q>, const D: usize, const Q: usize>:
     Send + Sync + 'static
 {
-    /// The order to which this operator raises a compressible equilibrium.
+    /// The order to which this operator raises the equilibrium.
     const EQUILIBRIUM_ORDER: usize = 2;
 
     /// The relaxation time τ⁺ of the shear stress, which gives the viscosity ν = (τ⁺ − ½)/3.

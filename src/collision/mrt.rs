@@ -1,7 +1,8 @@
+use super::node::both;
 use super::{Collision, Composition, Internal, Node, NodeState, tau_of};
 use crate::error::require;
-use crate::lattice::{Lattice, MAX_Q, Moment, MomentKind, Tables};
-use crate::simd::{Lanes, sum_start, unroll};
+use crate::lattice::{FromMoments, Lattice, MAX_Q, Matrix, MomentKind, Tables, ToMoments};
+use crate::simd::{Lanes, unroll, zeros};
 use crate::{Error, Result};
 
 /// The multiple-relaxation-time operator, in the orthogonal basis of [`Lattice::moments`].
@@ -74,53 +75,39 @@ impl Mrt {
 
     /// f* = f_eq + `source` S + Σ (1 − s_k) (the k-th moment's share of f + S/2 − f_eq).
     #[inline(always)]
-    fn relax<V: Lanes, K: Composition, const Q: usize>(
+    fn relax<L: Lattice<D, Q>, V: Lanes, K: Composition, const D: usize, const Q: usize>(
         &self,
         node: &NodeState<V, K, Q>,
-        basis: &[Moment; MAX_Q],
         shear: V,
         source: f64,
     ) -> [V; Q] {
-        let unit = [V::splat(1.0); 2];
-        let attractor = node.blend(unit, Some([V::splat(-0.5); 2]));
-        let mut moments = [sum_start::<V>(); Q];
+        let unit = both(1.0);
+        let attractor = node.blend(unit, Some(both(-0.5)));
+        let mut parts = zeros::<V, MAX_Q>();
         NodeState::<V, K, Q>::each_pair(
             #[inline(always)]
             |i, o| {
                 let (f, [even, odd]) = (&node.f, attractor.parts(i));
-                let sum = if i == o { f[i] - even } else { (f[i] + f[o]).add_scaled(even, -2.0) };
-                let difference = (f[i] - f[o]).add_scaled(odd, -2.0);
-                unroll::<Q>(
-                    #[inline(always)]
-                    |k| {
-                        let part = if basis[k].kind == MomentKind::Odd { difference } else { sum };
-                        moments[k] = moments[k].add_scaled(part, basis[k].values[i]);
-                    },
-                );
+                parts[o] = (f[i] - f[o]).add_scaled(odd, -2.0);
+                parts[i] = if i == o { f[i] - even } else { (f[i] + f[o]).add_scaled(even, -2.0) };
             },
         );
+        let mut moments = ToMoments::<L, D, Q>::times(&parts);
         unroll::<Q>(
             #[inline(always)]
             |k| {
-                let kept = (self.rate(k, basis[k].kind, shear) - 1.0) * (-1.0 / basis[k].norm);
+                let moment = &Tables::<L, D, Q>::MOMENTS.rows[k];
+                let kept = (self.rate(k, moment.kind, shear) - 1.0) * (-1.0 / moment.norm);
                 moments[k] = moments[k] * kept;
             },
         );
-        let target = node.blend(unit, (source != 0.0).then_some([V::splat(source); 2]));
+        let kept = FromMoments::<L, D, Q>::times(&moments);
+        let target = node.blend(unit, (source != 0.0).then_some(both(source)));
         NodeState::<V, K, Q>::from_parts(
             #[inline(always)]
-            |i, _| {
-                let (mut even, mut odd) = (sum_start::<V>(), sum_start::<V>());
-                unroll::<Q>(
-                    #[inline(always)]
-                    |k| match basis[k].kind {
-                        MomentKind::Conserved => {}
-                        MomentKind::Odd => odd = odd.add_scaled(moments[k], basis[k].values[i]),
-                        _ => even = even.add_scaled(moments[k], basis[k].values[i]),
-                    },
-                );
-                let (w, target) = (K::STATICS.stencil.w[i], target.parts(i));
-                [target[0].add_scaled(even, w), target[1].add_scaled(odd, w)]
+            |i, o| {
+                let (w, [even, odd]) = (K::STATICS.stencil.w[i], target.parts(i));
+                [even.add_scaled(kept[i], w), odd.add_scaled(kept[o], w)]
             },
         )
     }
@@ -154,11 +141,11 @@ impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for Mr
 
     #[inline(always)]
     fn collide<V: Lanes>(&self, node: &impl Node<V, D, Q>) -> [V; Q] {
-        self.relax(node.state(Internal(())), &Tables::<L, D, Q>::MOMENTS.rows, node.rate(), 0.0)
+        self.relax::<L, _, _, D, Q>(node.state(Internal(())), node.rate(), 0.0)
     }
 
     #[inline(always)]
     fn collide_and_force<V: Lanes>(&self, node: &impl Node<V, D, Q>, key: Internal) -> [V; Q] {
-        self.relax(node.state(key), &Tables::<L, D, Q>::MOMENTS.rows, node.rate(), 0.5)
+        self.relax::<L, _, _, D, Q>(node.state(key), node.rate(), 0.5)
     }
 }

@@ -2,8 +2,8 @@
 
 use std::marker::PhantomData;
 
-use crate::lattice::{Expansion, Flow, Quadratic, Statics, Stencil};
-use crate::simd::{Lanes, sum_start, unroll};
+use crate::lattice::{Flow, MAX_Q, PAIRS, Quadratic, Statics, Stencil};
+use crate::simd::{Lanes, each_direction, sum_start, unroll, zeros};
 
 /// The key to the methods that only this crate may call or override.
 #[derive(Clone, Copy)]
@@ -13,6 +13,17 @@ pub struct Internal(pub(crate) ());
 pub trait Composition {
     const STATICS: Statics;
     const FORCED: bool;
+    /// The parts of the populations that carry an expansion of the equilibrium's order.
+    fn carry<V: Lanes>(expansion: &[V; MAX_Q]) -> [V; MAX_Q];
+}
+
+/// What a kernel learns at run time.
+#[derive(Clone, Copy)]
+pub(crate) struct Constants {
+    /// 1/τ⁺ and 1/τ⁻.
+    pub rates: [f64; 2],
+    pub magic: f64,
+    pub compressibility: f64,
 }
 
 pub trait Sealed<V, const Q: usize> {
@@ -48,6 +59,7 @@ pub struct NodeState<V, K, const Q: usize> {
     /// f − w, without the source.
     pub(crate) f: [V; Q],
     pub(crate) flow: Flow<V>,
+    pub(crate) inertia: V,
     force: [V; 3],
     rate: V,
     odd_rate: V,
@@ -59,52 +71,65 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     const STENCIL: &'static Stencil = K::STATICS.stencil;
 
     #[inline(always)]
-    pub(crate) fn new(f: [V; Q], acceleration: [V; 3], rates: [f64; 2], magic: f64) -> Self {
-        let stencil = Self::STENCIL;
+    pub(crate) fn new(f: [V; Q], acceleration: [V; 3], constants: Constants) -> Self {
+        let (stencil, Constants { rates, magic, compressibility }) = (Self::STENCIL, constants);
         // Two partial sums halve the chain of additions that the division waits for.
-        let (mut mass, mut momentum) = ([sum_start::<V>(); 2], [sum_start::<V>(); 3]);
+        let start = sum_start::<V>();
+        let (mut mass, mut momentum) = ([start, start], [start, start, start]);
         Self::each_pair(
             #[inline(always)]
             |i, o| {
                 mass[i / 2 % 2] += if i == o { f[i] } else { f[i] + f[o] };
-                for axis in 0..3 {
-                    momentum[axis] = momentum[axis].add_scaled(f[i] - f[o], stencil.c[i][axis]);
-                }
+                let ([x, y, z], odd) = (stencil.c[i], f[i] - f[o]);
+                let [jx, jy, jz] = momentum;
+                momentum = [jx.add_scaled(odd, x), jy.add_scaled(odd, y), jz.add_scaled(odd, z)];
             },
         );
         let excess = mass[0] + mass[1];
-        let inertia = K::STATICS.inertia(excess);
+        let inertia = excess.mul_add(V::splat(compressibility), V::splat(1.0));
         let volume = V::splat(1.0) / inertia;
-        let (mut u, mut force) = ([sum_start(); 3], [sum_start(); 3]);
-        for axis in 0..stencil.dims {
-            if K::FORCED {
-                u[axis] = momentum[axis].mul_add(volume, acceleration[axis] * 0.5);
-                force[axis] = acceleration[axis] * inertia;
-            } else {
-                u[axis] = momentum[axis] * volume;
-            }
-        }
+        let (mut u, mut force) = ([start, start, start], [start, start, start]);
+        unroll::<3>(
+            #[inline(always)]
+            |axis| {
+                if axis < stencil.dims && K::FORCED {
+                    u[axis] = momentum[axis].mul_add(volume, acceleration[axis] * 0.5);
+                    force[axis] = acceleration[axis] * inertia;
+                } else if axis < stencil.dims {
+                    u[axis] = momentum[axis] * volume;
+                }
+            },
+        );
         let (rate, odd_rate) = (V::splat(rates[0]), V::splat(rates[1]));
-        Self { f, flow: Flow { excess, u }, force, rate, odd_rate, magic, composition: PhantomData }
+        Self {
+            f,
+            flow: Flow { excess, u },
+            inertia,
+            force,
+            rate,
+            odd_rate,
+            magic,
+            composition: PhantomData,
+        }
     }
 
     /// Visits each direction with its opposite, once for the two. Rest is its own opposite.
     #[inline(always)]
     pub(crate) fn each_pair(mut body: impl FnMut(usize, usize)) {
-        unroll::<Q>(
-            #[inline(always)]
-            |i| {
-                if i <= Self::STENCIL.opposite[i] {
-                    body(i, Self::STENCIL.opposite[i]);
+        macro_rules! call {
+            ($($i:literal)*) => {$(
+                if const { $i < Q && $i <= Self::STENCIL.opposite[$i] } {
+                    body($i, const { Self::STENCIL.opposite[$i] });
                 }
-            },
-        );
+            )*};
+        }
+        each_direction!(call);
     }
 
     /// Populations from the even and odd parts of each pair.
     #[inline(always)]
     pub(crate) fn from_parts(parts: impl Fn(usize, usize) -> [V; 2]) -> [V; Q] {
-        let mut f = [sum_start(); Q];
+        let mut f = zeros();
         Self::each_pair(
             #[inline(always)]
             |i, o| {
@@ -129,20 +154,15 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
         if const { K::STATICS.expansion.is_some() }
             && let Some(basis) = K::STATICS.expansion
         {
-            blend.hermite = Some((basis.equilibrium(excess, u), scale));
+            blend.hermite = Some((K::carry(&basis.equilibrium(excess, self.inertia, u)), scale));
         } else {
-            let equilibrium = K::STATICS.quadratic(self.flow, scale);
+            let equilibrium = Quadratic::equilibrium(Self::STENCIL, self.flow, self.inertia, scale);
             blend.quadratic = Some(match source {
                 Some(source) => equilibrium.plus(source, u),
                 None => equilibrium,
             });
         }
         blend
-    }
-
-    #[inline(always)]
-    pub(crate) fn inertia(&self) -> V {
-        K::STATICS.inertia(self.flow.excess)
     }
 
     #[inline(always)]
@@ -153,7 +173,7 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     #[inline(always)]
     pub(crate) fn plus_half_source(&self, mut f: [V; Q]) -> [V; Q] {
         if const { K::FORCED } {
-            let half = self.source([V::splat(0.5); 2]);
+            let half = self.source(both(0.5));
             let source = Self::from_parts(
                 #[inline(always)]
                 |i, _| half.parts(Self::STENCIL, i, self.flow.u),
@@ -170,22 +190,26 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     #[inline(always)]
     pub(crate) fn flux(&self) -> [[V; 3]; 3] {
         let (stencil, Flow { excess, u }) = (Self::STENCIL, self.flow);
-        let inertia = self.inertia();
-        let mut flux = [[sum_start::<V>(); 3]; 3];
-        unroll::<9>(
+        let inertia = self.inertia;
+        let (diagonal, zero) = (excess * (-1.0 / 3.0), sum_start::<V>());
+        let mut sums = [diagonal, diagonal, diagonal, zero, zero, zero];
+        Self::each_pair(
             #[inline(always)]
-            |entry| {
-                let (a, b) = (entry / 3, entry % 3);
-                if a <= b && b < stencil.dims {
-                    let mut sum = if a == b { excess * (-1.0 / 3.0) } else { sum_start() };
-                    Self::each_pair(
-                        #[inline(always)]
-                        |i, o| {
-                            let cc = stencil.c[i][a] * stencil.c[i][b];
-                            sum = sum.add_scaled(self.f[i] + self.f[o], cc);
-                        },
-                    );
-                    sum = (-inertia * u[a]).mul_add(u[b], sum);
+            |i, o| {
+                let (c, even) = (stencil.c[i], self.f[i] + self.f[o]);
+                unroll::<6>(
+                    #[inline(always)]
+                    |k| sums[k] = sums[k].add_scaled(even, c[PAIRS[k].0] * c[PAIRS[k].1]),
+                );
+            },
+        );
+        let mut flux = [zeros(), zeros(), zeros()];
+        unroll::<6>(
+            #[inline(always)]
+            |k| {
+                let (a, b) = PAIRS[k];
+                if b < stencil.dims {
+                    let mut sum = (-inertia * u[a]).mul_add(u[b], sums[k]);
                     if K::FORCED {
                         let work = u[a].mul_add(self.force[b], u[b] * self.force[a]);
                         sum = sum.add_scaled(work, 0.5);
@@ -198,10 +222,16 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     }
 }
 
+/// One factor for the even and the odd part.
+#[inline(always)]
+pub(super) fn both<V: Lanes>(factor: f64) -> [V; 2] {
+    [V::splat(factor), V::splat(factor)]
+}
+
 /// See [`NodeState::blend`].
 pub(crate) struct Blend<V, K> {
     quadratic: Option<Quadratic<V>>,
-    hermite: Option<(Expansion<V>, [V; 2])>,
+    hermite: Option<([V; MAX_Q], [V; 2])>,
     u: [V; 3],
     composition: PhantomData<K>,
 }
@@ -211,12 +241,12 @@ impl<V: Lanes, K: Composition> Blend<V, K> {
     pub fn parts(&self, i: usize) -> [V; 2] {
         let mut parts = match self.quadratic {
             Some(quadratic) => quadratic.parts(K::STATICS.stencil, i, self.u),
-            None => [sum_start(); 2],
+            None => both(-0.0),
         };
         if const { K::STATICS.expansion.is_some() }
-            && let (Some(basis), Some((expansion, scale))) = (K::STATICS.expansion, &self.hermite)
+            && let Some((carried, scale)) = &self.hermite
         {
-            let [even, odd] = basis.parts(i, expansion);
+            let (even, odd) = (carried[i], carried[K::STATICS.stencil.opposite[i]]);
             parts = [even.mul_add(scale[0], parts[0]), odd.mul_add(scale[1], parts[1])];
         }
         parts
@@ -242,7 +272,7 @@ impl<V: Lanes, K: Composition, const D: usize, const Q: usize> Node<V, D, Q>
 
     #[inline(always)]
     fn equilibrium(&self) -> [V; Q] {
-        let equilibrium = self.blend([V::splat(1.0); 2], None);
+        let equilibrium = self.blend(both(1.0), None);
         Self::from_parts(
             #[inline(always)]
             |i, _| equilibrium.parts(i),

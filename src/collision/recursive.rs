@@ -2,14 +2,15 @@ use std::marker::PhantomData;
 
 use typenum::Unsigned;
 
+use super::node::both;
 use super::{Collision, Composition, Internal, Node, NodeState, regularized, tau_of};
-use crate::lattice::{HermiteBasis, Lattice, SupportsOrder, Tables, U4};
+use crate::lattice::{Carriers, Lattice, Matrix, SupportsOrder, Tables, U4};
 use crate::simd::{Lanes, unroll};
 
 /// Malaspinas' recursive regularized operator, the most stable one here.
 ///
-/// The non-equilibrium is rebuilt from the stress up to Hermite order `N`, and a compressible
-/// equilibrium is raised to the same order.
+/// The non-equilibrium is rebuilt from the stress up to Hermite order `N`, and the equilibrium is
+/// raised to the same order.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Recursive<N = U4> {
     tau: f64,
@@ -54,42 +55,46 @@ where
         if const { N::USIZE == 2 } {
             regularized::relax(state, node.rate())
         } else {
-            relax(state, const { Tables::<L, D, Q>::hermite(N::USIZE) }, node.rate())
+            relax::<L, N, _, _, D, Q>(state, node.rate())
         }
     }
 }
 
 /// f* = f_eq + (1 − ω) f¹.
 #[inline(always)]
-fn relax<V: Lanes, K: Composition, const Q: usize>(
-    node: &NodeState<V, K, Q>,
-    basis: &HermiteBasis,
-    rate: V,
-) -> [V; Q] {
-    let mut kept = node.flux();
+fn relax<L, N, V, K, const D: usize, const Q: usize>(node: &NodeState<V, K, Q>, rate: V) -> [V; Q]
+where
+    L: Lattice<D, Q>,
+    N: Unsigned,
+    V: Lanes,
+    K: Composition,
+{
+    let (basis, mut kept) = (const { Tables::<L, D, Q>::hermite(N::USIZE) }, node.flux());
     unroll::<9>(
         #[inline(always)]
         |entry| kept[entry / 3][entry % 3] = kept[entry / 3][entry % 3] * (-rate + 1.0),
     );
     let mut expansion = basis.non_equilibrium(kept, node.flow.u);
-    if matches!(K::STATICS.expansion, Some(own) if own.order == basis.order) {
+    if const { matches!(K::STATICS.expansion, Some(own) if own.order == N::USIZE) } {
         // In one basis the two are added as coefficients, which halves the work.
-        let equilibrium = basis.equilibrium(node.flow.excess, node.flow.u);
+        let equilibrium = basis.equilibrium(node.flow.excess, node.inertia, node.flow.u);
         unroll::<Q>(
             #[inline(always)]
             |k| expansion[k] += equilibrium[k],
         );
+        let parts = K::carry(&expansion);
         NodeState::<V, K, Q>::from_parts(
             #[inline(always)]
-            |i, _| basis.parts(i, &expansion),
+            |i, o| [parts[i], parts[o]],
         )
     } else {
-        let equilibrium = node.blend([V::splat(1.0); 2], None);
+        let equilibrium = node.blend(both(1.0), None);
+        let kept = Carriers::<L, N, D, Q>::times(&expansion);
         NodeState::<V, K, Q>::from_parts(
             #[inline(always)]
-            |i, _| {
-                let (equilibrium, kept) = (equilibrium.parts(i), basis.parts(i, &expansion));
-                [equilibrium[0] + kept[0], equilibrium[1] + kept[1]]
+            |i, o| {
+                let [even, odd] = equilibrium.parts(i);
+                [even + kept[i], odd + kept[o]]
             },
         )
     }

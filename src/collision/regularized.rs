@@ -1,5 +1,6 @@
+use super::node::both;
 use super::{Collision, Composition, Internal, Node, NodeState, tau_of};
-use crate::lattice::Lattice;
+use crate::lattice::{Lattice, PAIRS};
 use crate::simd::{Lanes, unroll};
 
 /// Latt and Chopard's regularized operator: only the second-order Hermite part of the
@@ -43,7 +44,7 @@ pub(super) fn relax<V: Lanes, K: Composition, const Q: usize>(
     rate: V,
 ) -> [V; Q] {
     let stencil = K::STATICS.stencil;
-    let (flux, equilibrium) = (node.flux(), node.blend([V::splat(1.0); 2], None));
+    let (flux, equilibrium) = (node.flux(), node.blend(both(1.0), None));
     let isotropic = (flux[0][0] + flux[1][1] + flux[2][2]) * (-1.0 / 3.0);
     let kept = (rate - 1.0) * -4.5;
     NodeState::<V, K, Q>::from_parts(
@@ -53,7 +54,7 @@ pub(super) fn relax<V: Lanes, K: Composition, const Q: usize>(
             unroll::<6>(
                 #[inline(always)]
                 |entry| {
-                    let (a, b) = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)][entry];
+                    let (a, b) = PAIRS[entry];
                     let count = if a == b { 1.0 } else { 2.0 };
                     projection = projection.add_scaled(flux[a][b], count * c[a] * c[b]);
                 },

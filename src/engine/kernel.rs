@@ -5,13 +5,15 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::Arc;
 
+use typenum::Unsigned;
+
 use super::layout::{LINE, Offsets};
 use crate::Result;
 use crate::boundary::Physics;
-use crate::collision::{Collision, Composition, Internal, NodeState};
+use crate::collision::{Collision, Composition, Constants, Internal, NodeState};
 use crate::error::require;
-use crate::lattice::{Equilibrium, Lattice, Statics};
-use crate::simd::{Lanes, Pack, Precision, Register, SimdLevel, Task, prefetch, unroll};
+use crate::lattice::{Carriers, Form, Lattice, MAX_Q, Matrix, Statics, U3, U4};
+use crate::simd::{Lanes, Pack, Precision, Register, SimdLevel, Task, prefetch, unroll, zeros};
 
 /// Four lines of the scratch or three of a field, one after the other.
 #[derive(Clone, Copy)]
@@ -59,35 +61,41 @@ pub trait Kernel: Send + Sync {
 pub(crate) fn compile<L, E, P, C, const D: usize, const Q: usize>(collision: C) -> Arc<dyn Kernel>
 where
     L: Lattice<D, Q>,
-    E: Equilibrium<L>,
+    E: Form,
     P: Precision,
     C: Collision<L, D, Q>,
 {
     let (tau, odd_tau) = (collision.tau(), collision.odd_tau());
-    let (rates, magic) = ([1.0 / tau, 1.0 / odd_tau], (tau - 0.5) * (odd_tau - 0.5));
-    Arc::new(Compiled::<L, E, P, C, D, Q> { collision, rates, magic, choices: PhantomData })
+    let constants = Constants {
+        rates: [1.0 / tau, 1.0 / odd_tau],
+        magic: (tau - 0.5) * (odd_tau - 0.5),
+        compressibility: f64::from(E::COMPRESSIBLE),
+    };
+    Arc::new((collision, Choices::<L, E::Order, P, D, Q>(constants, PhantomData)))
 }
 
-struct Compiled<L, E, P, C, const D: usize, const Q: usize> {
-    collision: C,
-    rates: [f64; 2],
-    magic: f64,
-    choices: PhantomData<fn(L, E, P)>,
-}
+/// All of a kernel but its collision. `N` is the order of the equilibrium.
+struct Choices<L, N, P, const D: usize, const Q: usize>(Constants, PhantomData<fn(L, N, P)>);
+
+/// A pair, since the compiler groups code by the first type in it, and so builds the kernels of
+/// different collisions in parallel.
+type Compiled<L, N, P, C, const D: usize, const Q: usize> = (C, Choices<L, N, P, D, Q>);
 
 /// A kernel with or without a body force, on its way to a back end.
 struct Variant<'a, K, const FORCED: bool>(&'a K, &'a RowJob<'a>);
 
-impl<L, E, P, C, const D: usize, const Q: usize> Kernel for Compiled<L, E, P, C, D, Q>
+impl<L, N, P, C, const D: usize, const Q: usize> Kernel for Compiled<L, N, P, C, D, Q>
 where
     L: Lattice<D, Q>,
-    E: Equilibrium<L>,
+    N: Unsigned,
     P: Precision,
     C: Collision<L, D, Q>,
 {
     fn physics(&self) -> Physics {
-        let (tau, odd_tau) = (self.collision.tau(), self.collision.odd_tau());
-        Physics { statics: Variant::<Self, false>::STATICS, tau, odd_tau }
+        let (collision, Choices(Constants { compressibility, .. }, _)) = self;
+        let statics =
+            Statics { compressibility: *compressibility, ..Variant::<Self, false>::STATICS };
+        Physics { statics, tau: collision.tau(), odd_tau: collision.odd_tau() }
     }
 
     fn check(&self) -> Result<()> {
@@ -95,9 +103,9 @@ where
             let expected = "finite and above 0.5, since the viscosity is (τ - 0.5)/3";
             require(tau > 0.5 && tau.is_finite(), name, tau, expected)
         };
-        above_half("the relaxation time τ", self.collision.tau())?;
-        self.collision.check()?;
-        above_half("the odd relaxation time", self.collision.odd_tau())
+        above_half("the relaxation time τ", self.0.tau())?;
+        self.0.check()?;
+        above_half("the odd relaxation time", self.0.odd_tau())
     }
 
     fn value_size(&self) -> usize {
@@ -117,31 +125,41 @@ where
     }
 }
 
-impl<L, E, P, C, const D: usize, const Q: usize, const FORCED: bool> Composition
-    for Variant<'_, Compiled<L, E, P, C, D, Q>, FORCED>
+impl<L, N, P, C, const D: usize, const Q: usize, const FORCED: bool> Composition
+    for Variant<'_, Compiled<L, N, P, C, D, Q>, FORCED>
 where
     L: Lattice<D, Q>,
-    E: Equilibrium<L>,
+    N: Unsigned,
     C: Collision<L, D, Q>,
 {
-    const STATICS: Statics = Statics::new::<L, E, D, Q>(C::EQUILIBRIUM_ORDER);
+    const STATICS: Statics = {
+        let raised = C::EQUILIBRIUM_ORDER > N::USIZE;
+        Statics::new::<L, D, Q>(if raised { C::EQUILIBRIUM_ORDER } else { N::USIZE })
+    };
     const FORCED: bool = FORCED;
+
+    #[inline(always)]
+    fn carry<V: Lanes>(expansion: &[V; MAX_Q]) -> [V; MAX_Q] {
+        if const { matches!(Self::STATICS.expansion, Some(basis) if basis.order == 3) } {
+            Carriers::<L, U3, D, Q>::times(expansion)
+        } else {
+            Carriers::<L, U4, D, Q>::times(expansion)
+        }
+    }
 }
 
-impl<L, E, P, C, const D: usize, const Q: usize, const FORCED: bool> Task
-    for Variant<'_, Compiled<L, E, P, C, D, Q>, FORCED>
+impl<L, N, P, C, const D: usize, const Q: usize, const FORCED: bool> Task
+    for Variant<'_, Compiled<L, N, P, C, D, Q>, FORCED>
 where
     L: Lattice<D, Q>,
-    E: Equilibrium<L>,
+    N: Unsigned,
     C: Collision<L, D, Q>,
 {
     #[inline(always)]
     fn run<R: Register>(self) {
-        let Self(kernel, job) = self;
+        let Self((collision, choices), job) = self;
         // SAFETY: only `Kernel::collide` makes a variant, under the same contract.
-        unsafe {
-            collide_row::<R, Self, L, C, D, Q>(&kernel.collision, kernel.rates, kernel.magic, job)
-        }
+        unsafe { collide_row::<R, Self, L, C, D, Q>(collision, choices.0, job) }
     }
 }
 
@@ -151,8 +169,7 @@ where
 #[inline(always)]
 unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize>(
     collision: &C,
-    rates: [f64; 2],
-    magic: f64,
+    constants: Constants,
     job: &RowJob<'_>,
 ) where
     R: Register,
@@ -173,7 +190,7 @@ unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize>(
     };
     for run in runs {
         // What moves up the row is loaded one register ahead, before a store covers its first value.
-        let mut ahead = [Pack::<R>::splat(0.0); Q];
+        let mut ahead = zeros::<Pack<R>, Q>();
         unroll::<Q>(
             #[inline(always)]
             |i| {
@@ -201,23 +218,25 @@ unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize>(
                     }
                 },
             );
-            let mut g = [Pack::splat(0.0); 3];
+            let mut g = zeros();
             if K::FORCED
                 && let Some(field) = acceleration
             {
-                for axis in 0..D {
+                unroll::<D>(
+                    #[inline(always)]
                     // SAFETY: the field's lines are as long as the populations'.
-                    g[axis] = Pack(unsafe { R::load(field.at(axis, byte)) });
-                }
+                    |axis| g[axis] = Pack(unsafe { R::load(field.at(axis, byte)) }),
+                );
             }
-            let node = NodeState::<_, K, Q>::new(f, g, rates, magic);
+            let node = NodeState::<_, K, Q>::new(f, g, constants);
             if let Some(lines) = flow {
                 // SAFETY: the scratch's lines are as long as the populations'.
                 unsafe {
                     node.flow.excess.0.store(lines.at(0, byte));
-                    for axis in 0..D {
-                        node.flow.u[axis].0.store(lines.at(1 + axis, byte));
-                    }
+                    unroll::<D>(
+                        #[inline(always)]
+                        |axis| node.flow.u[axis].0.store(lines.at(1 + axis, byte)),
+                    );
                 }
             }
             let collided = collision.collide_and_force(&node, Internal(()));

@@ -165,8 +165,10 @@ impl Grid {
 
     fn repeated(&self, region: SharedRegion, axis: usize) -> SharedRegion {
         let (bounds, period) = (region.bounds(), self.size[axis] as f64);
-        let first = (-bounds.max[axis] / period).ceil() as i64;
-        let last = (1.0 - bounds.min[axis] / period).floor() as i64;
+        // An image that only touches the box has no part in it.
+        let touch = 1e-12 * bounds.length(axis);
+        let first = ((touch - bounds.max[axis]) / period).ceil() as i64;
+        let last = (1.0 - (bounds.min[axis] + touch) / period).floor() as i64;
         if (first, last) == (0, 0) {
             return region;
         }

@@ -2,13 +2,14 @@
 
 use std::marker::PhantomData;
 
-use typenum::Unsigned;
+use typenum::{U2, Unsigned};
 
+use super::hermite::Expansion;
 use super::{CS2, HermiteBasis, Lattice, Stencil, SupportsOrder, Tables};
-use crate::simd::{Lanes, sum_start};
+use crate::simd::{Lanes, sum_start, unroll};
 
 pub trait Form {
-    const ORDER: usize;
+    type Order: Unsigned;
     const COMPRESSIBLE: bool;
 }
 
@@ -40,15 +41,15 @@ impl<N> Hermite<N> {
 }
 
 impl Form for SecondOrder {
-    const ORDER: usize = 2;
+    type Order = U2;
     const COMPRESSIBLE: bool = true;
 }
 impl Form for Incompressible {
-    const ORDER: usize = 2;
+    type Order = U2;
     const COMPRESSIBLE: bool = false;
 }
 impl<N: Unsigned> Form for Hermite<N> {
-    const ORDER: usize = N::USIZE;
+    type Order = N;
     const COMPRESSIBLE: bool = true;
 }
 
@@ -93,6 +94,16 @@ fn scaled<V: Lanes>(vector: [V; 3], factor: V) -> [V; 3] {
 }
 
 impl<V: Lanes> Quadratic<V> {
+    /// The equilibrium up to the second order, its even and its odd part each times a factor.
+    #[inline(always)]
+    pub fn equilibrium(stencil: &Stencil, flow: Flow<V>, inertia: V, [even, odd]: [V; 2]) -> Self {
+        let Flow { excess, u } = flow;
+        Self {
+            constant: stencil.dot(u, u).mul_add(inertia * (even * -1.5), excess * even),
+            terms: Terms::AlongVelocity([inertia * (even * 4.5), inertia * (odd * 3.0)]),
+        }
+    }
+
     /// Guo's source for a force density, its even and its odd part each times a factor.
     #[inline(always)]
     pub fn source(stencil: &Stencil, u: [V; 3], force: [V; 3], [even, odd]: [V; 2]) -> Self {
@@ -110,10 +121,13 @@ impl<V: Lanes> Quadratic<V> {
         else {
             unreachable!("an equilibrium is along u, and a source is not")
         };
-        for axis in 0..3 {
-            rest[0][axis] = u[axis].mul_add(of_velocity[0], rest[0][axis]);
-            rest[1][axis] = u[axis].mul_add(of_velocity[1], rest[1][axis]);
-        }
+        unroll::<3>(
+            #[inline(always)]
+            |axis| {
+                rest[0][axis] = u[axis].mul_add(of_velocity[0], rest[0][axis]);
+                rest[1][axis] = u[axis].mul_add(of_velocity[1], rest[1][axis]);
+            },
+        );
         Self { constant: self.constant + source.constant, terms: Terms::Vectors(rest) }
     }
 
@@ -133,7 +147,7 @@ impl<V: Lanes> Quadratic<V> {
     }
 }
 
-/// A lattice with its equilibrium. It is a constant in the kernel and a value everywhere else.
+/// A lattice with its equilibrium, for the code outside the kernel.
 #[derive(Clone, Copy, Debug)]
 pub struct Statics {
     pub stencil: &'static Stencil,
@@ -141,52 +155,43 @@ pub struct Statics {
     pub expansion: Option<&'static HermiteBasis>,
     /// The largest basis that the lattice carries.
     pub hermite: &'static HermiteBasis,
-    pub compressible: bool,
+    /// 1, or 0 for the incompressible equilibrium. As a factor, it lets the two share a kernel.
+    pub compressibility: f64,
 }
 
 impl Statics {
-    /// A compressible equilibrium is raised to `least_order`, which a collision may ask for.
-    pub const fn new<L: Lattice<D, Q>, E: Form, const D: usize, const Q: usize>(
-        least_order: usize,
-    ) -> Self {
-        let order = if E::ORDER > least_order { E::ORDER } else { least_order };
+    pub const fn new<L: Lattice<D, Q>, const D: usize, const Q: usize>(order: usize) -> Self {
         let basis = Tables::<L, D, Q>::hermite(order);
         assert!(basis.order >= order, "the lattice's `Quadrature` claims more than it carries");
         Self {
             stencil: Tables::<L, D, Q>::STENCIL,
-            expansion: if order > 2 && E::COMPRESSIBLE { Some(basis) } else { None },
+            expansion: if order > 2 { Some(basis) } else { None },
             hermite: Tables::<L, D, Q>::hermite(4),
-            compressible: E::COMPRESSIBLE,
+            compressibility: 1.0,
         }
     }
 
     /// The density that multiplies velocities and accelerations.
     #[inline(always)]
-    pub fn inertia<V: Lanes>(&self, excess: V) -> V {
-        if self.compressible { excess + 1.0 } else { V::splat(1.0) }
-    }
-
-    /// The equilibrium up to the second order, its even and its odd part each times a factor.
-    #[inline(always)]
-    pub fn quadratic<V: Lanes>(
-        &self,
-        Flow { excess, u }: Flow<V>,
-        [even, odd]: [V; 2],
-    ) -> Quadratic<V> {
-        let inertia = self.inertia(excess);
-        Quadratic {
-            constant: self.stencil.dot(u, u).mul_add(inertia * (even * -1.5), excess * even),
-            terms: Terms::AlongVelocity([inertia * (even * 4.5), inertia * (odd * 3.0)]),
-        }
+    pub fn inertia(&self, excess: f64) -> f64 {
+        1.0 + self.compressibility * excess
     }
 
     /// The even and odd parts of f_eq,i − w_i.
     #[inline(always)]
     pub fn equilibrium_parts(&self, i: usize, flow: Flow<f64>) -> [f64; 2] {
+        let (stencil, inertia) = (self.stencil, self.inertia(flow.excess));
         match self.expansion {
-            Some(basis) => basis.equilibrium_parts(i, flow.excess, flow.u),
-            None => self.quadratic(flow, [1.0; 2]).parts(self.stencil, i, flow.u),
+            Some(basis) => basis.parts(stencil, i, &self.expand(basis, flow)),
+            None => {
+                Quadratic::equilibrium(stencil, flow, inertia, [1.0; 2]).parts(stencil, i, flow.u)
+            }
         }
+    }
+
+    #[inline(never)]
+    pub fn expand(&self, basis: &HermiteBasis, flow: Flow<f64>) -> Expansion<f64> {
+        basis.equilibrium(flow.excess, self.inertia(flow.excess), flow.u)
     }
 
     /// f_eq,i − w_i.

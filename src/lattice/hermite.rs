@@ -1,10 +1,13 @@
 //! Hermite expansions beyond the second order.
 
+use std::marker::PhantomData;
+
 use typenum::{IsGreaterOrEqual, IsLessOrEqual, True, U2, Unsigned};
 
+use super::matrix::transposed;
 use super::stencil::{PerDirection, const_for};
-use super::{CS2, MAX_Q, Stencil};
-use crate::simd::{Lanes, sum_start, unroll};
+use super::{CS2, Lattice, MAX_Q, Matrix, PAIRS, Rows, Stencil, Tables};
+use crate::simd::{Lanes, unroll, zeros};
 
 /// The highest Hermite order that a lattice carries.
 ///
@@ -37,9 +40,19 @@ pub struct HermiteBasis {
     count: usize,
     /// How often x, y and z occur in each component.
     powers: [[usize; 3]; MAX_Q],
-    /// Populations whose moment is one for this component and zero for all others. Where the
-    /// components are orthogonal this is w H / |H|². On D3Q19 they are not.
-    carriers: [PerDirection; MAX_Q],
+    /// Each column holds the parts of the populations whose moment is one for that component and
+    /// zero for all others. Where the components are orthogonal this is w H / |H|². On D3Q19 they
+    /// are not.
+    carriers: Rows,
+}
+
+/// From an [`Expansion`] of order `N` to the parts of its populations.
+pub(crate) struct Carriers<L, N, const D: usize, const Q: usize>(PhantomData<(L, N)>);
+
+impl<L: Lattice<D, Q>, N: Unsigned, const D: usize, const Q: usize> Matrix
+    for Carriers<L, N, D, Q>
+{
+    const ROWS: &'static Rows = &Tables::<L, D, Q>::hermite(N::USIZE).carriers;
 }
 
 /// A coefficient for each component of a [`HermiteBasis`].
@@ -95,18 +108,23 @@ impl HermiteBasis {
                 self.carriers[k][i] = if carrier[i].abs() < 1e-13 { 0.0 } else { carrier[i] };
             });
         });
+        const_for!(k in 0..self.count => {
+            let [x, y, z] = self.powers[k];
+            self.carriers[k] = stencil.parts(&self.carriers[k], (x + y + z) % 2 == 1);
+        });
+        self.carriers = transposed(&self.carriers);
     }
 
-    /// a0 = ρ u…u, with ρ − 1 in the place of ρ at order zero.
+    /// a0 = `inertia` u…u, and ρ − 1 at order zero.
     #[inline(always)]
-    pub fn equilibrium<V: Lanes>(&self, excess: V, u: [V; 3]) -> Expansion<V> {
-        let mut expansion = [excess; MAX_Q];
-        let (density, products) = (excess + 1.0, products(u));
+    pub fn equilibrium<V: Lanes>(&self, excess: V, inertia: V, u: [V; 3]) -> Expansion<V> {
+        let (mut expansion, products) = (zeros(), products(u));
+        expansion[0] = excess;
         unroll::<MAX_Q>(
             #[inline(always)]
             |k| {
                 if 0 < k && k < self.count {
-                    expansion[k] = density * products[code(self.powers[k])];
+                    expansion[k] = inertia * products[code(self.powers[k])];
                 }
             },
         );
@@ -117,8 +135,7 @@ impl HermiteBasis {
     /// indices: the second-order coefficient of that pair, times u for every other index.
     #[inline(always)]
     pub fn non_equilibrium<V: Lanes>(&self, second: [[V; 3]; 3], u: [V; 3]) -> Expansion<V> {
-        const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)];
-        let mut expansion = [sum_start::<V>(); MAX_Q];
+        let mut expansion = zeros::<V, MAX_Q>();
         let products = products(u);
         unroll::<MAX_Q>(
             #[inline(always)]
@@ -141,30 +158,19 @@ impl HermiteBasis {
         expansion
     }
 
-    /// [`parts`](Self::parts) of the equilibrium, for one direction that is known at run time.
-    #[inline(never)]
-    pub fn equilibrium_parts(&self, i: usize, excess: f64, u: [f64; 3]) -> [f64; 2] {
-        self.parts(i, &self.equilibrium(excess, u))
-    }
-
-    /// The parts of population `i` that are even and odd in c_i.
-    #[inline(always)]
-    pub fn parts<V: Lanes>(&self, i: usize, expansion: &Expansion<V>) -> [V; 2] {
-        let (mut even, mut odd) = (sum_start::<V>(), sum_start::<V>());
-        unroll::<MAX_Q>(
-            #[inline(always)]
-            |k| {
-                if k < self.count {
-                    let [x, y, z] = self.powers[k];
-                    if (x + y + z) % 2 == 0 {
-                        even = even.add_scaled(expansion[k], self.carriers[k][i]);
-                    } else {
-                        odd = odd.add_scaled(expansion[k], self.carriers[k][i]);
-                    }
-                }
-            },
-        );
-        [even, odd]
+    /// The parts of population `i` that are even and odd in c_i, for a direction that is known only
+    /// at run time.
+    #[inline]
+    pub fn parts(&self, stencil: &Stencil, i: usize, expansion: &Expansion<f64>) -> [f64; 2] {
+        let part = |row: usize| {
+            let terms = self.carriers[row][..self.count].iter().zip(expansion);
+            terms.map(|(carrier, coefficient)| carrier * coefficient).sum::<f64>()
+        };
+        match stencil.opposite[i] {
+            o if i < o => [part(i), part(o)],
+            o if i > o => [part(o), -part(i)],
+            _ => [part(i), 0.0],
+        }
     }
 }
 
@@ -178,7 +184,8 @@ fn code(powers: [usize; 3]) -> usize {
 /// Every product of the components of `u` with powers up to two, indexed by [`code`].
 #[inline(always)]
 fn products<V: Lanes>(u: [V; 3]) -> [V; 27] {
-    let mut products = [V::splat(1.0); 27];
+    let mut products = zeros();
+    products[0] = V::splat(1.0);
     unroll::<26>(
         #[inline(always)]
         |below| {

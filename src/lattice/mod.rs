@@ -2,15 +2,17 @@
 
 mod equilibrium;
 mod hermite;
+mod matrix;
 mod moments;
 mod standard;
 mod stencil;
 
 pub use equilibrium::{Equilibrium, Hermite, Incompressible, SecondOrder};
-pub(crate) use equilibrium::{Flow, Quadratic, Statics};
-pub(crate) use hermite::{Expansion, HermiteBasis};
+pub(crate) use equilibrium::{Flow, Form, Quadratic, Statics};
+pub(crate) use hermite::{Carriers, HermiteBasis};
 pub use hermite::{Quadrature, SupportsOrder};
-pub(crate) use moments::MomentBasis;
+pub(crate) use matrix::{Matrix, Rows};
+pub(crate) use moments::{FromMoments, MomentBasis, ToMoments};
 pub use moments::{Moment, MomentKind};
 pub use standard::{D2Q9, D3Q15, D3Q19, D3Q27};
 pub(crate) use stencil::{MAX_Q, Stencil, Tables};
@@ -18,6 +20,9 @@ pub use typenum::{U2, U3, U4};
 
 /// The square of the speed of sound, in lattice units.
 pub const CS2: f64 = 1.0 / 3.0;
+
+/// The entries of a symmetric tensor.
+pub(crate) const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)];
 
 /// A set of `Q` velocities in `D` dimensions, with their weights.
 ///

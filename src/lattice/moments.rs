@@ -1,7 +1,9 @@
 //! The orthogonal moment basis of MRT, by Gram-Schmidt under the weights.
 
+use std::marker::PhantomData;
+
 use super::stencil::{PerDirection, const_for};
-use super::{MAX_Q, Stencil};
+use super::{Lattice, MAX_Q, Matrix, Rows, Stencil, Tables};
 
 /// The role of a moment in the flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,6 +70,26 @@ const CANDIDATES: [(MomentKind, &[&str]); 5] = [
 
 pub(crate) struct MomentBasis {
     pub rows: [Moment; MAX_Q],
+}
+
+/// From the sums and differences of opposite populations to the moments that are not conserved.
+pub(crate) struct ToMoments<L, const D: usize, const Q: usize>(PhantomData<L>);
+/// Its transpose, which leads back but for the weights and the moments' norms.
+pub(crate) struct FromMoments<L, const D: usize, const Q: usize>(PhantomData<L>);
+
+impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Matrix for ToMoments<L, D, Q> {
+    const ROWS: &'static Rows = &{
+        let (stencil, mut rows) = (Tables::<L, D, Q>::STENCIL, [[0.0; MAX_Q]; MAX_Q]);
+        const_for!(k in 1 + D..Q => {
+            let moment = &Tables::<L, D, Q>::MOMENTS.rows[k];
+            rows[k] = stencil.parts(&moment.values, matches!(moment.kind, MomentKind::Odd));
+        });
+        rows
+    };
+}
+
+impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Matrix for FromMoments<L, D, Q> {
+    const ROWS: &'static Rows = &super::matrix::transposed(ToMoments::<L, D, Q>::ROWS);
 }
 
 impl MomentBasis {

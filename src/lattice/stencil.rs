@@ -133,6 +133,18 @@ impl Stencil {
         values
     }
 
+    /// Values that are all even or all odd in c, as [parts](super::matrix).
+    pub(super) const fn parts(&self, values: &PerDirection, odd: bool) -> PerDirection {
+        let mut parts = [0.0; MAX_Q];
+        const_for!(i in 0..self.q => {
+            let o = self.opposite[i];
+            if i < o || i == o && !odd {
+                parts[if odd { o } else { i }] = values[i];
+            }
+        });
+        parts
+    }
+
     /// The inner product under the weights.
     pub(super) const fn inner(&self, a: &PerDirection, b: &PerDirection) -> f64 {
         let mut sum = 0.0;

@@ -59,6 +59,21 @@ pub(crate) fn sum_start<V: Lanes>() -> V {
     V::splat(-0.0)
 }
 
+/// An array to fill. `[zero; N]` is a loop, which slows the compilation of a kernel.
+#[inline(always)]
+pub(crate) fn zeros<V: Lanes, const N: usize>() -> [V; N] {
+    // SAFETY: the trait is sealed, and lanes are floating-point numbers and nothing else.
+    unsafe { std::mem::zeroed() }
+}
+
+/// Hands a macro every index that a direction can have.
+macro_rules! each_direction {
+    ($apply:ident) => {
+        $apply!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26)
+    };
+}
+pub(crate) use each_direction;
+
 /// Calls `body` for `0..N` as straight-line code, so that table look-ups become constants.
 #[inline(always)]
 pub(crate) fn unroll<const N: usize>(mut body: impl FnMut(usize)) {
@@ -66,7 +81,7 @@ pub(crate) fn unroll<const N: usize>(mut body: impl FnMut(usize)) {
     macro_rules! call {
         ($($i:literal)*) => { $(if const { $i < N } { body($i) })* };
     }
-    call!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26);
+    each_direction!(call);
 }
 
 impl sealed::Sealed for f64 {}

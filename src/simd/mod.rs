@@ -14,7 +14,7 @@ mod precision;
 mod register;
 
 pub use lanes::Lanes;
-pub(crate) use lanes::{Pack, sum_start, unroll};
+pub(crate) use lanes::{Pack, each_direction, sum_start, unroll, zeros};
 pub(crate) use precision::Task;
 pub use precision::{Precision, Scalar, SimdLevel, Wide128, Wide256, Wide512};
 pub(crate) use register::{Real, Register, prefetch};

@@ -77,7 +77,11 @@ macro_rules! back_ends {
             type Real = $real;
             #[inline(always)]
             fn splat(value: f64) -> Self {
-                <$vector>::splat(<$real>::nearest(value))
+                // `wide`'s own `splat` is a loop. A kernel has hundreds, which double its build time.
+                let value = <$real>::nearest(value);
+                let four = [value, value, value, value];
+                // SAFETY: no register has more than sixteen lanes.
+                unsafe { Self::load([four, four, four, four].as_ptr().cast()) }
             }
             #[inline(always)]
             fn mul_add(self, factor: Self, term: Self) -> Self {
