@@ -117,6 +117,15 @@ pub enum Error {
         /// The change that was asked for.
         tolerance: f64,
     },
+    /// Another process of the cluster failed.
+    #[error("on rank {rank}: {message}")]
+    #[non_exhaustive]
+    OtherRank {
+        /// Its rank.
+        rank: usize,
+        /// Its error, in words.
+        message: String,
+    },
     /// A file's contents cannot be used.
     #[error("{}: {problem}; {fix}", path.display())]
     #[non_exhaustive]
@@ -209,6 +218,17 @@ pub enum Warning {
     Untouched {
         /// The wall.
         wall: String,
+    },
+    /// The cell size or the time step of some [`Units`](crate::Units) is poorly chosen.
+    #[error("{name} is {found:.4}: {reason}")]
+    #[non_exhaustive]
+    Units {
+        /// The quantity that shows it.
+        name: String,
+        /// Its value.
+        found: f64,
+        /// What follows from it, and the remedy.
+        reason: String,
     },
     /// A surface with holes was filled as a solid.
     #[error(

@@ -42,6 +42,9 @@ pub struct Shared {
     /// The number of threads [default: all cores]
     #[arg(long, global = true)]
     pub threads: Option<usize>,
+    /// Hand the mass that walls leak back to the fluid
+    #[arg(long, global = true)]
+    pub conserve_mass: bool,
     /// A folder for the results, a picture and a VTK file of the final flow
     #[arg(long, global = true, value_name = "DIR")]
     pub out: Option<PathBuf>,
@@ -76,6 +79,23 @@ pub enum PrecisionName {
 pub enum Load {
     Periodic,
     Spheres,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Variant {
+    #[value(name = "2d-1")]
+    Steady,
+    #[value(name = "2d-2")]
+    Shedding,
+    #[value(name = "3d-1z")]
+    Duct,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum RefillName {
+    Lir,
+    None,
+    Equilibrium,
 }
 
 #[derive(Subcommand)]
@@ -137,6 +157,66 @@ pub enum Case {
         /// How far the centre lies from a node. Two values make a cylinder and three a sphere
         #[arg(long, value_name = "X,Y[,Z]", value_delimiter = ',', allow_hyphen_values = true)]
         offset: Vec<f64>,
+    },
+    /// Schäfer and Turek's flow past a cylinder in a channel
+    #[command(allow_negative_numbers = true)]
+    Cylinder {
+        /// Steady, shedding vortices, or steady in a square duct
+        #[arg(long, default_value = "2d-1", ignore_case = true)]
+        variant: Variant,
+        /// Nodes across the cylinder
+        #[arg(long, default_value_t = 20.0)]
+        diameter: f64,
+    },
+    /// The lid-driven cavity
+    #[command(allow_negative_numbers = true)]
+    Cavity {
+        /// Nodes along each side
+        #[arg(long, default_value_t = 64)]
+        size: usize,
+        /// The Reynolds number
+        #[arg(long, default_value_t = 100.0)]
+        re: f64,
+    },
+    /// An STL or OBJ file in a stream along x
+    Mesh {
+        /// The file
+        file: PathBuf,
+        /// Cells along the mesh's longest side
+        #[arg(long, default_value_t = 32)]
+        size: usize,
+        /// Make it a shell, with fluid on both sides
+        #[arg(long)]
+        shell: bool,
+        /// The length of the run; 0 only builds the geometry [default: two passes of the stream]
+        #[arg(long)]
+        steps: Option<u64>,
+    },
+    /// Jeffery's orbit of an ellipse, or of a spheroid on a lattice of three dimensions
+    #[command(allow_negative_numbers = true)]
+    Jeffery {
+        /// The long semi-axis, A
+        #[arg(long, default_value_t = 8.0)]
+        radius: f64,
+        /// γ (2A)²/ν
+        #[arg(long, default_value_t = 1.0)]
+        re: f64,
+        /// How fresh nodes are filled
+        #[arg(long, default_value = "lir")]
+        refill: RefillName,
+        /// Make it a solid, with no fluid inside
+        #[arg(long)]
+        solid: bool,
+    },
+    /// ten Cate's sphere, sinking in oil
+    #[command(allow_negative_numbers = true)]
+    Settling {
+        /// 1.5, 4.1, 11.6 or 31.9
+        #[arg(long, default_value_t = 31.9)]
+        re: f64,
+        /// Nodes across the sphere
+        #[arg(long, default_value_t = 15.0)]
+        diameter: f64,
     },
     /// Speed, in millions of fluid node updates per second
     #[command(allow_negative_numbers = true)]

@@ -2,6 +2,7 @@
 
 mod flags;
 mod models;
+mod ranks;
 mod report;
 mod studies;
 
@@ -12,10 +13,19 @@ use clap::Parser;
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 fn main() -> ExitCode {
-    match studies::run(&flags::Flags::parse()) {
+    let flags = flags::Flags::parse();
+    let ranks = ranks::Ranks::join();
+    let outcome = ranks
+        .as_ref()
+        .map_err(|error| error.clone().into())
+        .and_then(|ranks| studies::run(&flags, ranks));
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error}");
+            // Every rank has the same error.
+            if ranks.as_ref().map_or(true, ranks::Ranks::is_first) {
+                eprintln!("error: {error}");
+            }
             ExitCode::FAILURE
         }
     }

@@ -7,6 +7,7 @@ use elibb::simd::Precision;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::flags::{CollisionName, LatticeName, PrecisionName, Shared};
+use crate::ranks::Ranks;
 
 /// A method in the dimensions of the chosen lattice.
 pub enum AnyMethod {
@@ -14,36 +15,61 @@ pub enum AnyMethod {
     Space(Method<3>),
 }
 
-pub fn method(flags: &Shared, lattice: LatticeName, tau: f64, bar: &ProgressBar) -> AnyMethod {
-    match lattice {
-        LatticeName::D2q9 => {
-            AnyMethod::Plane(with_walls(model(flags, D2Q9, SecondOrder, tau), flags, bar))
-        }
-        LatticeName::D3q19 => {
-            AnyMethod::Space(with_walls(model(flags, D3Q19, SecondOrder, tau), flags, bar))
-        }
-        LatticeName::D3q27 => {
-            AnyMethod::Space(with_walls(model(flags, D3Q27, SecondOrder, tau), flags, bar))
-        }
+/// What a case asks of its method, unless the flags say otherwise.
+pub struct Needs {
+    pub lattice: LatticeName,
+    pub tau: f64,
+    pub incompressible: bool,
+}
+
+pub fn method(flags: &Shared, needs: Needs, ranks: &Ranks, bar: &ProgressBar) -> AnyMethod {
+    let (tau, incompressible) = (flags.tau.unwrap_or(needs.tau), needs.incompressible);
+    match flags.lattice.unwrap_or(needs.lattice) {
+        LatticeName::D2q9 => AnyMethod::Plane(ranks.share(with_walls(
+            model(flags, D2Q9, incompressible, tau),
+            flags,
+            bar,
+        ))),
+        LatticeName::D3q19 => AnyMethod::Space(ranks.share(with_walls(
+            model(flags, D3Q19, incompressible, tau),
+            flags,
+            bar,
+        ))),
+        LatticeName::D3q27 => AnyMethod::Space(ranks.share(with_walls(
+            model(flags, D3Q27, incompressible, tau),
+            flags,
+            bar,
+        ))),
     }
 }
 
-fn model<L, const D: usize, const Q: usize>(
+pub fn model<L, const D: usize, const Q: usize>(
     flags: &Shared,
     lattice: L,
-    equilibrium: impl Equilibrium<L>,
+    incompressible: bool,
     tau: f64,
 ) -> Model<D>
 where
     L: Lattice<D, Q> + SupportsOrder<U4>,
 {
-    match flags.precision {
-        PrecisionName::F64 => compose::<f64, L, D, Q>(flags.collision, lattice, equilibrium, tau),
-        PrecisionName::F32 => compose::<f32, L, D, Q>(flags.collision, lattice, equilibrium, tau),
+    let collision = flags.collision;
+    match (flags.precision, incompressible) {
+        (PrecisionName::F64, false) => {
+            compose::<f64, L, D, Q>(collision, lattice, SecondOrder, tau)
+        }
+        (PrecisionName::F32, false) => {
+            compose::<f32, L, D, Q>(collision, lattice, SecondOrder, tau)
+        }
+        (PrecisionName::F64, true) => {
+            compose::<f64, L, D, Q>(collision, lattice, Incompressible, tau)
+        }
+        (PrecisionName::F32, true) => {
+            compose::<f32, L, D, Q>(collision, lattice, Incompressible, tau)
+        }
     }
 }
 
-fn compose<P: Precision, L, const D: usize, const Q: usize>(
+pub fn compose<P: Precision, L, const D: usize, const Q: usize>(
     collision: CollisionName,
     lattice: L,
     equilibrium: impl Equilibrium<L>,
@@ -68,13 +94,14 @@ where
 fn with_walls<const D: usize>(model: Model<D>, flags: &Shared, bar: &ProgressBar) -> Method<D> {
     let wall = flags.wall.with_estimate(flags.neq).with_correction(flags.correction);
     let bar = bar.clone();
-    let method = Method::new(model, wall).progress(move |done, total| {
-        if let Some(total) = total.filter(|&total| bar.length() != Some(total)) {
-            bar.set_style(ProgressStyle::default_bar());
-            bar.set_length(total);
-        }
-        bar.set_position(done);
-    });
+    let method =
+        Method::new(model, wall).conserve_mass(flags.conserve_mass).progress(move |done, total| {
+            if let Some(total) = total.filter(|&total| bar.length() != Some(total)) {
+                bar.set_style(ProgressStyle::default_bar());
+                bar.set_length(total);
+            }
+            bar.set_position(done);
+        });
     match flags.threads {
         Some(threads) => method.threads(threads),
         None => method,

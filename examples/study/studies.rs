@@ -1,43 +1,85 @@
 //! One arm for each case.
 
-use elibb::cases::{Array, Couette, Method, Slit, TaylorCouette, Throughput};
+use std::path::Path;
+
+use elibb::cases::{
+    Array, Cavity, Couette, Jeffery, Method, SchaeferTurek, Settling, Slit, TaylorCouette,
+    Throughput, Tunnel,
+};
 use elibb::prelude::*;
 use serde_json::{Value, json};
 
 use crate::Outcome;
-use crate::flags::{Case, Flags, LatticeName, Load};
-use crate::models::{self, AnyMethod};
-use crate::report::{Drawn, publish};
+use crate::flags::{Case, Flags, LatticeName, Load, RefillName, Variant};
+use crate::models::{self, AnyMethod, Needs};
+use crate::ranks::Ranks;
+use crate::report::publish;
 
-pub fn run(flags: &Flags) -> Outcome<()> {
-    let Flags { case, shared } = flags;
-    let in_space = match case {
-        Case::Array { offset, .. } => offset.len() == 3,
-        Case::Throughput { case, .. } => *case == Load::Spheres,
-        _ => false,
-    };
-    let lattice =
-        shared.lattice.unwrap_or(if in_space { LatticeName::D3q19 } else { LatticeName::D2q9 });
-    let tau = match case {
-        Case::Throughput { .. } => 1.0 / 1.4,
-        _ => 0.8,
-    };
-    let bar = models::progress_bar();
-    let finish = || bar.finish_and_clear();
-    match models::method(shared, lattice, shared.tau.unwrap_or(tau), &bar) {
-        AnyMethod::Plane(method) => conclude(flags, &method, finish),
-        AnyMethod::Space(method) => conclude(flags, &method, finish),
+pub fn run(Flags { case, shared }: &Flags, ranks: &Ranks) -> Outcome<()> {
+    let bar =
+        if ranks.is_first() { models::progress_bar() } else { indicatif::ProgressBar::hidden() };
+    match models::method(shared, needs(case), ranks, &bar) {
+        AnyMethod::Plane(method) => {
+            let outcome = solve(case, &method);
+            bar.finish_and_clear();
+            outcome.and_then(|(results, flow)| publish(shared, ranks, results, &flow))
+        }
+        AnyMethod::Space(method) => {
+            let outcome = match case {
+                Case::Mesh { file, size, shell, steps } => {
+                    mesh(file, *size, *shell, *steps, &method)
+                }
+                _ => solve(case, &method),
+            };
+            bar.finish_and_clear();
+            outcome.and_then(|(results, flow)| publish(shared, ranks, results, &flow))
+        }
     }
 }
 
-fn conclude<const D: usize>(flags: &Flags, method: &Method<D>, finish: impl Fn()) -> Outcome<()>
-where
-    Simulation<D>: Drawn,
-{
-    let outcome = solve(&flags.case, method);
-    finish();
-    let (results, flow) = outcome?;
-    publish(&flags.shared, &results, &flow)
+fn needs(case: &Case) -> Needs {
+    let (in_space, tau) = match *case {
+        Case::Array { ref offset, .. } => (offset.len() == 3, 0.8),
+        Case::Cylinder { variant, diameter } => {
+            (variant == Variant::Duct, cylinder(variant, diameter).tau())
+        }
+        Case::Cavity { size, re } => (false, Cavity::new(size, re).tau()),
+        Case::Mesh { .. } => (true, 0.8),
+        Case::Jeffery { .. } => (false, 1.0),
+        Case::Settling { re, diameter } => (true, Settling::new(re, diameter).tau()),
+        Case::Throughput { case, .. } => (case == Load::Spheres, 1.0 / 1.4),
+        _ => (false, 0.8),
+    };
+    let lattice = if in_space { LatticeName::D3q19 } else { LatticeName::D2q9 };
+    Needs { lattice, tau, incompressible: matches!(case, Case::Cylinder { .. }) }
+}
+
+fn cylinder(variant: Variant, diameter: f64) -> SchaeferTurek {
+    match variant {
+        Variant::Steady => SchaeferTurek::steady(diameter),
+        Variant::Shedding => SchaeferTurek::shedding(diameter),
+        Variant::Duct => SchaeferTurek::duct(diameter),
+    }
+}
+
+fn mesh(
+    file: &Path,
+    size: usize,
+    shell: bool,
+    steps: Option<u64>,
+    method: &Method<3>,
+) -> Outcome<(Value, Simulation<3>)> {
+    let mesh = Mesh::read(file)?;
+    let case = Tunnel::new(mesh.clone(), size).shell(shell);
+    let report = steps.into_iter().fold(case, Tunnel::steps).run(method)?;
+    let results = json!({
+        "triangles": mesh.triangles(),
+        "open_edges": mesh.open_edges(),
+        "wall_links": report.links,
+        "volume": report.volume,
+        "force": report.force,
+    });
+    Ok((results, report.flow))
 }
 
 fn solve<const D: usize>(case: &Case, method: &Method<D>) -> Outcome<(Value, Simulation<D>)> {
@@ -76,6 +118,35 @@ fn solve<const D: usize>(case: &Case, method: &Method<D>) -> Outcome<(Value, Sim
             };
             let report = case.run(method)?;
             (json!({ "drag": report.drag }), report.flow)
+        }
+        Case::Cylinder { variant, diameter } => {
+            let report = cylinder(variant, diameter).run(method)?;
+            let mut results =
+                json!({ "cd": report.drag, "cl": report.lift, "dp": report.pressure_drop });
+            if let Some(strouhal) = report.strouhal {
+                results["strouhal"] = strouhal.into();
+            }
+            (results, report.flow)
+        }
+        Case::Cavity { size, re } => {
+            let report = Cavity::new(size, re).run(method)?;
+            (json!({ "u_min": report.least_velocity }), report.flow)
+        }
+        Case::Mesh { .. } => return Err("a mesh needs three dimensions; use d3q19 or d3q27".into()),
+        Case::Jeffery { radius, re, refill, solid } => {
+            let case = Jeffery::new(radius, re).solid(solid);
+            let case = match refill {
+                RefillName::Lir => case,
+                RefillName::None => case.refill(NoRefill),
+                RefillName::Equilibrium => case.refill(EquilibriumRefill),
+            };
+            let report = case.run(method)?;
+            (json!({ "period_ratio": report.period_ratio, "tsf": report.noise.mean }), report.flow)
+        }
+        Case::Settling { re, diameter } => {
+            let report = Settling::new(re, diameter).run(method)?;
+            let gap = report.path.last().map(|[_, gap, _]| gap);
+            (json!({ "max_speed": report.greatest_speed, "final_gap": gap }), report.flow)
         }
         Case::Throughput { case, size, seconds } => {
             let case = if case == Load::Spheres {

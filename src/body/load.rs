@@ -1,6 +1,10 @@
 //! Force and torque, by Wen's Galilean-invariant momentum exchange.
 
-use crate::engine::Engine;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::engine::{Engine, Wall};
 use crate::geometry::vector::{Vector, add, cross, lift, lower, scale, sub};
 use crate::lattice::MAX_Q;
 
@@ -16,7 +20,7 @@ pub struct Load<const D: usize> {
     pub force: [f64; D],
     /// The torque about [`centre`](Self::centre). In two dimensions it is the third component.
     pub torque: [f64; 3],
-    /// A body's own centre, or the middle of a fixed shape's bounds.
+    /// A body's pivot, or the middle of a fixed shape's bounds.
     pub centre: [f64; D],
     /// Force and torque without the ambient pressure.
     gauge: [Vector; 2],
@@ -54,79 +58,85 @@ pub struct LinkLoad<const D: usize> {
     pub force: [f64; D],
 }
 
-/// Visits the links in these rows that load one of the `walls`, with the index of their wall.
+/// Visits the links of a row that load one of the `walls`, with the index of their wall.
 pub(crate) fn link_loads(
     engine: &Engine,
-    walls: &std::ops::Range<usize>,
-    rows: impl Iterator<Item = usize>,
+    walls: &Range<usize>,
+    row: usize,
     mut visit: impl FnMut(usize, LinkLoad<3>),
 ) {
-    let stencil = engine.stencil();
-    for row in rows.filter(|&row| !engine.cuts[row].cuts.is_empty()) {
-        let [_, y, z] = engine.node(row, 0);
-        for (k, cut) in engine.cuts[row].cuts.iter().enumerate() {
-            let (index, o) = (cut.wall as usize, usize::from(cut.outgoing));
-            let wall = &engine.walls[index];
-            if !walls.contains(&index) || cut.inner && !wall.two_sided {
-                continue;
-            }
-            let [sent, returned] = engine.exchange(row, k);
-            let contact = wall.contact(&engine.grid, stencil, [cut.x as usize, y, z], cut);
-            let (c, u) = (
-                contact.reflect(stencil.c[o]),
-                wall.velocity(contact.point, engine.step.max(1) - 1),
-            );
-            let force = sub(scale(c, sent + returned), scale(u, sent - returned));
-            visit(
-                index,
-                LinkLoad {
-                    position: contact.point,
-                    direction: c.map(|c| c as i32),
-                    q: cut.q,
-                    force,
-                },
-            );
+    let (stencil, [_, y, z]) = (engine.stencil(), engine.node(row, 0));
+    for (k, cut) in engine.cuts[row].cuts.iter().enumerate() {
+        let (index, o) = (cut.wall as usize, usize::from(cut.outgoing));
+        let wall = &engine.walls[index];
+        if !walls.contains(&index) || cut.inner && !wall.two_sided {
+            continue;
         }
+        let [sent, returned] = engine.exchange(row, k);
+        let contact = wall.contact(&engine.grid, stencil, [cut.x as usize, y, z], cut);
+        let (c, u) =
+            (contact.reflect(stencil.c[o]), wall.velocity(contact.point, engine.step.max(1) - 1));
+        let force = sub(scale(c, sent + returned), scale(u, sent - returned));
+        visit(
+            index,
+            LinkLoad { position: contact.point, direction: c.map(|c| c as i32), q: cut.q, force },
+        );
     }
 }
 
-/// The load on each of the `walls`, from their links in these rows.
+/// The load on each of the `walls`, whose links all lie in the `chosen` rows.
 pub(crate) fn loads(
     engine: &Engine,
-    walls: std::ops::Range<usize>,
-    rows: impl Iterator<Item = usize>,
+    walls: Range<usize>,
+    chosen: impl Fn(usize) -> bool + Sync,
 ) -> Vec<Load<3>> {
-    /// Force, torque and the ambient pressure's torque; then the links in each direction. Counting
-    /// them lets the ambient force cancel exactly, however small the real one is.
+    /// Force, torque and the ambient pressure's torque; then the links in each direction.
     const SUMS: usize = 9 + MAX_Q;
     let stencil = engine.stencil();
-    let mut sums = vec![[0.0; SUMS]; walls.len()];
-    link_loads(engine, &walls, rows, |index, link| {
-        let (wall, sums) = (&engine.walls[index], &mut sums[index - walls.start]);
-        let arm = sub(link.position, wall.centre);
-        let mut parts = [link.force, cross(arm, link.force), [0.0; 3]];
-        if !wall.encloses
-            && let Some(o) = stencil.find(link.direction)
-        {
-            parts[2] = cross(arm, scale(stencil.c[o], 2.0 * stencil.w[o]));
-            sums[9 + o] += 1.0;
-            sums[9 + stencil.opposite[o]] -= 1.0;
+    let rows = (0..engine.cuts.len())
+        .into_par_iter()
+        .with_min_len(64)
+        .filter(|&row| !engine.cuts[row].cuts.is_empty() && chosen(row));
+    let terms = rows.fold(Vec::new, |mut terms, row| {
+        // A sum for each run of links on one wall. The ambient force is counted in links, which
+        // lets it cancel exactly, however small the real one is.
+        let mut runs: Vec<(usize, [Vector; 3], [i32; MAX_Q])> = Vec::new();
+        link_loads(engine, &walls, row, |index, link| {
+            if runs.last().is_none_or(|run| run.0 != index) {
+                runs.push((index, [[0.0; 3]; 3], [0; MAX_Q]));
+            }
+            let (wall, last) = (&engine.walls[index], runs.len() - 1);
+            let ((_, sums, counts), arm) = (&mut runs[last], sub(link.position, wall.centre));
+            (sums[0], sums[1]) = (add(sums[0], link.force), add(sums[1], cross(arm, link.force)));
+            if !wall.encloses
+                && let Some(o) = stencil.find(link.direction)
+            {
+                sums[2] = add(sums[2], cross(arm, scale(stencil.c[o], 2.0 * stencil.w[o])));
+                counts[o] += 1;
+            }
+        });
+        for (index, sums, counts) in runs {
+            let first = (index - walls.start) * SUMS;
+            let values = sums.as_flattened().iter().copied().chain(counts.map(f64::from));
+            terms.extend((first..).zip(values).filter(|&(_, value)| value != 0.0));
         }
-        sums.iter_mut().zip(parts.as_flattened()).for_each(|(sum, part)| *sum += part);
+        terms
     });
-    let load = |(sums, index): (&[f64; SUMS], usize)| {
+    let sums =
+        engine.team.totals(walls.len() * SUMS, terms.collect::<Vec<_>>().into_iter().flatten());
+    let load = |(sums, wall): (&[f64], &Wall)| {
         let [force, torque, ambient_torque] =
             [0, 3, 6].map(|at| [sums[at], sums[at + 1], sums[at + 2]]);
+        let surplus = |o: usize| sums[9 + o] - sums[9 + stencil.opposite[o]];
         let ambient = (0..stencil.q)
-            .map(|o| scale(stencil.c[o], stencil.w[o] * sums[9 + o]))
+            .map(|o| scale(stencil.c[o], stencil.w[o] * surplus(o)))
             .fold([0.0; 3], add);
-        let centre = engine.walls[index].centre;
         Load {
             force: add(force, ambient),
             torque: add(torque, ambient_torque),
-            centre,
+            centre: wall.centre,
             gauge: [force, torque],
         }
     };
-    sums.iter().zip(walls).map(load).collect()
+    sums.chunks_exact(SUMS).zip(&engine.walls[walls]).map(load).collect()
 }

@@ -1,6 +1,23 @@
 //! Loads on walls, and rigid bodies that move through the fluid.
 
+mod contact;
+mod description;
+mod dynamics;
+mod fresh;
 mod load;
+mod mass;
+mod noise;
+mod recut;
+mod refill;
+mod rigid;
+mod system;
 
+pub use description::Body;
+pub(crate) use description::Description;
 pub use load::{LinkLoad, Load};
 pub(crate) use load::{link_loads, loads};
+pub use noise::TorqueNoise;
+pub use refill::{EquilibriumRefill, FreshNode, LocalIteration, Neighbour, NoRefill, Refill};
+pub use rigid::BodyState;
+pub(crate) use rigid::{Kinematics, Rigid};
+pub(crate) use system::{Bodies, Forces};

@@ -122,8 +122,7 @@ impl Link<'_> {
 
     /// The simulation's equilibrium, for any density and velocity.
     pub fn equilibrium(&self, direction: usize, density: f64, velocity: [f64; 3]) -> f64 {
-        let flow = Flow { excess: density - 1.0, u: velocity };
-        self.statics().equilibrium(direction, flow) + self.weight(direction)
+        self.statics().whole_equilibrium(direction, density, velocity)
     }
 
     /// ρ at F.

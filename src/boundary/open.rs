@@ -37,14 +37,17 @@ impl Boundary for Pressure {
     }
 }
 
-/// Lets the flow leave at zero pressure.
+/// Lets the flow leave at ambient pressure, by sending in the equilibrium at the node's velocity.
+///
+/// Where the flow turns back, that would feed on itself, so the fluid enters from rest.
 pub(crate) struct Outlet {
     pub outward: [f64; 3],
 }
 
 impl Boundary for Outlet {
     fn reflect(&self, link: &Link<'_>) -> f64 {
-        let _ = self.outward;
-        link.equilibrium(link.incoming(), 1.0, link.velocity())
+        let leaves =
+            (0..3).map(|axis| link.velocity()[axis] * self.outward[axis]).sum::<f64>() > 0.0;
+        link.equilibrium(link.incoming(), 1.0, if leaves { link.velocity() } else { [0.0; 3] })
     }
 }

@@ -47,10 +47,10 @@ impl Array {
         if self.spheres && D == 2 {
             return Err(Error::setup("spheres need three dimensions", "use D3Q19 or D3Q27"));
         }
-        let (touching, limit) = if self.spheres { (0.5236, "0.5236") } else { (0.785, "0.785") };
+        let (touching, limit) = if self.spheres { (PI / 6.0, "π/6") } else { (PI / 4.0, "π/4") };
         let expected = format!("between 0 and {limit}, where neighbours touch");
         require(
-            0.0 < self.fraction && self.fraction <= touching,
+            0.0 < self.fraction && self.fraction <= touching + 1e-4,
             "the solid fraction",
             self.fraction,
             &expected,

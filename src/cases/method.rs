@@ -2,30 +2,48 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::boundary::{Boundary, NodeRule, Site};
-use crate::geometry::Surface;
 use crate::geometry::vector::lower;
-use crate::simulation::Kind;
+use crate::geometry::{Face, Surface, Velocity};
+use crate::simulation::{Kind, Options, Role};
 use crate::{Builder, Model, Result, Simulation};
+
+type Progress = dyn Fn(u64, Option<u64>) + Send + Sync;
 
 /// What a case is solved with: a [`Model`] and a wall rule.
 #[derive(Clone)]
 pub struct Method<const D: usize> {
     model: Model<D>,
     pub(super) wall: Arc<dyn NodeRule>,
-    threads: Option<usize>,
-    progress: Option<Arc<dyn Fn(u64, Option<u64>) + Send + Sync>>,
+    options: Options,
+    progress: Option<Arc<Progress>>,
 }
 
 impl<const D: usize> Method<D> {
     /// Every wall of a case gets this rule.
     pub fn new(model: Model<D>, wall: impl Boundary) -> Self {
-        Self { model, wall: Arc::new(wall), threads: None, progress: None }
+        Self { model, wall: Arc::new(wall), options: Options::default(), progress: None }
     }
 
     /// See [`Builder::threads`].
     #[must_use]
-    pub fn threads(self, threads: usize) -> Self {
-        Self { threads: Some(threads), ..self }
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.options.threads = Some(threads);
+        self
+    }
+
+    /// See [`Builder::cluster`].
+    #[cfg(feature = "mpi")]
+    #[must_use]
+    pub fn cluster(mut self, cluster: &crate::Cluster) -> Self {
+        self.options.team = cluster.team();
+        self
+    }
+
+    /// See [`Builder::conserve_mass`].
+    #[must_use]
+    pub fn conserve_mass(mut self, conserve: bool) -> Self {
+        self.options.conserve_mass = conserve;
+        self
     }
 
     /// Calls `report` now and then with the steps taken, and their total if that is known.
@@ -41,7 +59,7 @@ impl<const D: usize> Method<D> {
 
     pub(super) fn builder(&self, size: [usize; 3]) -> Builder<Model<D>, D> {
         let mut builder = self.model.builder(lower(size));
-        builder.setup.threads = self.threads;
+        builder.setup.options = self.options.clone();
         builder
     }
 
@@ -54,6 +72,18 @@ impl<const D: usize> Method<D> {
     ) -> Builder<Model<D>, D> {
         walls.into_iter().fold(self.builder(size), |builder, (name, surface)| {
             builder.obstacle(name.into(), kind, surface, self.wall.clone())
+        })
+    }
+
+    /// Closes both ends of an axis.
+    pub(super) fn walled(
+        &self,
+        builder: Builder<Model<D>, D>,
+        axis: usize,
+    ) -> Builder<Model<D>, D> {
+        let faces = [false, true].map(|high| Face::new(axis, high)).into_iter();
+        faces.fold(builder, |builder, face| {
+            builder.face(face, Role::Wall, Velocity::Rest, self.wall.clone())
         })
     }
 

@@ -16,22 +16,33 @@
 //! `rrse` is √(Σ|u − u_exact|² / Σ|u_exact|²) over the fluid nodes of the flow's region.
 
 mod array;
+mod cavity;
 mod couette;
+mod jeffery;
 mod method;
+mod schaefer_turek;
+mod settling;
 mod slit;
 mod taylor_couette;
 mod throughput;
+mod tunnel;
 
 pub use array::{Array, ArrayReport};
+pub use cavity::{Cavity, CavityReport};
 pub use couette::Couette;
+pub use jeffery::{Jeffery, JefferyReport, OrbitPoint};
 pub use method::Method;
+pub use schaefer_turek::{SchaeferTurek, SchaeferTurekReport};
+pub use settling::{Settling, SettlingReport};
 pub use slit::Slit;
 pub use taylor_couette::{TaylorCouette, TaylorCouetteReport};
 pub use throughput::{Throughput, ThroughputReport};
+pub use tunnel::{Tunnel, TunnelReport};
 
 use crate::Simulation;
 use crate::geometry::vector::{Vector, dot, lift, lower, sub};
 use crate::geometry::{Compound, Shape};
+use crate::lattice::CS2;
 
 /// How far a flow is from its exact solution.
 #[derive(Debug)]
@@ -63,6 +74,25 @@ fn rrse<const D: usize>(
         [dot(error, error), dot(exact, exact)]
     });
     (error / size).sqrt()
+}
+
+/// The relaxation time that gives this lattice `speed`, or a lower speed if it would be too large.
+fn tau_for(speed: f64, length: f64, reynolds: f64) -> f64 {
+    let tau = 0.5 + speed * length / reynolds / CS2;
+    // A case with bad parameters is to name them, and not τ.
+    if tau > 0.5 { tau.min(1.25) } else { 1.0 }
+}
+
+/// The place and the height of the greatest of evenly spaced values, refined by a parabola.
+fn peak(values: &[f64]) -> (f64, f64) {
+    let top = (0..values.len()).max_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap_or(0);
+    match values.get(top.wrapping_sub(1)..top + 2) {
+        Some(&[before, here, after]) if before + after < 2.0 * here => {
+            let shift = 0.5 * (after - before) / (2.0 * here - before - after);
+            (top as f64 + shift, here + 0.25 * (after - before) * shift)
+        }
+        _ => (top as f64, values[top]),
+    }
 }
 
 fn plane<const D: usize>(point: [f64; D]) -> [f64; 2] {

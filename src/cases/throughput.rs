@@ -86,7 +86,7 @@ impl Throughput {
             flow.run(stretch)?;
             let (steps, elapsed) = ((flow.step() - first) as f64, clock.elapsed().as_secs_f64());
             // All ranks must agree on when to stop.
-            let elapsed = flow.core.slowest(elapsed);
+            let elapsed = flow.core.engine.team.greatest(elapsed);
             if elapsed >= seconds {
                 let mlups = steps * flow.fluid_nodes() as f64 / elapsed / 1e6;
                 let bytes_per_node = flow.memory() as f64 / (self.size as f64).powi(D as i32);

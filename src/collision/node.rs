@@ -118,7 +118,7 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     pub(crate) fn each_pair(mut body: impl FnMut(usize, usize)) {
         macro_rules! call {
             ($($i:literal)*) => {$(
-                if const { $i < Q && $i <= Self::STENCIL.opposite[$i] } {
+                if const { $i < Q && Self::STENCIL.opposite[$i] + 1 > $i } {
                     body($i, const { Self::STENCIL.opposite[$i] });
                 }
             )*};

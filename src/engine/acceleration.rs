@@ -16,6 +16,15 @@ pub(crate) enum Acceleration {
     Field(Arc<dyn Fn(Vector) -> Vector + Send + Sync>),
 }
 
+impl Acceleration {
+    pub fn at(&self, point: Vector) -> Vector {
+        match self {
+            Self::Uniform(g) => *g,
+            Self::Field(at) => at(point),
+        }
+    }
+}
+
 /// The acceleration in the stored precision: three lines for each row, or three cache lines for all.
 pub(super) struct AccelerationField {
     values: Option<Memory>,

@@ -1,5 +1,6 @@
 //! Reading and writing populations between steps. All are f − w, in `f64`, node after node.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use super::kernel::RowJob;
@@ -109,6 +110,35 @@ impl Engine {
         }
     }
 
+    /// The populations and the acceleration of fluid nodes on any rank.
+    pub fn fetch(&self, nodes: &[[usize; 3]]) -> (Vec<f64>, Vec<Vector>) {
+        let (q, mut f, mut accelerations) = (self.stencil().q, Vec::new(), Vec::new());
+        let foreign = nodes.iter().filter(|&&node| self.row_of(node).is_none());
+        let wanted = self.team.pool(foreign.map(|node| node.map(|n| n as f64)).collect());
+        let mut answers = Vec::new();
+        for node in wanted.iter().map(|node| node.map(|n| n as usize)) {
+            if let Some(row) = self.row_of(node) {
+                answers.push(self.grid.index(node) as f64);
+                answers.extend(self.acceleration(row, node[0]));
+                self.read(row, node[0]..node[0] + 1, &mut answers);
+            }
+        }
+        let answers = self.team.gather(answers).concat();
+        let answers: HashMap<_, _> =
+            answers.chunks_exact(4 + q).map(|answer| (answer[0] as usize, answer)).collect();
+        for &node in nodes {
+            if let Some(row) = self.row_of(node) {
+                accelerations.push(self.acceleration(row, node[0]));
+                self.read(row, node[0]..node[0] + 1, &mut f);
+            } else {
+                let answer = answers[&self.grid.index(node)];
+                accelerations.push([answer[1], answer[2], answer[3]]);
+                f.extend(&answer[4..]);
+            }
+        }
+        (f, accelerations)
+    }
+
     /// Replaces the populations of the nodes from `x` on, in a row that was just relinked.
     pub fn write(&mut self, index: usize, x: usize, f: &[f64]) {
         assert!(self.rows[index].settled, "the row's walls would overwrite the new populations");
@@ -118,6 +148,19 @@ impl Engine {
                 self.populations.set(slots.before(x, i), self.layout.value_size, value);
             }
         }
+    }
+
+    /// What each link of a row sent in the last step, and its leak up to now.
+    pub fn link_states(&self, index: usize) -> impl Iterator<Item = [f64; 2]> {
+        let row = &self.rows[index];
+        let pending = move |k| if row.settled { 0.0 } else { self.exchange(index, k)[1] };
+        row.links.iter().enumerate().map(move |(k, link)| [link.sent, link.leak + pending(k)])
+    }
+
+    /// The reverse of [`link_states`](Self::link_states), in a row that was just relinked.
+    pub fn set_link_state(&mut self, index: usize, k: usize, [sent, leak]: [f64; 2]) {
+        let link = &mut self.rows[index].links[k];
+        (link.sent, link.leak) = (sent, leak);
     }
 
     /// Collides loose nodes, with the kernel that sweeps the grid.
@@ -141,6 +184,7 @@ impl Engine {
             acceleration: acceleration.lines(0),
             flow: None,
             next: None,
+            next_links: [].as_ptr_range(),
         };
         // SAFETY: the job is the one row of a layout whose memory is local.
         unsafe { self.kernel.collide(&job) };

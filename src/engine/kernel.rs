@@ -42,6 +42,8 @@ pub struct RowJob<'a> {
     pub flow: Option<Lines>,
     /// The `start` and `offsets` of a row to fetch meanwhile.
     pub next: Option<(*mut u8, &'a Offsets)>,
+    /// Its table of links, to fetch too.
+    pub next_links: Range<*const u8>,
 }
 
 pub trait Kernel: Send + Sync {
@@ -180,7 +182,8 @@ unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize>(
     // A register in the frame makes the compiler align it. Otherwise spills straddle cache lines.
     std::hint::black_box(&mut MaybeUninit::<R>::uninit());
     let stencil = K::STATICS.stencil;
-    let RowJob { start, offsets, runs, acceleration, flow, next } = *job;
+    let RowJob { start, offsets, runs, acceleration, flow, next, .. } = *job;
+    let mut links = job.next_links.clone();
     let line = |i: usize, byte: usize| {
         start.wrapping_add(byte).wrapping_offset(offsets[i]).cast::<R::Real>()
     };
@@ -208,6 +211,13 @@ unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize>(
                     #[inline(always)]
                     |i| prefetch(start.wrapping_add(byte).wrapping_offset(offsets[i])),
                 );
+                if !links.is_empty() {
+                    unroll::<8>(
+                        #[inline(always)]
+                        |k| prefetch(links.start.wrapping_add(k * LINE)),
+                    );
+                    links.start = links.start.wrapping_add(8 * LINE);
+                }
             }
             let mut f = ahead;
             unroll::<Q>(

@@ -83,6 +83,11 @@ impl Layout {
         LINE + self.stencil.q * self.array
     }
 
+    /// The bytes of a line's nodes and of its two ghosts.
+    pub fn line_with_ghosts(&self) -> usize {
+        (self.size[0] + 2) * self.value_size
+    }
+
     #[inline(always)]
     pub fn row_start(&self, row: usize) -> usize {
         LINE + row * self.pitch
@@ -134,6 +139,11 @@ pub(super) struct Slots<'a> {
 }
 
 impl Slots<'_> {
+    /// The first ghost of the line that is read for direction `i`.
+    pub fn line(&self, i: usize) -> usize {
+        self.start.wrapping_add_signed(self.offsets[i]) - self.layout.value_size
+    }
+
     /// Where node `x` finds f_i.
     #[inline]
     pub fn before(&self, x: usize, i: usize) -> usize {

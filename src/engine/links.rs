@@ -5,11 +5,12 @@ use rayon::prelude::*;
 use super::layout::{LINE, Slots};
 use super::machine::CACHES;
 use super::row::{Call, CutLink, Row};
+use super::wall::Contact;
 use super::{Engine, Memory, Schedule};
 use crate::Result;
 use crate::boundary::Site;
-use crate::geometry::vector::Vector;
-use crate::geometry::{Band, Cutter, RowCuts};
+
+use crate::geometry::{Band, Cut, Cutter, RowCuts};
 
 /// Rows in a band: few enough to share a plane flow among threads, and enough to cull in bulk.
 const BAND: usize = 32;
@@ -65,7 +66,7 @@ impl Engine {
         }
         row.settled = true;
 
-        let RowCuts { solid, cuts } = &self.cuts[index];
+        let RowCuts { solid, cuts, .. } = &self.cuts[index];
         row.runs.clear();
         for fluid in solid.gaps(0..self.layout.size[0]) {
             let (start, end) = (fluid.start * value_size / LINE * LINE, fluid.end * value_size);
@@ -77,21 +78,20 @@ impl Engine {
         }
 
         row.links.clear();
-        row.links.reserve_exact(cuts.len());
+        if row.links.capacity() == 0 {
+            row.links.reserve_exact(cuts.len());
+        }
         let calls = &mut row.calls;
         calls.nodes.clear();
         calls.sites.clear();
         calls.places.clear();
-        let (stencil, first) = (self.stencil(), self.node(index, 0));
+        row.narrow.clear();
+        let [_, y, z] = self.node(index, 0);
         for at_node in cuts.chunk_by(|a, b| a.x == b.x) {
             let x = at_node[0].x as usize;
-            let directions = at_node.iter().fold(0_u32, |set, cut| set | 1 << cut.outgoing);
-            for cut in at_node {
-                let (wall, incoming) =
-                    (&self.walls[cut.wall as usize], stencil.opposite[usize::from(cut.outgoing)]);
-                let contact = wall.contact(&self.grid, stencil, [x, first[1], first[2]], cut);
-                let velocity = wall.checked_velocity(&contact, self.step, stencil.dims)?;
-                let site = site(cut.q, incoming, directions, velocity, self.acceleration(index, x));
+            for (cut, (site, contact)) in at_node.iter().zip(self.sites([x, y, z], at_node)) {
+                let wall = &self.walls[cut.wall as usize];
+                wall.check_velocity(site.wall_velocity, &contact, self.grid.dims)?;
                 let linear = wall.rule.linear(&site, &self.physics).filter(|_| !wall.is_unsteady());
                 if linear.is_none() {
                     let (wall, next) = (cut.wall as usize, calls.sites.len());
@@ -102,19 +102,38 @@ impl Engine {
                     calls.sites.push(site);
                     calls.places.push((row.links.len(), contact));
                 }
+                if site.narrow {
+                    row.narrow.push(row.links.len());
+                }
                 row.links.push(CutLink {
                     byte: (x * value_size) as u32,
-                    incoming: incoming as u8,
+                    incoming: site.incoming as u8,
                     outgoing: cut.outgoing,
-                    narrow: site.narrow,
                     held: 0.0,
-                    upstream: if site.narrow { 0.0 } else { wall.rule.upstream(cut.q) },
+                    upstream: wall.upstream(&site),
                     sent: 0.0,
+                    leak: 0.0,
                     rule: linear.unwrap_or_default(),
                 });
             }
         }
         Ok(())
+    }
+
+    /// What the rules see in this step of the `cuts`, which are all those of one of our nodes.
+    #[inline]
+    pub fn sites(&self, node: [usize; 3], cuts: &[Cut]) -> impl Iterator<Item = (Site, Contact)> {
+        let directions = cuts.iter().fold(0_u32, |set, cut| set | 1 << cut.outgoing);
+        let acceleration =
+            self.row_of(node).map_or([0.0; 3], |row| self.acceleration(row, node[0]));
+        cuts.iter().map(move |cut| {
+            let (wall, stencil) = (&self.walls[cut.wall as usize], self.stencil());
+            let incoming = stencil.opposite[usize::from(cut.outgoing)];
+            let contact = wall.contact(&self.grid, stencil, node, cut);
+            let wall_velocity = contact.reflect(wall.velocity(contact.point, self.step));
+            let narrow = directions >> incoming & 1 == 1;
+            (Site { incoming, q: cut.q, wall_velocity, acceleration, narrow }, contact)
+        })
     }
 
     /// Shares the rows among the threads by their cost, and sizes the tiles for the caches.
@@ -129,6 +148,12 @@ impl Engine {
         let row_bytes = (self.layout.bytes() + self.acceleration.bytes() + links) / self.rows.len();
         let [_, ny, nz] = self.layout.size;
         self.schedule = Schedule::new([ny, nz], &cost, row_bytes, self.workers.count(), *CACHES);
+        if let Some(thinnest) = self.partition.thinnest() {
+            // The rim is not fused, and grows with the depth. All ranks need the same.
+            let depth = self.schedule.depth.min(thinnest / 8 + 1);
+            self.schedule.depth = -self.team.greatest(-(depth as f64)) as usize;
+            self.halo = self.new_halo();
+        }
         let most_calls = self.rows.iter().map(|row| row.calls.nodes.len()).max().unwrap_or(0);
         self.scratch.iter_mut().for_each(|scratch| scratch.reserve(most_calls));
     }
@@ -148,17 +173,6 @@ impl Engine {
     }
 }
 
-/// `cut_directions` has a bit for each direction that is cut at the node.
-fn site(
-    q: f64,
-    incoming: usize,
-    cut_directions: u32,
-    wall_velocity: Vector,
-    acceleration: Vector,
-) -> Site {
-    Site { incoming, q, wall_velocity, acceleration, narrow: cut_directions >> incoming & 1 == 1 }
-}
-
 impl CutLink {
     /// f_i as the next step will store it.
     #[inline]
@@ -168,14 +182,13 @@ impl CutLink {
         slots: Slots<'_>,
         value_size: usize,
     ) -> f64 {
-        let at = slots.before(self.byte as usize / value_size, self.outgoing.into());
-        let value = self.finish(|| populations.get(at, value_size));
+        let at = || slots.before(self.byte as usize / value_size, self.outgoing.into());
+        // In a narrow gap that slot holds rubbish, which even a zero weight must not touch.
+        let value = if self.upstream == 0.0 {
+            self.held
+        } else {
+            self.finish(populations.get(at(), value_size))
+        };
         if value_size == size_of::<f32>() { f64::from(value as f32) } else { value }
-    }
-
-    /// In a narrow gap the upstream slot holds rubbish, which even a zero weight must not touch.
-    #[inline(always)]
-    pub(super) fn finish(&self, upstream: impl FnOnce() -> f64) -> f64 {
-        if self.upstream == 0.0 { self.held } else { self.held + self.upstream * upstream() }
     }
 }

@@ -1,6 +1,10 @@
+use std::ops::Range;
+
 use memmap2::{MmapMut, MmapRaw};
 
 use super::layout::LINE;
+use super::with_real;
+use crate::simd::Real;
 use crate::{Error, Result};
 
 const HUGE_PAGE: usize = 2 << 20;
@@ -75,6 +79,31 @@ impl Memory {
         }
     }
 
+    /// Adds `amount` to the values `xs` of the line that starts at byte `at`.
+    ///
+    /// # Safety
+    /// No other thread may use these values meanwhile.
+    pub unsafe fn add_shared(&self, at: usize, xs: Range<usize>, value_size: usize, amount: f64) {
+        assert!(at + xs.end * value_size <= self.len && at.is_multiple_of(value_size));
+        let first = self.start.wrapping_add(at + xs.start * value_size);
+        // SAFETY: in bounds and aligned, and the caller rules out a race.
+        unsafe { with_real!(value_size, add_to(first, xs.len(), amount)) }
+    }
+
+    pub fn copy_to(&self, at: usize, bytes: &mut [u8]) {
+        assert!(at + bytes.len() <= self.len);
+        // SAFETY: in bounds, and as in `get`.
+        unsafe { self.start.add(at).copy_to_nonoverlapping(bytes.as_mut_ptr(), bytes.len()) }
+    }
+
+    /// # Safety
+    /// No other thread may use these bytes meanwhile.
+    pub unsafe fn copy_from(&self, at: usize, bytes: &[u8]) {
+        assert!(at + bytes.len() <= self.len);
+        // SAFETY: in bounds, and the caller rules out a race.
+        unsafe { self.start.add(at).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) }
+    }
+
     #[inline]
     pub fn set(&mut self, at: usize, value_size: usize, value: f64) {
         // SAFETY: the memory is borrowed exclusively.
@@ -96,4 +125,13 @@ impl Memory {
             }
         }
     }
+}
+
+/// # Safety
+/// The `count` values of `T` from `first` on must belong to this thread.
+#[inline(always)]
+pub(super) unsafe fn add_to<T: Real>(first: *mut u8, count: usize, amount: f64) {
+    // SAFETY: by the contract.
+    let values = unsafe { std::slice::from_raw_parts_mut(first.cast::<T>(), count) };
+    values.iter_mut().for_each(|value| *value = *value + T::nearest(amount));
 }

@@ -10,14 +10,24 @@
 mod acceleration;
 mod access;
 mod census;
+#[cfg(feature = "mpi")]
+mod cluster;
+mod exact;
+mod halo;
 mod kernel;
 mod layout;
+mod ledger;
 mod links;
 mod machine;
 mod memory;
+mod partition;
+mod regions;
 mod row;
+mod row_lines;
 mod schedule;
 mod sweep;
+mod team;
+mod update;
 mod wall;
 mod workers;
 
@@ -25,13 +35,20 @@ use std::sync::Arc;
 
 pub(crate) use acceleration::Acceleration;
 use acceleration::AccelerationField;
+#[cfg(feature = "mpi")]
+pub use cluster::Cluster;
+use halo::Halo;
 pub(crate) use kernel::{Kernel, compile};
 use layout::Layout;
+pub(crate) use ledger::Account;
+use ledger::Ledger;
 use memory::Memory;
+use partition::Partition;
 use row::Row;
 use schedule::Schedule;
-pub(crate) use sweep::Fault;
-use sweep::Scratch;
+pub(crate) use team::Team;
+pub(crate) use update::Fault;
+use update::Scratch;
 pub(crate) use wall::{Motion, Wall};
 pub(crate) use workers::Workers;
 
@@ -52,6 +69,12 @@ pub(crate) struct Engine {
     pub step: u64,
     pub kernel: Arc<dyn Kernel>,
     pub workers: Workers,
+    pub team: Team,
+    pub partition: Partition,
+    pub ledger: Option<Ledger>,
+    /// Whether another rank lies at the low and the high end of y and of z.
+    borders: [[bool; 2]; 2],
+    halo: Halo,
     layout: Layout,
     populations: Memory,
     acceleration: AccelerationField,
@@ -68,12 +91,18 @@ impl Engine {
         walls: Vec<Wall>,
         acceleration: &Acceleration,
         workers: Workers,
+        team: Team,
     ) -> Result<Self> {
-        let (physics, block) = (kernel.physics(), grid.whole());
+        let partition = Partition::new(&grid, team.ranks())?;
+        let (physics, block) = (kernel.physics(), partition.block(team.rank()));
         let stencil = physics.statics.stencil;
         let size = block.clone().map(|range| range.len());
         machine::check_memory(&grid, size, stencil.q, kernel.value_size())?;
-        let periodic = [0, 1, 2].map(|axis| grid.is_periodic(axis));
+        let periodic = [0, 1, 2].map(|axis| grid.is_periodic(axis) && partition.parts[axis] == 1);
+        let borders = [1, 2].map(|axis| {
+            let seam = grid.is_periodic(axis) && !periodic[axis];
+            [seam || block[axis].start > 0, seam || block[axis].end < grid.size[axis]]
+        });
         let layout = Layout::new(stencil, size, periodic, kernel.value_size());
         let rows = size[1] * size[2];
         Ok(Self {
@@ -90,6 +119,11 @@ impl Engine {
             walls,
             kernel,
             workers,
+            team,
+            partition,
+            ledger: None,
+            borders,
+            halo: Halo::default(),
             layout,
         })
     }

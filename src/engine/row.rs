@@ -13,13 +13,22 @@ pub(super) struct CutLink {
     pub byte: u32,
     pub incoming: u8,
     pub outgoing: u8,
-    pub narrow: bool,
+
     pub held: f64,
     pub upstream: f64,
     /// f*_o, kept for the momentum exchange.
     pub sent: f64,
+    /// What came back less what was sent, since the ledger last looked.
+    pub leak: f64,
     /// Zero for a link whose rule is called instead.
     pub rule: Linear,
+}
+
+impl CutLink {
+    #[inline(always)]
+    pub fn finish(&self, arrived: f64) -> f64 {
+        self.held + self.upstream * arrived
+    }
 }
 
 /// Links of one node and one wall whose rule has to be called in each step.
@@ -44,6 +53,8 @@ pub(super) struct Row {
     pub runs: Vec<Range<usize>>,
     /// In the order of the row's cuts.
     pub links: Vec<CutLink>,
+    /// The links whose opposite link is cut too.
+    pub narrow: Vec<usize>,
     pub calls: Calls,
     /// Whether the stored populations are complete, so that there is nothing left to finish.
     pub settled: bool,

@@ -71,12 +71,8 @@ impl Schedule {
             let depth = shared.isqrt().min(MAX_DEPTH);
             (depth, depth.max(1))
         };
-        let env = |name: &str, default: usize| {
-            std::env::var(name).map_or(default, |v| v.parse().unwrap())
-        };
-        let (depth, tile) = (env("DEPTH", depth), env("TILE", tile));
         // With many threads, spare tasks let the fast ones make up for the slow.
-        let tasks = env("TASKS", if threads > 4 { 2 * threads } else { threads });
+        let tasks = if threads > 4 { 2 * threads } else { threads };
         let (segments, depth) = split(size, tasks, depth.clamp(1, MAX_DEPTH));
 
         let [along_y, along_z] = [0, 1].map(|axis| {

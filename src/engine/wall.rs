@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::boundary::NodeRule;
+use crate::boundary::{NodeRule, Site};
 use crate::geometry::vector::{Vector, add, cross, norm, sub};
 use crate::geometry::{Cut, Grid, Velocity};
 use crate::lattice::{CS2, Stencil};
@@ -25,6 +25,8 @@ pub(crate) struct Wall {
     pub motion: Motion,
     /// The point that torques refer to.
     pub centre: Vector,
+    /// The middle of its bounds, which tells its periodic images apart.
+    pub middle: Vector,
     /// The axes along which it has periodic images.
     pub repeats: [bool; 3],
     /// Whether the fluid inside a shell loads it too.
@@ -55,8 +57,14 @@ impl Wall {
     pub fn contact(&self, grid: &Grid, stencil: &Stencil, node: [usize; 3], cut: &Cut) -> Contact {
         let route = grid.route(node, stencil.steps[usize::from(cut.outgoing)]);
         let (point, mirror) = (route.at(cut.q), route.mirror(cut.q));
-        let offset = sub(point, self.centre);
-        Contact { point: add(point, sub(grid.nearest_image(offset, self.repeats), offset)), mirror }
+        Contact { point: self.original(grid, point), mirror }
+    }
+
+    /// Takes a point from a periodic image of the wall to the wall as it was given.
+    #[inline]
+    pub fn original(&self, grid: &Grid, point: Vector) -> Vector {
+        let offset = sub(point, self.middle);
+        add(point, sub(grid.nearest_image(offset, self.repeats), offset))
     }
 
     /// The velocity of the surface during the step that starts at `step`.
@@ -70,13 +78,22 @@ impl Wall {
         }
     }
 
-    /// The same as the link's node sees it, if it is one that the lattice can carry.
+    /// Refuses a velocity that the lattice cannot carry.
     #[inline]
-    pub fn checked_velocity(&self, contact: &Contact, step: u64, dims: usize) -> Result<Vector> {
-        let velocity = self.velocity(contact.point, step);
+    pub fn check_velocity(&self, velocity: Vector, contact: &Contact, dims: usize) -> Result<()> {
         check_speed("its surface", velocity, &contact.point[..dims])
-            .map_err(|e| e.of_wall(&self.name))?;
-        Ok(contact.reflect(velocity))
+            .map_err(|e| e.of_wall(&self.name))
+    }
+
+    /// The weight of the population that streams in from behind.
+    #[inline]
+    pub fn upstream(&self, site: &Site) -> f64 {
+        if site.narrow { 0.0 } else { self.rule.upstream(site.q) }
+    }
+
+    /// Whether the fluid takes its velocity, which at a pressure face it does not.
+    pub fn sets_velocity(&self) -> bool {
+        !(self.open && matches!(self.motion, Motion::Sliding(Velocity::Rest)))
     }
 
     pub fn is_unsteady(&self) -> bool {

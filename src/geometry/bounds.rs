@@ -44,6 +44,10 @@ impl Bounds {
         self.max[axis] - self.min[axis]
     }
 
+    pub fn finite_axes(&self) -> usize {
+        (0..3).filter(|&axis| self.length(axis).is_finite()).count()
+    }
+
     /// The middle along each finite axis, and `otherwise` along the rest.
     pub fn centre(&self, otherwise: Vector) -> Vector {
         from_fn(|a| {

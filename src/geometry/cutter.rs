@@ -27,13 +27,15 @@ pub(crate) struct Cut {
 pub(crate) struct RowCuts {
     pub solid: Spans,
     pub cuts: Vec<Cut>,
+    /// The nodes inside bodies, in order, with the body's wall.
+    pub enclosed: Vec<(usize, Range<usize>)>,
 }
 
 impl RowCuts {
     /// Keeps the nearest cut on each link of a fluid node, sorted by node and direction. Of two at
     /// one place, the one that was added first stays.
     pub fn keep_nearest(&mut self) {
-        let Self { solid, cuts } = self;
+        let Self { solid, cuts, .. } = self;
         cuts.retain(|cut| !solid.contains(cut.x as usize));
         if !cuts.is_sorted_by(|a, b| (a.x, a.outgoing) < (b.x, b.outgoing)) {
             cuts.sort_by(|a, b| {
@@ -47,6 +49,16 @@ impl RowCuts {
     pub fn at(&self, x: usize) -> Range<usize> {
         let before = |limit| self.cuts.partition_point(|cut| (cut.x as usize) < limit);
         before(x)..before(x + 1)
+    }
+
+    /// The cuts of the nodes `xs`.
+    pub fn within(&self, xs: Range<usize>) -> &[Cut] {
+        &self.cuts[self.at(xs.start).start..self.at(xs.end).start]
+    }
+
+    /// The wall of the body that holds node `x`.
+    pub fn encloser(&self, x: usize) -> Option<usize> {
+        self.enclosed.iter().find(|(_, xs)| xs.contains(&x)).map(|&(wall, _)| wall)
     }
 }
 
@@ -64,6 +76,34 @@ impl Obstacle {
     pub fn new(grid: &Grid, region: SharedRegion, solid: bool, wall: usize) -> Self {
         let (open_edges, region) = (region.open_edges(), grid.with_images(region));
         Self { bounds: region.bounds(), region, solid, wall, open_edges }
+    }
+
+    /// Whether `point` is inside a solid by more than round-off.
+    pub fn buries(&self, point: Vector) -> bool {
+        self.solid && self.region.contains(point, false) && self.region.distance(point) < -1e-6
+    }
+
+    /// Whether its surface lies between a `node` and a `point`, which may be on it.
+    pub fn hides(&self, node: Vector, point: Vector, crossings: &mut Vec<Crossing>) -> bool {
+        let (side, sight) =
+            (self.region.contains(node, true), Route::straight(node, sub(point, node)));
+        // A point on a shell is read from outside.
+        let is_behind = side && !self.region.contains(point, false);
+        is_behind || sight.first_wall(self, side, crossings).is_some_and(|t| t < 1.0 - 1e-4)
+    }
+
+    /// Whether it can cover a node of `band` or cut one of its links.
+    pub fn reaches(&self, grid: &Grid, band: &Band) -> bool {
+        let Bounds { min, max } = self.bounds;
+        [(1, band.y.clone()), (2, band.z..band.z + 1)].into_iter().take(grid.dims - 1).all(
+            |(axis, nodes)| {
+                let period = grid.size[axis] as f64;
+                let (low, high) =
+                    (nodes.start as f64 - 0.5 - SLACK, nodes.end as f64 + 0.5 + SLACK);
+                let overlaps = |shift: f64| min[axis] <= high + shift && low + shift <= max[axis];
+                overlaps(0.0) || grid.is_periodic(axis) && (overlaps(period) || overlaps(-period))
+            },
+        )
     }
 }
 
@@ -87,17 +127,6 @@ impl<'a> Cutter<'a> {
         Self { grid, stencil, longest_link, crossings: Vec::new() }
     }
 
-    /// Whether `obstacle` can cover a node of `band` or cut one of its links.
-    pub fn reaches(&self, obstacle: &Obstacle, band: &Band) -> bool {
-        let Bounds { min, max } = obstacle.bounds;
-        [(1, band.y.clone()), (2, band.z..band.z + 1)].into_iter().all(|(axis, nodes)| {
-            let period = self.grid.size[axis] as f64;
-            let (low, high) = (nodes.start as f64 - 0.5 - SLACK, nodes.end as f64 + 0.5 + SLACK);
-            let overlaps = |shift: f64| min[axis] <= high + shift && low + shift <= max[axis];
-            overlaps(0.0) || self.grid.is_periodic(axis) && (overlaps(period) || overlaps(-period))
-        })
-    }
-
     /// Adds the cuts of `obstacle` to the `rows` of `band`, and hands `inside` each stretch of
     /// nodes that it holds, with the index of the row.
     pub fn trace(
@@ -107,7 +136,7 @@ impl<'a> Cutter<'a> {
         rows: &mut [RowCuts],
         inside: &mut dyn FnMut(usize, Range<usize>),
     ) {
-        if self.reaches(obstacle, band) {
+        if obstacle.reaches(self.grid, band) {
             self.halve(obstacle, band, [0..self.grid.size[0], band.y.clone()], rows, inside);
         }
     }

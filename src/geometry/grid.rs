@@ -97,6 +97,19 @@ impl Grid {
         self.size.map(|n| 0..n)
     }
 
+    /// A node's number, with x running fastest.
+    pub fn index(&self, [x, y, z]: [usize; 3]) -> usize {
+        x + self.size[0] * (y + self.size[1] * z)
+    }
+
+    /// The periodic image of `point` that lies in the box.
+    pub fn wrapped(&self, point: Vector) -> Vector {
+        from_fn(|axis| {
+            let wraps = axis < self.dims && self.is_periodic(axis);
+            if wraps { point[axis].rem_euclid(self.size[axis] as f64) } else { point[axis] }
+        })
+    }
+
     pub fn bounds(&self) -> Bounds {
         Bounds {
             min: [0.0; 3],

@@ -75,6 +75,12 @@ pub trait Region: Send + Sync {
 }
 
 impl dyn Region {
+    /// The box round the inside, or that round the outside for a cavity.
+    pub fn tightest_bounds(&self) -> Bounds {
+        let (inside, outside) = (self.bounds(), self.outside_bounds());
+        if outside.finite_axes() > inside.finite_axes() { outside } else { inside }
+    }
+
     /// The direction out of the region, from differences of the distance over `step`.
     pub fn normal(&self, point: Vector, step: f64) -> Vector {
         let slope = [0, 1, 2].map(|axis| {

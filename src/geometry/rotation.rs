@@ -32,6 +32,15 @@ impl Rotation<3> {
         Self { scalar: cosine, vector: scale(axis, sine / norm(axis)) }
     }
 
+    /// About `vector`, by its length.
+    pub(crate) fn from_vector(vector: Vector) -> Self {
+        if norm(vector) > 0.0 { Self::about(vector, norm(vector)) } else { Self::default() }
+    }
+
+    pub(crate) fn from_quaternion([scalar, x, y, z]: [f64; 4]) -> Self {
+        Self { scalar, vector: [x, y, z] }
+    }
+
     /// The shortest rotation that takes the z axis along `direction` or against it.
     pub(crate) fn from_z_to(direction: Vector) -> Self {
         let [x, y, z] = scale(direction, 1.0_f64.copysign(direction[2]) / norm(direction));

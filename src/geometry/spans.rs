@@ -19,10 +19,6 @@ impl Spans {
         }
     }
 
-    pub fn clear(&mut self) {
-        self.0.clear();
-    }
-
     pub fn contains(&self, x: usize) -> bool {
         self.0.get(self.0.partition_point(|span| span.end <= x)).is_some_and(|span| span.start <= x)
     }

@@ -3,6 +3,8 @@
 use std::array::from_fn;
 
 pub(crate) type Vector = [f64; 3];
+/// By rows.
+pub(crate) type Matrix = [Vector; 3];
 
 #[inline]
 pub(crate) fn lift<const D: usize>(v: [f64; D]) -> Vector {
@@ -56,8 +58,8 @@ pub(crate) fn norm(a: Vector) -> f64 {
     dot(a, a).sqrt()
 }
 
-/// The product of a matrix, given by rows, and a vector.
+/// The product of a matrix and a vector.
 #[inline]
-pub(crate) fn apply(matrix: &[Vector; 3], v: Vector) -> Vector {
+pub(crate) fn apply(matrix: &Matrix, v: Vector) -> Vector {
     [dot(matrix[0], v), dot(matrix[1], v), dot(matrix[2], v)]
 }

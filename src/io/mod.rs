@@ -4,23 +4,22 @@
 
 #[cfg(feature = "image")]
 mod animation;
+mod checkpoint;
+mod csv;
+mod files;
 #[cfg(feature = "image")]
 mod picture;
 #[cfg(feature = "image")]
 mod raster;
-
-use std::fs::{File, create_dir_all};
-use std::io::BufWriter;
-use std::path::Path;
+mod series;
+mod vtk;
+mod xml;
 
 #[cfg(feature = "image")]
 pub use animation::Animation;
+pub use csv::Csv;
+use files::create;
 #[cfg(feature = "image")]
 pub use picture::{Palette, Picture};
-
-fn create(path: &Path) -> std::io::Result<BufWriter<File>> {
-    if let Some(folder) = path.parent() {
-        create_dir_all(folder)?;
-    }
-    File::create(path).map(BufWriter::new)
-}
+pub use series::VtkSeries;
+pub use vtk::Vtk;

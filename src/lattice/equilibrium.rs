@@ -201,6 +201,12 @@ impl Statics {
         even + odd
     }
 
+    /// f_eq,i, for the operators that see whole populations.
+    #[inline]
+    pub fn whole_equilibrium(&self, i: usize, density: f64, u: [f64; 3]) -> f64 {
+        self.equilibrium(i, Flow { excess: density - 1.0, u }) + self.stencil.w[i]
+    }
+
     /// Σ c c (f − f_eq), for populations f − w in direction order.
     pub fn non_equilibrium_flux(&self, f: impl Fn(usize) -> f64, flow: Flow<f64>) -> [[f64; 3]; 3] {
         let (Flow { excess, u }, mut flux) = (flow, [[0.0; 3]; 3]);

@@ -3,61 +3,99 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Core, Kind, Setup, WallSetup, faces};
-use crate::boundary::Exposure;
+use super::{Core, Kind, Setup, faces};
+use crate::body::{Bodies, Forces, Rigid};
+use crate::boundary::{Exposure, NodeRule};
 use crate::engine::{Engine, Kernel, Motion, Wall, Workers};
-use crate::error::require;
-use crate::geometry::{Grid, Obstacle, Velocity};
+use crate::error::{require, require_finite};
+use crate::geometry::{Grid, Obstacle, SharedRegion, Velocity};
 use crate::lattice::Flow;
 use crate::{Error, Result, Warning};
 
 pub(super) fn assemble(setup: Setup, kernel: Arc<dyn Kernel>) -> Result<Core> {
-    if setup.size.contains(&0) {
-        return Err(Error::EmptyGrid { size: setup.size[..setup.dims].to_vec() });
-    }
-    kernel.check()?;
-    let (grid, mut walls) = faces::resolve(&setup)?;
-    let mut obstacles = Vec::new();
-    for given in &setup.walls {
-        check_placement(given, &grid).map_err(|error| error.of_wall(&given.name))?;
-        obstacles.push(Obstacle::new(
-            &grid,
-            given.region.clone(),
-            given.kind == Kind::Solid,
-            walls.len(),
-        ));
-        walls.push(fixed_wall(given, &grid));
-    }
-    check_walls(&walls)?;
-
-    let workers = Workers::new(setup.threads)?;
-    let mut engine = Engine::new(grid, kernel, walls, &setup.acceleration, workers.clone())?;
-    let too_long = "below 2^28; turn the box so that another axis is the longest";
-    require(setup.size[0] < 1 << 28, "the size along x", setup.size[0] as f64, too_long)?;
-    workers.enter(|| {
-        cut(&mut engine, &obstacles);
-        // A closure's faults show only once it has been called.
-        for given in &setup.walls {
-            given.region.check().map_err(|error| error.of_wall(&given.name))?;
+    let team = &setup.options.team;
+    let mut core = team.agree(describe(&setup, kernel))?;
+    core.engine.workers.clone().enter(|| {
+        let Core { engine, bodies, obstacles, .. } = &mut core;
+        cut(engine, obstacles);
+        if setup.options.conserve_mass {
+            engine.open_ledger(!bodies.list.is_empty());
         }
+        bodies.cut(engine);
+        // A closure's faults show only once it has been called.
+        team.agree(
+            shapes(&setup)
+                .try_for_each(|(name, region)| region.check().map_err(|error| error.of_wall(name))),
+        )?;
         if engine.fluid_nodes() == 0 {
             return Err(Error::NoFluid);
         }
-        engine.relink(|_| true)?;
+        team.agree(engine.relink(|_| true))?;
         engine.plan();
         let start = |point| Flow {
             excess: setup.density.as_ref().map_or(0.0, |density| density(point) - 1.0),
             u: setup.velocity.during(point, 0),
         };
         let at_rest = setup.density.is_none() && matches!(setup.velocity, Velocity::Rest);
-        engine.fill(if at_rest { None } else { Some(&start) })
+        team.agree(engine.fill(if at_rest { None } else { Some(&start) }))?;
+        engine.reset_ledger();
+        Ok(())
     })?;
-    Ok(Core { warnings: warnings(&engine, &obstacles), engine, failure: None })
+    core.warnings = warnings(&core.engine, &core.all_obstacles());
+    Ok(core)
 }
 
-fn check_placement(wall: &WallSetup, grid: &Grid) -> Result<()> {
-    wall.region.check()?;
-    let (bounds, dims) = (wall.region.bounds(), grid.dims);
+fn shapes(setup: &Setup) -> impl Iterator<Item = (&str, &SharedRegion)> {
+    let fixed = setup.walls.iter().map(|wall| (&*wall.name, &wall.region));
+    fixed.chain(setup.bodies.iter().map(|body| (&*body.name, &body.given.region)))
+}
+
+/// All that a rank can check and allocate by itself.
+fn describe(setup: &Setup, kernel: Arc<dyn Kernel>) -> Result<Core> {
+    if setup.size.contains(&0) {
+        return Err(Error::EmptyGrid { size: setup.size[..setup.dims].to_vec() });
+    }
+    kernel.check()?;
+    require_finite("gravity", &setup.gravity)?;
+    let (grid, mut walls) = faces::resolve(setup)?;
+    shapes(setup).try_for_each(|(name, region)| {
+        check_placement(region, &grid).map_err(|error| error.of_wall(name))
+    })?;
+    let (mut obstacles, mut bodies) = (Vec::new(), Vec::new());
+    for given in &setup.walls {
+        obstacles.push(Obstacle::new(
+            &grid,
+            given.region.clone(),
+            given.kind == Kind::Solid,
+            walls.len(),
+        ));
+        walls.push(wall(&given.name, &given.region, &given.rule, given.velocity.clone(), &grid));
+    }
+    for body in &setup.bodies {
+        bodies.push(
+            Rigid::new(body.given.clone(), &grid, walls.len())
+                .map_err(|error| error.of_wall(&body.name))?,
+        );
+        walls.push(wall(&body.name, &body.given.region, &body.rule, Velocity::Rest, &grid));
+    }
+    check_walls(&walls)?;
+
+    let (workers, team) = (Workers::new(setup.options.threads)?, setup.options.team.clone());
+    let engine = Engine::new(grid, kernel, walls, &setup.acceleration, workers, team)?;
+    let too_long = "below 2^28; turn the box so that another axis is the longest";
+    require(setup.size[0] < 1 << 28, "the size along x", setup.size[0] as f64, too_long)?;
+    let forces = Forces {
+        gravity: setup.gravity,
+        repulsion: setup.repulsion,
+        acceleration: setup.acceleration.clone(),
+    };
+    let bodies = Bodies::new(&engine, bodies, &obstacles, forces)?;
+    Ok(Core { engine, bodies, obstacles, warnings: Vec::new(), failure: None })
+}
+
+fn check_placement(region: &SharedRegion, grid: &Grid) -> Result<()> {
+    region.check()?;
+    let (bounds, dims) = (region.bounds(), grid.dims);
     let longest = (0..dims).map(|axis| bounds.length(axis)).fold(0.0, f64::max);
     let problem = if bounds.is_empty() {
         return Err(Error::setup("the shape is empty", "check how its parts combine"));
@@ -72,20 +110,24 @@ fn check_placement(wall: &WallSetup, grid: &Grid) -> Result<()> {
     Err(Error::setup(problem, "lengths are in cells, so check its units, then scale and move it"))
 }
 
-fn fixed_wall(given: &WallSetup, grid: &Grid) -> Wall {
-    let (inside, outside) = (given.region.bounds(), given.region.outside_bounds());
-    let finite_axes = |bounds: &crate::geometry::Bounds| {
-        (0..3).filter(|&axis| bounds.length(axis).is_finite()).count()
-    };
-    let bounds = if finite_axes(&outside) > finite_axes(&inside) { outside } else { inside };
+fn wall(
+    name: &str,
+    region: &SharedRegion,
+    rule: &Arc<dyn NodeRule>,
+    velocity: Velocity,
+    grid: &Grid,
+) -> Wall {
+    let bounds = region.tightest_bounds();
+    let middle = bounds.centre(grid.bounds().centre([0.0; 3]));
     Wall {
-        name: given.name.clone(),
-        rule: given.rule.clone(),
-        motion: Motion::Sliding(given.velocity.clone()),
-        centre: bounds.centre(grid.bounds().centre([0.0; 3])),
+        name: name.into(),
+        rule: rule.clone(),
+        motion: Motion::Sliding(velocity),
+        centre: middle,
+        middle,
         repeats: [0, 1, 2].map(|axis| grid.repeats(&bounds, axis)),
-        two_sided: given.region.open_edges() > 0 || given.region.is_plane(),
-        encloses: finite_axes(&bounds) >= 2,
+        two_sided: region.open_edges() > 0 || region.is_plane(),
+        encloses: bounds.finite_axes() >= 2,
         open: false,
     }
 }

@@ -1,8 +1,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{IntoModel, Kind, Operators, Setup, Simulation, WallSetup, assemble};
+use super::{BodySetup, IntoModel, Kind, Operators, Setup, Simulation, WallSetup, assemble};
 use crate::Result;
+use crate::body::Body;
 use crate::boundary::{Boundary, NodeRule};
 use crate::collision::Collision;
 use crate::engine::Acceleration;
@@ -83,7 +84,32 @@ impl<M, const D: usize> Builder<M, D> {
         self
     }
 
-    /// Drives the fluid with a uniform body force, given per unit mass.
+    /// Adds a rigid body. Its load and its state are reported under `name`.
+    pub fn body(self, name: impl Into<String>, body: Body<D>, rule: impl Boundary) -> Self {
+        self.rigid(name.into(), body, Arc::new(rule))
+    }
+
+    pub(crate) fn rigid(mut self, name: String, body: Body<D>, rule: Arc<dyn NodeRule>) -> Self {
+        self.setup.bodies.push(BodySetup { name, given: body.0, rule });
+        self
+    }
+
+    /// Gives free bodies their weight, less buoyancy. The fluid's own weight is left out, and with it
+    /// the hydrostatic pressure.
+    pub fn gravity(mut self, gravity: [f64; D]) -> Self {
+        self.setup.gravity = lift(gravity);
+        self
+    }
+
+    /// Switches the repulsion that acts on a free body within a cell of another body or a wall. It is
+    /// on by default.
+    pub fn repulsion(mut self, repel: bool) -> Self {
+        self.setup.repulsion = repel;
+        self
+    }
+
+    /// Drives the fluid with a uniform body force, given per unit mass. Like the pressure gradient
+    /// that it stands for, it pushes a free body as hard as the fluid that the body displaces.
     pub fn acceleration(mut self, acceleration: [f64; D]) -> Self {
         self.setup.acceleration = Acceleration::Uniform(lift(acceleration));
         self
@@ -116,7 +142,23 @@ impl<M, const D: usize> Builder<M, D> {
 
     /// Runs on so many threads of its own, instead of rayon's pool. Results do not depend on it.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.setup.threads = Some(threads);
+        self.setup.options.threads = Some(threads);
+        self
+    }
+
+    /// Shares the grid among the processes of `cluster`.
+    #[cfg(feature = "mpi")]
+    pub fn cluster(mut self, cluster: &crate::Cluster) -> Self {
+        self.setup.options.team = cluster.team();
+        self
+    }
+
+    /// Hands the mass that walls leak back to the region that lost it. It is off by default.
+    ///
+    /// All that passes through a wall counts as a leak, so leave it off if a surface is meant to
+    /// blow or suck. What passes through open faces does not count.
+    pub fn conserve_mass(mut self, conserve: bool) -> Self {
+        self.setup.options.conserve_mass = conserve;
         self
     }
 

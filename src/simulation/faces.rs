@@ -134,6 +134,7 @@ pub(super) fn resolve(setup: &Setup) -> Result<(Grid, Vec<Wall>)> {
             rule: rule.clone(),
             motion: Motion::Sliding(velocity.clone()),
             centre,
+            middle: centre,
             repeats: [false; 3],
             two_sided: false,
             encloses: false,

@@ -67,6 +67,11 @@ impl<T, const D: usize> Field<T, D> {
 }
 
 impl<const N: usize, const D: usize> Field<[f64; N], D> {
+    /// The component of each vector along `axis`, which is zero if it has none.
+    pub fn component(&self, axis: Axis) -> Field<f64, D> {
+        self.map(|vector| vector.get(axis as usize).copied().unwrap_or(0.0))
+    }
+
     /// The length of each vector.
     pub fn magnitude(&self) -> Field<f64, D> {
         self.map(|vector| vector.iter().map(|component| component * component).sum::<f64>().sqrt())

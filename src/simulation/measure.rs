@@ -35,7 +35,7 @@ impl<const D: usize> Fluid<D> {
 
 impl<const D: usize> Simulation<D> {
     /// Adds up `term` over the fluid nodes, in parallel and without copying a field. The result
-    /// does not depend on the threads.
+    /// does not depend on the threads or the ranks.
     ///
     /// ```
     /// # use elibb::prelude::*;
@@ -55,7 +55,7 @@ impl<const D: usize> Simulation<D> {
             });
             sums
         });
-        core.total(engine.workers.enter(|| rows.collect()))
+        engine.team.total(engine.workers.enter(|| rows.collect::<Vec<_>>()))
     }
 
     /// The mean of ρ over the fluid nodes.
@@ -84,7 +84,7 @@ impl<const D: usize> Simulation<D> {
         Ok(self.core.load(self.core.wall_index(name)?).cast())
     }
 
-    /// The load on each link that the fixed wall or face of this name cuts.
+    /// The load on each link that the wall, body or face of this name cuts.
     ///
     /// # Errors
     /// If nothing has this name.
@@ -122,25 +122,31 @@ impl Core {
         }
     }
 
-    /// Adds up the rows' sums in a fixed order.
-    pub(super) fn total<const N: usize>(&self, rows: Vec<[f64; N]>) -> [f64; N] {
-        rows.into_iter().fold([0.0; N], |total, row| std::array::from_fn(|k| total[k] + row[k]))
-    }
-
-    /// The longest of the processes' times.
-    pub(crate) fn slowest(&self, seconds: f64) -> f64 {
-        seconds
-    }
-
     fn load(&self, wall: usize) -> Load<3> {
-        loads(&self.engine, wall..wall + 1, 0..self.engine.cuts.len())[0]
+        self.engine.workers.enter(|| loads(&self.engine, wall..wall + 1, |_| true)[0])
     }
 
     fn link_loads(&self, wall: usize) -> Vec<LinkLoad<3>> {
-        let mut found = Vec::new();
-        link_loads(&self.engine, &(wall..wall + 1), 0..self.engine.cuts.len(), |_, link| {
-            found.push(link)
-        });
-        found
+        let (engine, mut found) = (&self.engine, Vec::new());
+        for row in 0..engine.cuts.len() {
+            let order = engine.grid.index(engine.node(row, 0)) as f64;
+            link_loads(
+                engine,
+                &(wall..wall + 1),
+                row,
+                |_, LinkLoad { position, direction, q, force }| {
+                    let record = [position, direction.map(f64::from), force, [q, order, 0.0]];
+                    found.push(std::array::from_fn::<_, 11, _>(|k| record[k / 3][k % 3]));
+                },
+            );
+        }
+        let mut found = engine.team.pool(found);
+        found.sort_by(|a, b| a[10].total_cmp(&b[10]));
+        let link = |record: [f64; 11]| {
+            let [position, direction, force] =
+                [0, 3, 6].map(|at| [record[at], record[at + 1], record[at + 2]]);
+            LinkLoad { position, direction: direction.map(|c| c as i32), q: record[9], force }
+        };
+        found.into_iter().map(link).collect()
     }
 }

@@ -4,12 +4,16 @@ mod assemble;
 mod builder;
 mod faces;
 mod field;
+mod flux;
 mod measure;
 mod model;
-mod quantities;
+mod observables;
+mod probe;
 mod run;
 mod setup;
 mod steady;
+mod units;
+mod vorticity;
 
 use std::fmt;
 
@@ -17,9 +21,14 @@ pub use builder::Builder;
 pub use field::Field;
 pub use measure::Fluid;
 pub use model::{IntoModel, Model, Operators};
-pub(crate) use setup::{Kind, Role, Setup, WallSetup};
+pub(crate) use observables::{Observable, Reader};
+use setup::{BodySetup, Setup, WallSetup};
+pub(crate) use setup::{Kind, Options, Role};
+pub use units::{Amount, Quantity, Units};
 
+use crate::body::{Bodies, BodyState};
 use crate::engine::Engine;
+use crate::geometry::Obstacle;
 use crate::geometry::vector::lower;
 use crate::lattice::{CS2, Lattice};
 use crate::simd::SimdLevel;
@@ -49,9 +58,12 @@ pub struct Simulation<const D: usize> {
 /// A simulation of either dimension, so that its code is compiled once and not in each program.
 pub(crate) struct Core {
     pub engine: Engine,
+    pub bodies: Bodies,
+    /// The fixed solids and shells.
+    obstacles: Vec<Obstacle>,
     warnings: Vec<Warning>,
     /// What stopped the run. The populations are of no use after it.
-    failure: Option<Error>,
+    pub failure: Option<Error>,
 }
 
 impl<const D: usize> Simulation<D> {
@@ -80,6 +92,16 @@ impl<const D: usize> Simulation<D> {
         self.core.viscosity()
     }
 
+    /// Where the body of this name is, and how it moves.
+    ///
+    /// # Errors
+    /// If no body has this name.
+    pub fn body(&self, name: &str) -> Result<BodyState<D>> {
+        let (engine, bodies) = (&self.core.engine, &self.core.bodies.list);
+        let names = bodies.iter().map(|body| &engine.walls[body.wall].name);
+        Ok(bodies[position_of(name, names)?].state(engine.step).cast())
+    }
+
     /// What is doubtful about the set-up. Nothing is printed, so read them after building.
     pub fn warnings(&self) -> &[Warning] {
         &self.core.warnings
@@ -102,11 +124,18 @@ impl Core {
     }
 
     fn wall_index(&self, name: &str) -> Result<usize> {
-        let names = || self.engine.walls.iter().map(|wall| &wall.name);
-        let unknown =
-            || Error::UnknownName { name: name.into(), known: names().cloned().collect() };
-        names().position(|known| known == name).ok_or_else(unknown)
+        position_of(name, self.engine.walls.iter().map(|wall| &wall.name))
     }
+
+    /// The fixed shapes, and the bodies where they are now.
+    fn all_obstacles(&self) -> Vec<Obstacle> {
+        [self.obstacles.clone(), self.bodies.obstacles(&self.engine)].concat()
+    }
+}
+
+fn position_of<'a>(name: &str, names: impl Iterator<Item = &'a String> + Clone) -> Result<usize> {
+    let found = names.clone().position(|known| known == name);
+    found.ok_or_else(|| Error::UnknownName { name: name.into(), known: names.cloned().collect() })
 }
 
 impl<const D: usize> fmt::Debug for Simulation<D> {

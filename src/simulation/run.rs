@@ -20,7 +20,7 @@ impl<const D: usize> Simulation<D> {
     }
 
     /// Takes up to `steps` steps, and calls `observe` after every `interval` of them and after the
-    /// last. It stops early if `observe` returns [`ControlFlow::Break`].
+    /// last. It stops early if `observe` returns [`ControlFlow::Break`], on any rank.
     ///
     /// ```
     /// use std::ops::ControlFlow;
@@ -49,7 +49,9 @@ impl<const D: usize> Simulation<D> {
         while left > 0 {
             self.run(left.min(interval))?;
             left -= left.min(interval);
-            if observe(self)?.is_break() {
+            let verdict = observe(self);
+            let team = &self.core.engine.team;
+            if team.greatest(team.agree(verdict)?.is_break().into()) > 0.0 {
                 break;
             }
         }
@@ -60,7 +62,7 @@ impl<const D: usize> Simulation<D> {
 impl Core {
     pub(super) fn run(&mut self, steps: u64) -> Result<()> {
         if self.failure.is_none() {
-            self.failure = if self.engine.is_worth_sharing(steps) {
+            self.failure = if self.engine.is_worth_sharing(steps) || !self.bodies.list.is_empty() {
                 self.engine.workers.clone().enter(|| self.advance(steps)).err()
             } else {
                 self.advance(steps).err()
@@ -69,17 +71,30 @@ impl Core {
         self.failure.clone().map_or(Ok(()), Err)
     }
 
-    fn advance(&mut self, mut steps: u64) -> Result<()> {
-        while steps > 0 {
-            // Equal batches leave no short one at the end.
-            let batch = steps.div_ceil(steps.div_ceil(self.engine.depth() as u64));
-            match self.engine.advance(batch as usize) {
-                Some(Fault::BlowUp(node)) => return Err(self.divergence(node)),
-                Some(Fault::Refused(error)) => return Err(error),
-                None => steps -= batch,
+    fn advance(&mut self, steps: u64) -> Result<()> {
+        // A rank that has left shows here, and not by a message that never comes.
+        self.engine.team.agree(Ok(()))?;
+        let end = self.engine.step.saturating_add(steps);
+        while self.engine.step < end {
+            if self.bodies.list.is_empty() {
+                self.sweep(end - self.engine.step)?;
+            } else {
+                self.bodies.advance(&mut self.engine)?;
+                self.sweep(1)?;
+                self.bodies.take_loads(&self.engine);
             }
         }
         Ok(())
+    }
+
+    /// Takes some of the `steps`.
+    fn sweep(&mut self, steps: u64) -> Result<()> {
+        let outcome = match self.engine.advance(steps) {
+            Some(Fault::BlowUp(node)) => Err(self.divergence(node)),
+            Some(Fault::Refused(error)) => Err(error),
+            None => Ok(()),
+        };
+        self.engine.team.agree(outcome)
     }
 
     fn divergence(&self, node: [usize; 3]) -> Error {

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use crate::body::Description;
 use crate::boundary::NodeRule;
-use crate::engine::Acceleration;
+use crate::engine::{Acceleration, Team};
 use crate::geometry::vector::Vector;
 use crate::geometry::{SharedRegion, Velocity};
 
@@ -16,7 +17,24 @@ pub(crate) struct Setup {
     pub acceleration: Acceleration,
     pub density: Option<Box<dyn Fn(Vector) -> f64 + Send + Sync>>,
     pub velocity: Velocity,
+    pub bodies: Vec<BodySetup>,
+    pub gravity: Vector,
+    pub repulsion: bool,
+    pub options: Options,
+}
+
+/// How a flow is run, whatever the flow.
+#[derive(Clone, Default)]
+pub(crate) struct Options {
     pub threads: Option<usize>,
+    pub team: Team,
+    pub conserve_mass: bool,
+}
+
+pub(crate) struct BodySetup {
+    pub name: String,
+    pub given: Description,
+    pub rule: Arc<dyn NodeRule>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,7 +76,10 @@ impl Setup {
             acceleration: Acceleration::Uniform([0.0; 3]),
             density: None,
             velocity: Velocity::Rest,
-            threads: None,
+            bodies: Vec::new(),
+            gravity: [0.0; 3],
+            repulsion: true,
+            options: Options::default(),
         }
     }
 }

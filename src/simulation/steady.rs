@@ -10,6 +10,9 @@ use crate::{Error, Result};
 /// Even, since the populations may swing between two states without the flow changing.
 const LEAST_INTERVAL: u64 = 64;
 
+/// Walls and τ near ½ have slow modes that the size of the box does not tell of.
+const LEAST_PATIENCE: f64 = 50_000.0;
+
 impl<const D: usize> Simulation<D> {
     /// Runs until the velocity field changes by less than `tolerance`, relative to its size, over
     /// the last eighth of the run. Returns the steps taken.
@@ -50,7 +53,7 @@ impl Core {
             }
             // Before it has diffused or been carried across the box, a flow may just be starting.
             let settling = (10.0 * length * length / self.viscosity()).min(200.0 * length / peak);
-            if steps > 4 * best.1 && steps as f64 > settling {
+            if steps > 4 * best.1 && steps as f64 > settling.max(LEAST_PATIENCE) {
                 return Err(Error::NotSteady { steps, change, tolerance });
             }
         }
@@ -74,7 +77,8 @@ impl Core {
             });
             sums
         });
-        let [change, speed, nodes] = self.total(self.engine.workers.enter(|| sums.collect()));
+        let [change, speed, nodes] =
+            self.engine.team.total(self.engine.workers.enter(|| sums.collect::<Vec<_>>()));
         [(change / nodes).sqrt(), (speed / nodes).sqrt()]
     }
 }

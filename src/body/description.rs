@@ -1,0 +1,152 @@
+use std::fmt;
+use std::sync::Arc;
+
+use super::{BodyState, LocalIteration, Refill};
+use crate::geometry::vector::{Vector, lift};
+use crate::geometry::{Axis, Shape, SharedRegion};
+
+/// A rigid body, for [`Builder::body`](crate::Builder::body).
+///
+/// It starts where its shape lies. Spins and torques have three components, of which a plane flow
+/// uses the third.
+///
+/// ```
+/// use elibb::prelude::*;
+///
+/// let mut flow = Simulation::builder(D2Q9, [40, 60])
+///     .collision(Trt::with_viscosity(0.1))
+///     .walls(Axis::X, Halfway)
+///     .gravity([0.0, -1e-4])
+///     .body("disc", Body::free(Ball::new([20.0, 40.0], 5.0), 2.0), ElibbFq::default())
+///     .build()?;
+/// flow.run(200)?;
+/// assert!(flow.body("disc")?.velocity[1] < 0.0);
+/// # Ok::<(), elibb::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use = "a body does nothing until it is given to a builder"]
+pub struct Body<const D: usize>(pub(crate) Description);
+
+type OfTime = Arc<dyn Fn(f64) -> Vector + Send + Sync>;
+type OfState = Arc<dyn Fn(BodyState<3>) -> Vector + Send + Sync>;
+
+/// A [`Body`] in either dimension. Pairs are for translation and for rotation.
+#[derive(Clone)]
+pub(crate) struct Description {
+    pub region: SharedRegion,
+    /// `None` for a driven body.
+    pub density: Option<f64>,
+    pub shell: bool,
+    pub pivot: Option<Vector>,
+    pub locked: [[bool; 3]; 2],
+    pub motion: [OfTime; 2],
+    pub outside: [Option<OfState>; 2],
+    pub refill: Arc<dyn Refill>,
+}
+
+impl<const D: usize> Body<D> {
+    /// A body that the fluid moves. Its `density`, relative to the fluid's, gives its mass.
+    pub fn free(shape: impl Shape<D>, density: f64) -> Self {
+        Self(Description {
+            density: Some(density),
+            locked: [[false; 3]; 2],
+            ..Self::driven(shape).0
+        })
+    }
+
+    /// A body that keeps to the velocity and spin that it is given.
+    pub fn driven(shape: impl Shape<D>) -> Self {
+        let rest: OfTime = Arc::new(|_| [0.0; 3]);
+        Self(Description {
+            region: shape.into_compound().0,
+            density: None,
+            shell: false,
+            pivot: None,
+            locked: [[true; 3]; 2],
+            motion: [rest.clone(), rest],
+            outside: [None, None],
+            refill: Arc::new(LocalIteration::default()),
+        })
+    }
+
+    /// Makes it a shell, with fluid inside. That fluid does not load it.
+    pub fn shell(mut self) -> Self {
+        self.0.shell = true;
+        self
+    }
+
+    /// Sets the point that it turns about, and that its position, velocity and torque refer to. The
+    /// default is its centre of mass.
+    pub fn pivot(mut self, point: [f64; D]) -> Self {
+        self.0.pivot = Some(lift(point));
+        self
+    }
+
+    /// Sets the velocity: for good along locked axes, and as a start along free ones.
+    pub fn velocity(self, velocity: [f64; D]) -> Self {
+        self.unsteady_velocity(move |_| velocity)
+    }
+
+    /// Sets the velocity along locked axes, as a function of the time in steps.
+    pub fn unsteady_velocity(
+        mut self,
+        at: impl Fn(f64) -> [f64; D] + Send + Sync + 'static,
+    ) -> Self {
+        self.0.motion[0] = Arc::new(move |time| lift(at(time)));
+        self
+    }
+
+    /// Sets the angular velocity: for good about locked axes, and as a start about free ones.
+    pub fn spin(self, spin: [f64; 3]) -> Self {
+        self.unsteady_spin(move |_| spin)
+    }
+
+    /// Sets the angular velocity about locked axes, as a function of the time in steps.
+    pub fn unsteady_spin(mut self, at: impl Fn(f64) -> [f64; 3] + Send + Sync + 'static) -> Self {
+        self.0.motion[1] = Arc::new(at);
+        self
+    }
+
+    /// Holds a free body to its given velocity along these axes of the box.
+    pub fn lock_translation(self, axes: impl IntoIterator<Item = Axis>) -> Self {
+        self.lock(0, axes)
+    }
+
+    /// Holds a free body to its given spin about these axes of the box.
+    pub fn lock_rotation(self, axes: impl IntoIterator<Item = Axis>) -> Self {
+        self.lock(1, axes)
+    }
+
+    fn lock(mut self, kind: usize, axes: impl IntoIterator<Item = Axis>) -> Self {
+        axes.into_iter().for_each(|axis| self.0.locked[kind][axis as usize] = true);
+        self
+    }
+
+    /// Applies an outside force at the pivot, such as a spring's. It is asked before each step.
+    pub fn force(mut self, of: impl Fn(BodyState<D>) -> [f64; D] + Send + Sync + 'static) -> Self {
+        self.0.outside[0] = Some(Arc::new(move |state| lift(of(state.cast()))));
+        self
+    }
+
+    /// Applies an outside torque. It is asked before each step.
+    pub fn torque(mut self, of: impl Fn(BodyState<D>) -> [f64; 3] + Send + Sync + 'static) -> Self {
+        self.0.outside[1] = Some(Arc::new(move |state| of(state.cast())));
+        self
+    }
+
+    /// Sets how the nodes that it uncovers are filled. The default is [`LocalIteration`].
+    pub fn refill(mut self, refill: impl Refill) -> Self {
+        self.0.refill = Arc::new(refill);
+        self
+    }
+}
+
+impl<const D: usize> fmt::Debug for Body<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Description { density, shell, .. } = &self.0;
+        f.debug_struct("Body")
+            .field("density", density)
+            .field("shell", shell)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,235 @@
+//! A body as the simulation holds it.
+
+use std::array::from_fn;
+
+use super::Description;
+use super::mass::{Moments, Survey};
+use crate::engine::{Motion, Wall};
+use crate::error::{require, require_finite};
+use crate::geometry::vector::{Matrix, Vector, add, apply, cross, lift, lower, norm, scale, sub};
+use crate::geometry::{Bounds, Grid, Placed, Rotation, SharedRegion};
+use crate::{Error, Result};
+
+/// Where a body is and how it moves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BodyState<const D: usize> {
+    /// The steps taken so far.
+    pub step: u64,
+    /// Where its pivot is. It runs on past a periodic seam, without wrapping.
+    pub position: [f64; D],
+    /// The pivot's velocity in the last step.
+    pub velocity: [f64; D],
+    /// How it has turned since the start.
+    pub rotation: Rotation<D>,
+    /// Its angular velocity in the last step. In two dimensions it is the third component.
+    pub spin: [f64; 3],
+    /// Its volume, or its area in two dimensions.
+    pub volume: f64,
+    /// Its mass. A driven body counts as having the fluid's density.
+    pub mass: f64,
+    /// Its tensor of inertia about the pivot, in the axes of the box.
+    pub inertia: [[f64; 3]; 3],
+}
+
+impl<const D: usize> BodyState<D> {
+    pub(crate) fn cast<const TO: usize>(self) -> BodyState<TO> {
+        let Self { step, position, velocity, rotation, spin, volume, mass, inertia } = self;
+        let [position, velocity] = [position, velocity].map(|vector| lower(lift(vector)));
+        BodyState {
+            step,
+            position,
+            velocity,
+            rotation: rotation.cast(),
+            spin,
+            volume,
+            mass,
+            inertia,
+        }
+    }
+}
+
+/// All that changes about a body. Pairs are for translation and for rotation.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Kinematics {
+    pub position: Vector,
+    pub rotation: Rotation<3>,
+    pub velocity: [Vector; 2],
+    /// The change of `velocity` in the last step.
+    pub change: [Vector; 2],
+    /// The fluid's load in the last step, and in the one before.
+    pub loads: [[Vector; 2]; 2],
+}
+
+pub(crate) struct Rigid {
+    pub given: Description,
+    pub wall: usize,
+    pub now: Kinematics,
+    pub free: [[bool; 3]; 2],
+    /// The pivot at the start.
+    pub anchor: Vector,
+    /// At unit density. These and the rest are in the body's frame, counted from the pivot.
+    pub volume: Moments,
+    pub(super) area: Moments,
+    pub(super) surface: Vec<Vector>,
+    middle: Vector,
+    /// How far the surface reaches from the middle of the bounds.
+    pub(super) radius: f64,
+}
+
+impl Rigid {
+    pub fn new(given: Description, grid: &Grid, wall: usize) -> Result<Self> {
+        let (dims, whole) = (grid.dims, given.region.bounds());
+        let endless: [bool; 3] = from_fn(|axis| !whole.length(axis).is_finite());
+        let is_bounded = endless.iter().filter(|&&endless| endless).count() <= 1;
+        // What runs through the box is taken as long as the box.
+        let own = given.region.tightest_bounds();
+        let clipped = own.overlap(grid.bounds());
+        let pick = |axis: usize| if own.length(axis).is_finite() { own } else { clipped };
+        let bounds = Bounds { min: from_fn(|a| pick(a).min[a]), max: from_fn(|a| pick(a).max[a]) };
+        let survey = Survey { region: &*given.region, bounds, dims };
+        let (volume, (surface, area)) = (survey.volume(), survey.surface());
+
+        if let Some(density) = given.density {
+            let expected = "positive and finite, or the body has no mass";
+            require(density > 0.0 && density.is_finite(), "its density", density, expected)?;
+            if !is_bounded {
+                let fix = "give an `Sdf` its bounds with `within`, or make the body driven";
+                return Err(Error::setup(
+                    "a free body has no mass unless its shape is bounded",
+                    fix,
+                ));
+            } else if volume.mass <= 0.0 {
+                let fix = "give it a thickness, or make it driven";
+                return Err(Error::setup("it encloses no volume, so it has no mass", fix));
+            }
+        }
+        if given.refill.needs_shell() && !given.shell {
+            let problem = "a solid's fresh nodes have no populations to keep";
+            return Err(Error::setup(problem, "make the body a shell, or choose another refill"));
+        }
+        let centroid = if is_bounded && volume.mass > 0.0 {
+            scale(volume.first, 1.0 / volume.mass)
+        } else {
+            [0.0; 3]
+        };
+        // A symmetric shape keeps its exact centre.
+        let centroid = centroid.map(|offset| if offset.abs() < 1e-9 { 0.0 } else { offset });
+        let anchor = given.pivot.unwrap_or(add(survey.middle(), centroid));
+        require_finite("its pivot", &anchor)?;
+
+        let origin = sub(anchor, survey.middle());
+        let tilts = |axis: usize| (0..3).any(|other| other != axis && endless[other]);
+        let free = [
+            from_fn(|a| a < dims && !given.locked[0][a]),
+            from_fn(|a| !tilts(a) && !given.locked[1][a]),
+        ];
+        let mut body = Self {
+            wall,
+            now: Kinematics { position: anchor, ..Kinematics::default() },
+            free,
+            anchor,
+            volume: volume.about(origin),
+            area: area.about(origin),
+            middle: scale(origin, -1.0),
+            radius: surface.iter().map(|&point| norm(point)).fold(0.0, f64::max) + 1.0,
+            surface: surface.into_iter().map(|point| sub(point, origin)).collect(),
+            given,
+        };
+        body.now.velocity = body.prescribed(0.0, dims)?;
+        body.check_speed()?;
+        Ok(body)
+    }
+
+    pub(super) fn prescribed(&self, time: f64, dims: usize) -> Result<[Vector; 2]> {
+        let [velocity, spin] = self.given.motion.each_ref().map(|at| at(time));
+        require_finite("its velocity", &velocity)?;
+        require_finite("its spin", &spin)?;
+        let tilt = if dims == 2 { spin[0].hypot(spin[1]) } else { 0.0 };
+        require(
+            tilt == 0.0,
+            "its spin about x and y",
+            tilt,
+            "zero in a plane flow; give the third component",
+        )?;
+        Ok([velocity, spin])
+    }
+
+    pub(super) fn check_speed(&self) -> Result<()> {
+        let [velocity, spin] = self.now.velocity;
+        let bound = norm(velocity) + norm(spin) * (self.radius + norm(self.middle));
+        if bound <= 1.0 {
+            return Ok(());
+        }
+        let speeds = self.points().map(|point| norm(self.velocity_at(point)));
+        let speed = speeds
+            .chain([norm(velocity)])
+            .max_by(f64::total_cmp)
+            .filter(|_| !bound.is_nan())
+            .unwrap_or(bound);
+        let expected = "less than a cell, and best under 0.1; shorten the time step";
+        require(speed <= 1.0, "the distance that it would move in one step", speed, expected)
+    }
+
+    pub(super) fn is_free(&self) -> bool {
+        self.free.as_flattened().contains(&true)
+    }
+
+    pub fn density(&self) -> f64 {
+        self.given.density.unwrap_or(1.0)
+    }
+
+    /// The shape where it is now.
+    pub fn region(&self) -> SharedRegion {
+        Placed::shared(
+            self.given.region.clone(),
+            self.anchor,
+            self.now.rotation,
+            1.0,
+            self.now.position,
+        )
+    }
+
+    /// The points of the surface where they are now.
+    pub(super) fn points(&self) -> impl Iterator<Item = Vector> {
+        let turn = self.now.rotation.matrix();
+        self.surface.iter().map(move |&point| add(self.now.position, apply(&turn, point)))
+    }
+
+    pub(super) fn middle(&self) -> Vector {
+        add(self.now.position, self.now.rotation.apply(self.middle))
+    }
+
+    pub(super) fn velocity_at(&self, point: Vector) -> Vector {
+        add(self.now.velocity[0], cross(self.now.velocity[1], sub(point, self.now.position)))
+    }
+
+    /// A tensor of the body's frame, in the axes of the box.
+    pub(super) fn turned(&self, tensor: Matrix) -> Matrix {
+        let turn = self.now.rotation.matrix();
+        turn.map(|row| apply(&turn, apply(&tensor, row)))
+    }
+
+    /// Brings the body's wall to where the body is.
+    pub(super) fn place(&self, wall: &mut Wall) {
+        let [velocity, spin] = self.now.velocity;
+        (wall.motion, wall.centre, wall.middle) =
+            (Motion::Rigid { velocity, spin }, self.now.position, self.middle());
+    }
+
+    pub fn state(&self, step: u64) -> BodyState<3> {
+        let Kinematics { position, rotation, velocity: [velocity, spin], .. } = self.now;
+        let own = self.volume.scaled(self.density());
+        let inertia = self.turned(own.inertia());
+        BodyState {
+            step,
+            position,
+            velocity,
+            rotation,
+            spin,
+            volume: self.volume.mass,
+            mass: own.mass,
+            inertia,
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! What a checkpoint belongs to, and the state that is not in its rows.
+
+use std::io::{self, Read};
+
+use super::words::{Decoder, Encoder};
+use crate::body::Kinematics;
+use crate::engine::Account;
+use crate::geometry::{Edge, Face, Rotation};
+use crate::simulation::Core;
+
+pub(super) struct Header {
+    size: Vec<u64>,
+    /// For each face: 0 if periodic, 1 for free slip, 2 for a wall, 3 if open.
+    faces: [u64; 6],
+    /// Each direction's velocity and weight.
+    lattice: Vec<[f64; 4]>,
+    value_size: u64,
+    pub step: u64,
+    /// The nodes that fixed solids cover.
+    solid_nodes: u64,
+    walls: Vec<WallRecord>,
+    pub bodies: Vec<BodyRecord>,
+    pub accounts: Vec<Account>,
+}
+
+struct WallRecord {
+    name: String,
+    /// The number of its links, the sum of their marks, and the sum of mark × q.
+    links: [f64; 3],
+}
+
+pub(super) struct BodyRecord {
+    name: String,
+    /// 1 for a shell, its volume, its first pivot, and the diagonal of its inertia at unit density.
+    shape: [f64; 8],
+    pub now: Kinematics,
+}
+
+/// A number from 0 to 1 that scatters the links, so that sums tell geometries apart.
+fn mark(node: usize, direction: u8) -> f64 {
+    let key = (27 * node as u64 + u64::from(direction)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    ((key ^ key >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 44) as f64 / f64::from(1 << 20)
+}
+
+impl Header {
+    pub fn of(Core { engine, bodies, .. }: &Core) -> Self {
+        let (grid, stencil, fixed) =
+            (&engine.grid, engine.stencil(), engine.walls.len() - bodies.list.len());
+        let rows = || (0..engine.cuts.len()).map(|row| (row, bodies.fixed_cuts(engine, row)));
+        let terms = rows()
+            .flat_map(|(row, cuts)| cuts.cuts.iter().map(move |cut| (row, cut)))
+            .flat_map(|(row, cut)| {
+                let mark = mark(grid.index(engine.node(row, cut.x as usize)), cut.outgoing);
+                (3 * cut.wall as usize..).zip([1.0, mark, mark * cut.q])
+            });
+        let links = engine.team.totals(3 * fixed, terms);
+        let body = |body: &crate::body::Rigid| {
+            let ([x, y, z], inertia) = (body.anchor, body.volume.inertia());
+            let shape = [
+                body.given.shell.into(),
+                body.volume.mass,
+                x,
+                y,
+                z,
+                inertia[0][0],
+                inertia[1][1],
+                inertia[2][2],
+            ];
+            BodyRecord { name: engine.walls[body.wall].name.clone(), shape, now: body.now }
+        };
+        Self {
+            size: grid.size[..grid.dims].iter().map(|&n| n as u64).collect(),
+            faces: grid.edges.map(|edge| match edge {
+                Edge::Periodic => 0,
+                Edge::Mirror => 1,
+                Edge::Wall(wall) => 2 + u64::from(engine.walls[wall].open),
+            }),
+            lattice: stencil.c[..stencil.q]
+                .iter()
+                .zip(stencil.w)
+                .map(|(&[x, y, z], w)| [x, y, z, w])
+                .collect(),
+            value_size: engine.kernel.value_size() as u64,
+            step: engine.step,
+            solid_nodes: engine.team.total(rows().map(|(_, cuts)| [cuts.solid.count() as f64]))[0]
+                as u64,
+            walls: engine
+                .walls
+                .iter()
+                .zip(links.as_chunks().0)
+                .map(|(wall, &links)| WallRecord { name: wall.name.clone(), links })
+                .collect(),
+            bodies: bodies.list.iter().map(body).collect(),
+            accounts: engine.ledger.as_ref().map_or(Vec::new(), |ledger| ledger.accounts.clone()),
+        }
+    }
+
+    pub fn encode(&self) -> Vec<u8> {
+        let mut to = Encoder::default();
+        to.list(&self.size, |to, &n| to.integers(&[n]));
+        to.integers(&self.faces);
+        to.list(&self.lattice, |to, direction| to.reals(direction));
+        to.integers(&[self.value_size, self.step, self.solid_nodes]);
+        to.list(&self.walls, |to, wall| {
+            to.text(&wall.name);
+            to.reals(&wall.links);
+        });
+        to.list(&self.bodies, |to, BodyRecord { name, shape, now }| {
+            to.text(name);
+            to.reals(&[&shape[..], &now.position, &now.rotation.quaternion()].concat());
+            to.reals(
+                [now.velocity, now.change, now.loads[0], now.loads[1]]
+                    .as_flattened()
+                    .as_flattened(),
+            );
+        });
+        to.list(&self.accounts, |to, account| to.reals(&[account.source, account.level]));
+        to.0
+    }
+
+    pub fn decode<R: Read>(from: &mut R) -> io::Result<Self> {
+        let (size, faces) = (from.list(|from| Ok(from.integers::<1>()?[0]))?, from.integers()?);
+        let (lattice, [value_size, step, solid_nodes]) = (from.list(R::reals)?, from.integers()?);
+        let walls =
+            from.list(|from| Ok(WallRecord { name: from.text()?, links: from.reals()? }))?;
+        let bodies = from.list(|from| {
+            let (name, shape) = (from.text()?, from.reals()?);
+            let (position, rotation) = (from.reals()?, Rotation::from_quaternion(from.reals()?));
+            let mut pair = || io::Result::Ok([from.reals()?, from.reals()?]);
+            let now = Kinematics {
+                position,
+                rotation,
+                velocity: pair()?,
+                change: pair()?,
+                loads: [pair()?, pair()?],
+            };
+            Ok(BodyRecord { name, shape, now })
+        })?;
+        let accounts = from.list(|from| {
+            from.reals().map(|[source, level]| Account { source, level, gain: 0.0 })
+        })?;
+        Ok(Self { size, faces, lattice, value_size, step, solid_nodes, walls, bodies, accounts })
+    }
+
+    /// The first way in which this saved header does not fit a simulation's `own`.
+    pub fn difference(&self, own: &Self) -> Option<String> {
+        type Show = fn(&Header) -> String;
+        let aspects: [(&str, Show); 6] = [
+            ("lattice", |header| format!("D{}Q{}", header.size.len(), header.lattice.len())),
+            ("grid", |header| format!("{:?}", header.size)),
+            ("precision", |header| format!("f{}", header.value_size.saturating_mul(8))),
+            ("geometry", |header| {
+                let kind = |face: Face| {
+                    ["periodic", "free slip", "a wall", "open"]
+                        .get(header.faces[face as usize] as usize)
+                };
+                let faces = Face::ALL.iter().take(2 * header.size.len());
+                faces
+                    .map(|&face| format!("{face} {}", kind(face).unwrap_or(&"unknown")))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            }),
+            ("geometry", |header| {
+                format!(
+                    "the walls {:?}",
+                    header.walls.iter().map(|wall| &wall.name).collect::<Vec<_>>()
+                )
+            }),
+            ("geometry", |header| {
+                format!(
+                    "the bodies {:?}",
+                    header.bodies.iter().map(|body| &body.name).collect::<Vec<_>>()
+                )
+            }),
+        ];
+        if let Some((aspect, show)) = aspects.iter().find(|(_, show)| show(self) != show(own)) {
+            return Some(format!(
+                "it was saved with another {aspect}: {}, where this simulation has {}",
+                show(self),
+                show(own)
+            ));
+        } else if !is_close(self.lattice.as_flattened(), own.lattice.as_flattened(), |_| 1e-14) {
+            return Some("it was saved with another lattice, whose velocities, their order or their weights differ".into());
+        }
+        // q and the moments may differ in their last digits on another processor.
+        let walls = self
+            .walls
+            .iter()
+            .zip(&own.walls)
+            .filter(|(a, b)| !is_close(&a.links, &b.links, |size| 1e-9 * size.sqrt()));
+        let bodies = self
+            .bodies
+            .iter()
+            .zip(&own.bodies)
+            .filter(|(a, b)| !is_close(&a.shape, &b.shape, |size| 1e-9 * (1.0 + size)));
+        match walls.map(|(wall, _)| &wall.name).chain(bodies.map(|(body, _)| &body.name)).next() {
+            Some(name) => Some(format!(
+                "it was saved with another geometry: \"{name}\" had another shape or place"
+            )),
+            None if self.solid_nodes == own.solid_nodes => None,
+            None => Some(format!(
+                "it was saved with another geometry: {} solid nodes, where this simulation has {}",
+                self.solid_nodes, own.solid_nodes
+            )),
+        }
+    }
+}
+
+fn is_close(saved: &[f64], own: &[f64], tolerance: fn(f64) -> f64) -> bool {
+    saved.iter().zip(own).all(|(saved, own)| (saved - own).abs() <= tolerance(own.abs()))
+}

@@ -1,0 +1,114 @@
+//! Checkpoints. `docs/checkpoints.md` has the format.
+
+mod envelope;
+mod header;
+mod rows;
+mod words;
+
+use std::io::{self, BufReader, Write};
+use std::path::Path;
+
+use self::envelope::Sealer;
+use self::header::Header;
+use crate::simulation::Core;
+use crate::{Error, Result, Simulation};
+
+/// # Checkpoints
+impl<const D: usize> Simulation<D> {
+    /// Saves all that the next step reads. The file at `path` is replaced only once the new one is
+    /// whole and on the disk.
+    ///
+    /// # Errors
+    /// If the file cannot be written, or the run has failed. An older file is then left as it was.
+    pub fn save_checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
+        save(&self.core, path.as_ref())
+    }
+
+    /// Goes back to a saved state, also after a run has failed.
+    ///
+    /// Build the simulation as before, and then call this. The grid, lattice, precision and geometry
+    /// must be the same. The collision, the wall rules, the forces, the threads and the ranks may
+    /// differ.
+    ///
+    /// ```no_run
+    /// # use elibb::prelude::*;
+    /// let mut flow = Simulation::builder(D2Q9, [64; 2]).collision(Bgk::with_tau(1.0)).build()?;
+    /// if std::path::Path::new("run.elibb").exists() {
+    ///     flow.restore_checkpoint("run.elibb")?;
+    /// }
+    /// while flow.step() < 10_000 {
+    ///     flow.run(1000)?;
+    ///     flow.save_checkpoint("run.elibb")?;
+    /// }
+    /// # Ok::<(), elibb::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file is damaged or belongs to another simulation. This one is then left as it was.
+    pub fn restore_checkpoint(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let (core, path) = (&mut self.core, path.as_ref());
+        core.engine.workers.clone().enter(|| restore(core, path))
+    }
+}
+
+/// Rank 0 writes, and the others send it their rows one by one.
+fn save(core: &Core, path: &Path) -> Result<()> {
+    let (engine, team) = (&core.engine, &core.engine.team);
+    core.failure.clone().map_or(Ok(()), Err)?;
+    let header = Header::of(core).encode();
+    let mut file = team.agree(
+        (team.rank() == 0).then(|| Sealer::begin(path)).transpose().map_err(Error::io(path)),
+    )?;
+    let mut outcome = file.as_mut().map_or(Ok(()), |file| file.write_all(&header));
+    let ([_, ny, nz], mut buffer, mut bytes) = (engine.grid.size, Vec::new(), Vec::new());
+    for node in (0..ny * nz).map(|row| [0, row % ny, row / ny]) {
+        match (engine.row_of(node), &team.0, &file) {
+            (Some(row), ..) => rows::encode(engine, row, &mut buffer, &mut bytes),
+            (None, Some(transport), Some(_)) => {
+                bytes = transport.receive(engine.partition.owner(node))
+            }
+            _ => continue,
+        }
+        match (&mut file, &team.0) {
+            (Some(file), _) => outcome = outcome.and_then(|()| file.write_all(&bytes)),
+            (None, transport) => transport.iter().for_each(|transport| transport.send(0, &bytes)),
+        }
+    }
+    team.agree(outcome.and_then(|()| file.map_or(Ok(()), Sealer::seal)).map_err(Error::io(path)))
+}
+
+/// Nothing is changed until the whole file has passed its checks.
+fn restore(core: &mut Core, path: &Path) -> Result<()> {
+    let (team, own) = (core.engine.team.clone(), Header::of(core));
+    let mut file = BufReader::new(team.agree(envelope::open(path, team.rank() == 0))?);
+    let malformed = |error: io::Error| match error.kind() {
+        io::ErrorKind::UnexpectedEof => {
+            Error::file(path, "its contents do not follow the format", "use another checkpoint")
+        }
+        _ => Error::io(path)(error),
+    };
+    let saved = team.agree(Header::decode(&mut file).map_err(malformed))?;
+    if let Some(problem) = saved.difference(&own) {
+        return Err(Error::file(
+            path,
+            problem,
+            "build the simulation as it was when the checkpoint was saved",
+        ));
+    }
+    team.agree(rows::check(&core.engine, &mut file).map_err(malformed))?;
+
+    let Core { engine, bodies, .. } = core;
+    engine.step = saved.step;
+    bodies.list.iter_mut().zip(&saved.bodies).for_each(|(body, saved)| body.now = saved.now);
+    bodies.cut(engine);
+    let keeps_accounts = !saved.accounts.is_empty() && saved.accounts.len() == own.accounts.len();
+    let applied = engine
+        .relink(|_| true)
+        .and_then(|()| rows::apply(engine, &mut file, keeps_accounts).map_err(malformed));
+    core.failure = team.agree(applied).err();
+    match &mut core.engine.ledger {
+        Some(ledger) if keeps_accounts => ledger.accounts = saved.accounts,
+        _ => core.engine.reset_ledger(),
+    }
+    core.failure.clone().map_or(Ok(()), Err)
+}

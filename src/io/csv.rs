@@ -1,0 +1,118 @@
+use std::fs::File;
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use super::files::create_folders;
+use crate::{Error, Result};
+
+/// A table, written row by row. Each row is in the file as soon as it is added.
+///
+/// Numbers keep all their digits. Text is quoted where it has to be, and gets an apostrophe in front
+/// if a spreadsheet would run it as a formula.
+///
+/// ```no_run
+/// # use elibb::prelude::*;
+/// let mut table = Csv::create("out/drag.csv", &["time (s)", "drag (N)"])?;
+/// table.add(&[0.1, 2.5e-3])?;
+/// # Ok::<(), elibb::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Csv {
+    path: PathBuf,
+    file: File,
+    columns: usize,
+}
+
+fn cell(text: &str) -> String {
+    let is_formula =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    let text = if is_formula { format!("'{text}") } else { text.into() };
+    if text.contains([',', ';', '"', '\n', '\r', '\t']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
+}
+
+fn heading(columns: &[&str]) -> String {
+    columns.iter().map(|name| cell(name)).collect::<Vec<_>>().join(",")
+}
+
+impl Csv {
+    /// Starts a new file with these headings.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn create(path: impl AsRef<Path>, columns: &[&str]) -> Result<Self> {
+        let path = path.as_ref();
+        let file =
+            create_folders(path).and_then(|()| File::create(path)).map_err(Error::io(path))?;
+        let mut table = Self { path: path.into(), file, columns: columns.len() };
+        table.write(heading(columns)).map(|()| table)
+    }
+
+    /// Goes on with the table of an earlier run, if there is one.
+    ///
+    /// # Errors
+    /// If the file has other headings, or cannot be written.
+    pub fn resume(path: impl AsRef<Path>, columns: &[&str]) -> Result<Self> {
+        let path = path.as_ref();
+        let old = match std::fs::read(path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
+            other => other.map_err(Error::io(path))?,
+        };
+        if old.is_empty() {
+            return Self::create(path, columns);
+        }
+        let heading = heading(columns);
+        let rest = old
+            .strip_prefix("\u{feff}".as_bytes())
+            .unwrap_or(&old)
+            .strip_prefix(heading.as_bytes());
+        if !matches!(rest, Some([] | [b'\n' | b'\r', ..])) {
+            return Err(Error::file(
+                path,
+                format!("it does not start with the headings {heading} in UTF-8"),
+                "move it away, or create the table anew",
+            ));
+        }
+        let file = File::options().append(true).open(path).map_err(Error::io(path))?;
+        let mut table = Self { path: path.into(), file, columns: columns.len() };
+        if !old.ends_with(b"\n") {
+            table.write(String::new())?;
+        }
+        Ok(table)
+    }
+
+    /// Adds a row of numbers.
+    ///
+    /// # Errors
+    /// If it does not have one for each column, or the file cannot be written.
+    pub fn add(&mut self, numbers: &[f64]) -> Result<()> {
+        self.add_labelled(&[], numbers)
+    }
+
+    /// Adds a row that starts with text.
+    ///
+    /// # Errors
+    /// As for [`add`](Self::add).
+    pub fn add_labelled(&mut self, labels: &[&str], numbers: &[f64]) -> Result<()> {
+        let cells: Vec<_> = labels
+            .iter()
+            .map(|label| cell(label))
+            .chain(numbers.iter().map(|number| format!("{number:?}")))
+            .collect();
+        if cells.len() != self.columns {
+            return Err(Error::parameter(
+                "the length of the row",
+                cells.len() as f64,
+                format!("{}, like the headings", self.columns),
+            ));
+        }
+        self.write(cells.join(","))
+    }
+
+    fn write(&mut self, line: String) -> Result<()> {
+        self.file.write_all((line + "\n").as_bytes()).map_err(Error::io(&self.path))
+    }
+}

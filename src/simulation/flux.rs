@@ -1,0 +1,85 @@
+//! Flow through planes and through porous media.
+
+use super::Simulation;
+use crate::error::require;
+use crate::geometry::Axis;
+use crate::lattice::CS2;
+use crate::{Error, Result};
+
+impl<const D: usize> Simulation<D> {
+    /// The mass that passes in a step through the plane across `axis` at this `position`. At ρ = 1
+    /// it is the volume flux too.
+    ///
+    /// # Errors
+    /// If the plane is outside the box.
+    pub fn flux(&self, axis: Axis, position: f64) -> Result<f64> {
+        let (axis, length) = self.along(axis)?;
+        require(
+            (0.0..=length).contains(&position),
+            "the plane's position",
+            position,
+            &format!("from 0 to {length}"),
+        )?;
+        let (grid, statics) = (&self.core.engine.grid, self.core.engine.physics.statics);
+        let periodic = grid.is_periodic(axis);
+        let plane = if periodic { position } else { position.clamp(0.5, length - 0.5) };
+        let images: &[f64] = if periodic { &[-length, 0.0, length] } else { &[0.0] };
+        let [flux] = self.sum(|fluid| {
+            let share = |image: &f64| (1.0 - (fluid.position[axis] + image - plane).abs()).max(0.0);
+            [images.iter().map(share).sum::<f64>()
+                * statics.inertia(fluid.pressure / CS2)
+                * fluid.velocity[axis]]
+        });
+        Ok(flux)
+    }
+
+    /// Darcy's permeability along `axis`, in square cells, once the flow is steady: μ times the
+    /// [mean velocity](Self::mean_velocity), over what drives it.
+    ///
+    /// That is the body force, and along an axis with open faces also the drop in pressure from the
+    /// first layer of nodes to the last.
+    ///
+    /// # Errors
+    /// If nothing drives the flow along this axis.
+    pub fn permeability(&self, axis: Axis) -> Result<f64> {
+        let ((axis, length), engine) = (self.along(axis)?, &self.core.engine);
+        let [momentum, force, nodes, first, first_nodes, last, last_nodes] = self.sum(|fluid| {
+            let node = crate::geometry::vector::lift(fluid.position).map(|x| x as usize);
+            let acceleration =
+                engine.row_of(node).map_or(0.0, |row| engine.acceleration(row, node[0])[axis]);
+            let inertia = engine.physics.statics.inertia(fluid.pressure / CS2);
+            let [first, last] =
+                [0.5, length - 0.5].map(|layer| f64::from(fluid.position[axis] == layer));
+            [
+                inertia * fluid.velocity[axis],
+                inertia * acceleration,
+                1.0,
+                first * fluid.pressure,
+                first,
+                last * fluid.pressure,
+                last,
+            ]
+        });
+        let is_open =
+            !engine.grid.is_periodic(axis) && length > 1.0 && first_nodes * last_nodes > 0.0;
+        let drop =
+            if is_open { (first / first_nodes - last / last_nodes) / (length - 1.0) } else { 0.0 };
+        let (driving, volume) =
+            (force / nodes + drop, self.size().iter().product::<usize>() as f64);
+        if driving == 0.0 {
+            let fix =
+                "give the builder an acceleration along it, or two pressure faces, and run it";
+            return Err(Error::setup("nothing drives the flow along this axis", fix));
+        }
+        Ok(self.viscosity() * momentum / volume / driving)
+    }
+
+    /// The axis as an index, and the box's length along it.
+    fn along(&self, axis: Axis) -> Result<(usize, f64)> {
+        let length = self.size().get(axis as usize).map(|&n| n as f64);
+        Ok((
+            axis as usize,
+            length.ok_or_else(|| Error::setup("a plane flow has no z axis", "use x or y"))?,
+        ))
+    }
+}

@@ -1,0 +1,182 @@
+//! The fields that a simulation gives.
+
+use std::array::from_fn;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::field::Outline;
+use super::vorticity::Velocities;
+use super::{Core, Field, Simulation};
+use crate::geometry::vector::lower;
+use crate::lattice::CS2;
+
+/// What can be read at each node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Observable {
+    Density,
+    Pressure,
+    Velocity,
+    Vorticity,
+    Stress,
+}
+
+impl Observable {
+    /// The numbers at each node. Vectors and tensors are those of three dimensions.
+    pub fn width(self) -> usize {
+        match self {
+            Self::Density | Self::Pressure => 1,
+            Self::Velocity | Self::Vorticity => 3,
+            Self::Stress => 9,
+        }
+    }
+}
+
+/// # Fields
+///
+/// Each is a copy for the whole box, which on a cluster every rank gets.
+impl<const D: usize> Simulation<D> {
+    /// The density ρ.
+    pub fn density(&self) -> Field<f64, D> {
+        self.field(Observable::Density, |value| value[0])
+    }
+
+    /// The pressure above ambient, cs² (ρ − 1).
+    pub fn pressure(&self) -> Field<f64, D> {
+        self.field(Observable::Pressure, |value| value[0])
+    }
+
+    /// The velocity, with half a step of any body force.
+    pub fn velocity(&self) -> Field<[f64; D], D> {
+        self.field(Observable::Velocity, |value| from_fn(|axis| value[axis]))
+    }
+
+    /// The curl of the velocity, by differences that use a wall's place and velocity next to it. In two
+    /// dimensions it is the third [component](Field::component).
+    pub fn vorticity(&self) -> Field<[f64; 3], D> {
+        self.field(Observable::Vorticity, |value| from_fn(|axis| value[axis]))
+    }
+
+    /// The viscous stress μ (∇u + ∇uᵀ), from each node's own populations.
+    pub fn stress(&self) -> Field<[[f64; D]; D], D> {
+        self.field(Observable::Stress, |value| from_fn(|a| from_fn(|b| value[3 * a + b])))
+    }
+
+    fn field<T>(&self, observable: Observable, pick: impl Fn(&[f64]) -> T) -> Field<T, D> {
+        let values = self.core.join(self.core.own_field(observable), observable.width());
+        Field {
+            values: values.chunks_exact(observable.width()).map(pick).collect(),
+            outline: Arc::new(self.outline()),
+        }
+    }
+
+    fn outline(&self) -> Outline<D> {
+        let (engine, mut solid, mut crossings) = (&self.core.engine, Vec::new(), Vec::new());
+        for (row, cuts) in engine.cuts.iter().enumerate() {
+            solid.extend((0..engine.grid.size[0]).map(|x| f64::from(cuts.solid.contains(x))));
+            for cut in &cuts.cuts {
+                let step = engine.stencil().steps[usize::from(cut.outgoing)];
+                let mut axes = (0..D).filter(|&axis| step[axis] != 0);
+                if let (Some(axis), None) = (axes.next(), axes.next()) {
+                    let [x, y, z] = engine.node(row, cut.x as usize).map(|n| n as f64);
+                    crossings.push([x, y, z, axis as f64, step[axis].into(), cut.q]);
+                }
+            }
+        }
+        let mut walls = BTreeMap::new();
+        for [x, y, z, axis, step, q] in engine.team.pool(crossings) {
+            let (mut node, axis) = (lower([x, y, z].map(|n| n as usize)), axis as usize);
+            if step > 0.0 {
+                walls.insert((node, axis), q);
+            } else if node[axis] > 0 {
+                node[axis] -= 1;
+                walls.entry((node, axis)).or_insert(1.0 - q);
+            }
+        }
+        let solid = self.core.join(solid, 1).into_iter().map(|flag| flag > 0.0).collect();
+        Outline { size: self.size(), solid, walls }
+    }
+}
+
+/// Reads an observable row by row.
+pub(crate) struct Reader<'a> {
+    core: &'a Core,
+    observable: Observable,
+    velocities: Option<Velocities>,
+}
+
+impl Reader<'_> {
+    /// Fills `values` for every node of a row.
+    pub fn read(&self, row: usize, buffer: &mut Vec<f64>, values: &mut [f64]) {
+        let Self { core, observable, velocities } = self;
+        values.fill(if *observable == Observable::Density { 1.0 } else { 0.0 });
+        if let Some(velocities) = velocities {
+            for x in core.engine.cuts[row].solid.gaps(0..core.engine.grid.size[0]).flatten() {
+                values[3 * x..][..3].copy_from_slice(&velocities.curl(core, row, x));
+            }
+        } else if *observable == Observable::Stress {
+            core.read_stress(row, buffer, values);
+        } else {
+            core.each_flow(row, buffer, |x, flow| match observable {
+                Observable::Density => values[x] += flow.excess,
+                Observable::Pressure => values[x] = CS2 * flow.excess,
+                _ => values[3 * x..][..3].copy_from_slice(&flow.u),
+            });
+        }
+    }
+}
+
+impl Core {
+    /// All ranks must ask for it together.
+    pub(crate) fn reader(&self, observable: Observable) -> Reader<'_> {
+        let velocities = (observable == Observable::Vorticity).then(|| Velocities::new(self));
+        Reader { core: self, observable, velocities }
+    }
+
+    /// The values in this rank's rows.
+    pub(super) fn own_field(&self, observable: Observable) -> Vec<f64> {
+        let (reader, row_length) =
+            (self.reader(observable), observable.width() * self.engine.grid.size[0]);
+        let mut values = vec![0.0; row_length * self.engine.cuts.len()];
+        let rows = values.par_chunks_mut(row_length).enumerate();
+        self.engine.workers.enter(|| {
+            rows.for_each_init(Vec::new, |buffer, (row, values)| reader.read(row, buffer, values))
+        });
+        values
+    }
+
+    /// The whole box, from each rank's `own` rows with `width` values for each node.
+    fn join(&self, own: Vec<f64>, width: usize) -> Vec<f64> {
+        let (engine, [nx, ny, nz]) = (&self.engine, self.engine.grid.size);
+        if engine.team.ranks() == 1 {
+            return own;
+        }
+        let blocks = engine.team.gather(own);
+        let mut rows: Vec<_> = blocks.iter().map(|block| block.chunks_exact(nx * width)).collect();
+        let next_row = |row| rows[engine.partition.owner([0, row % ny, row / ny])].next();
+        (0..ny * nz).filter_map(next_row).flatten().copied().collect()
+    }
+
+    /// The stress is minus the mean of the non-equilibrium flux before and after collision. That
+    /// holds for any operator, with any rates and any force.
+    fn read_stress(&self, row: usize, before: &mut Vec<f64>, values: &mut [f64]) {
+        let (engine, statics) = (&self.engine, &self.engine.physics.statics);
+        let q = statics.stencil.q;
+        for fluid in engine.cuts[row].solid.gaps(0..engine.grid.size[0]) {
+            before.clear();
+            engine.read(row, fluid.clone(), before);
+            let mut after = before.clone();
+            engine.collide(&mut after, fluid.clone().map(|x| engine.acceleration(row, x)));
+            for (x, (before, after)) in fluid.zip(before.chunks_exact(q).zip(after.chunks_exact(q)))
+            {
+                let flow = statics.flow(before, engine.acceleration(row, x));
+                let flux = statics.non_equilibrium_flux(|i| 0.5 * (before[i] + after[i]), flow);
+                values[9 * x..][..9]
+                    .iter_mut()
+                    .zip(flux.as_flattened())
+                    .for_each(|(stress, flux)| *stress = 0.0 - flux);
+            }
+        }
+    }
+}
