@@ -27,9 +27,15 @@ pub struct Shared {
     /// none, viscosity or parabolic
     #[arg(long, global = true, default_value_t)]
     pub correction: Correction,
+    /// Keep links of small q stable as τ nears 0.5
+    #[arg(long, global = true)]
+    pub guard: bool,
     /// The collision; TRT has Λ = 3/16
     #[arg(long, global = true, default_value = "trt")]
     pub collision: CollisionName,
+    /// Smagorinsky's constant, for large-eddy simulation with the recursive collision
+    #[arg(long, global = true, value_name = "C")]
+    pub les: Option<f64>,
     /// The lattice [default: d2q9, or d3q19 where the case needs three dimensions]
     #[arg(long, global = true, ignore_case = true)]
     pub lattice: Option<LatticeName>,
@@ -53,7 +59,7 @@ pub struct Shared {
     pub json: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum CollisionName {
     Trt,
     Bgk,
@@ -91,7 +97,7 @@ pub enum Variant {
     Duct,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum RefillName {
     Lir,
     None,
@@ -218,6 +224,19 @@ pub enum Case {
         #[arg(long, default_value_t = 15.0)]
         diameter: f64,
     },
+    /// A cylinder, or a sphere on a lattice of three dimensions, at a high Reynolds number
+    #[command(allow_negative_numbers = true)]
+    Wake {
+        /// The Reynolds number
+        #[arg(long, default_value_t = 1000.0)]
+        re: f64,
+        /// Nodes across the obstacle
+        #[arg(long, default_value_t = 20.0)]
+        diameter: f64,
+        /// The length of the run
+        #[arg(long, default_value_t = 60_000)]
+        steps: u64,
+    },
     /// Speed, in millions of fluid node updates per second
     #[command(allow_negative_numbers = true)]
     Throughput {
@@ -231,4 +250,17 @@ pub enum Case {
         #[arg(long, default_value_t = 2.0)]
         seconds: f64,
     },
+    /// Every experiment of the paper, as SVG and CSV. Run it again to go on after an interruption
+    Paper {
+        /// Use small sizes
+        #[arg(long)]
+        quick: bool,
+    },
+    /// The lowest τ that each scheme, estimate and collision survives
+    Stability,
+}
+
+/// What a choice is called on the command line.
+pub fn name_of(choice: impl ValueEnum) -> String {
+    choice.to_possible_value().map_or_else(String::new, |value| value.get_name().into())
 }

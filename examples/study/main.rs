@@ -1,24 +1,32 @@
 //! Runs the flows of `elibb::cases` from the command line. Try `--help`.
 
+mod campaign;
 mod flags;
 mod models;
+mod paper;
 mod ranks;
 mod report;
+mod stability;
 mod studies;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::flags::Case;
+
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 fn main() -> ExitCode {
     let flags = flags::Flags::parse();
     let ranks = ranks::Ranks::join();
-    let outcome = ranks
-        .as_ref()
-        .map_err(|error| error.clone().into())
-        .and_then(|ranks| studies::run(&flags, ranks));
+    let outcome =
+        ranks.as_ref().map_err(|error| error.clone().into()).and_then(|ranks| match flags.case {
+            Case::Paper { .. } | Case::Stability if !ranks.is_first() => Ok(()),
+            Case::Paper { quick } => paper::run(&flags.shared, quick),
+            Case::Stability => stability::run(&flags.shared),
+            _ => studies::run(&flags, ranks),
+        });
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

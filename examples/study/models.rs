@@ -1,12 +1,13 @@
 //! From flags to a compiled kernel and a wall rule.
 
-use elibb::cases::Method;
+use elibb::cases::{Jeffery, Method};
 use elibb::lattice::{Equilibrium, SupportsOrder};
 use elibb::prelude::*;
 use elibb::simd::Precision;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::flags::{CollisionName, LatticeName, PrecisionName, Shared};
+use crate::Outcome;
+use crate::flags::{CollisionName, LatticeName, PrecisionName, RefillName, Shared};
 use crate::ranks::Ranks;
 
 /// A method in the dimensions of the chosen lattice.
@@ -22,38 +23,42 @@ pub struct Needs {
     pub incompressible: bool,
 }
 
-pub fn method(flags: &Shared, needs: Needs, ranks: &Ranks, bar: &ProgressBar) -> AnyMethod {
+pub fn method(
+    flags: &Shared,
+    needs: Needs,
+    ranks: &Ranks,
+    bar: &ProgressBar,
+) -> Outcome<AnyMethod> {
     let (tau, incompressible) = (flags.tau.unwrap_or(needs.tau), needs.incompressible);
-    match flags.lattice.unwrap_or(needs.lattice) {
-        LatticeName::D2q9 => AnyMethod::Plane(ranks.share(with_walls(
-            model(flags, D2Q9, incompressible, tau),
-            flags,
-            bar,
-        ))),
-        LatticeName::D3q19 => AnyMethod::Space(ranks.share(with_walls(
-            model(flags, D3Q19, incompressible, tau),
-            flags,
-            bar,
-        ))),
-        LatticeName::D3q27 => AnyMethod::Space(ranks.share(with_walls(
-            model(flags, D3Q27, incompressible, tau),
-            flags,
-            bar,
-        ))),
-    }
+    let space = |model| AnyMethod::Space(ranks.share(with_walls(model, flags, bar)));
+    Ok(match flags.lattice.unwrap_or(needs.lattice) {
+        LatticeName::D2q9 => {
+            let model = model(flags, D2Q9, incompressible, tau)?;
+            AnyMethod::Plane(ranks.share(with_walls(model, flags, bar)))
+        }
+        LatticeName::D3q19 => space(model(flags, D3Q19, incompressible, tau)?),
+        LatticeName::D3q27 => space(model(flags, D3Q27, incompressible, tau)?),
+    })
 }
 
-pub fn model<L, const D: usize, const Q: usize>(
+fn model<L, const D: usize, const Q: usize>(
     flags: &Shared,
     lattice: L,
     incompressible: bool,
     tau: f64,
-) -> Model<D>
+) -> Outcome<Model<D>>
 where
     L: Lattice<D, Q> + SupportsOrder<U4>,
 {
     let collision = flags.collision;
-    match (flags.precision, incompressible) {
+    if let Some(constant) = flags.les {
+        // Each combination is a kernel to compile, so there is one.
+        if collision != CollisionName::Recursive || flags.precision != PrecisionName::F64 {
+            return Err("--les takes --collision recursive, in f64".into());
+        }
+        return Ok(Model::new(lattice, Smagorinsky::new(Recursive::with_tau(tau), constant)));
+    }
+    Ok(match (flags.precision, incompressible) {
         (PrecisionName::F64, false) => {
             compose::<f64, L, D, Q>(collision, lattice, SecondOrder, tau)
         }
@@ -66,7 +71,7 @@ where
         (PrecisionName::F32, true) => {
             compose::<f32, L, D, Q>(collision, lattice, Incompressible, tau)
         }
-    }
+    })
 }
 
 pub fn compose<P: Precision, L, const D: usize, const Q: usize>(
@@ -92,7 +97,11 @@ where
 }
 
 fn with_walls<const D: usize>(model: Model<D>, flags: &Shared, bar: &ProgressBar) -> Method<D> {
-    let wall = flags.wall.with_estimate(flags.neq).with_correction(flags.correction);
+    let wall = flags
+        .wall
+        .with_estimate(flags.neq)
+        .with_correction(flags.correction)
+        .with_guard(flags.guard);
     let bar = bar.clone();
     let method =
         Method::new(model, wall).conserve_mass(flags.conserve_mass).progress(move |done, total| {
@@ -112,4 +121,12 @@ fn with_walls<const D: usize>(model: Model<D>, flags: &Shared, bar: &ProgressBar
 pub fn progress_bar() -> ProgressBar {
     let style = ProgressStyle::with_template("{spinner} step {pos}");
     ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
+}
+
+pub fn refilled(case: Jeffery, refill: RefillName) -> Jeffery {
+    match refill {
+        RefillName::Lir => case,
+        RefillName::None => case.refill(NoRefill),
+        RefillName::Equilibrium => case.refill(EquilibriumRefill),
+    }
 }

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use elibb::cases::{
     Array, Cavity, Couette, Jeffery, Method, SchaeferTurek, Settling, Slit, TaylorCouette,
-    Throughput, Tunnel,
+    Throughput, Tunnel, Wake,
 };
 use elibb::prelude::*;
 use serde_json::{Value, json};
 
 use crate::Outcome;
-use crate::flags::{Case, Flags, LatticeName, Load, RefillName, Variant};
+use crate::flags::{Case, Flags, LatticeName, Load, Variant};
 use crate::models::{self, AnyMethod, Needs};
 use crate::ranks::Ranks;
 use crate::report::publish;
@@ -18,7 +18,7 @@ use crate::report::publish;
 pub fn run(Flags { case, shared }: &Flags, ranks: &Ranks) -> Outcome<()> {
     let bar =
         if ranks.is_first() { models::progress_bar() } else { indicatif::ProgressBar::hidden() };
-    match models::method(shared, needs(case), ranks, &bar) {
+    match models::method(shared, needs(case), ranks, &bar)? {
         AnyMethod::Plane(method) => {
             let outcome = solve(case, &method);
             bar.finish_and_clear();
@@ -45,6 +45,7 @@ fn needs(case: &Case) -> Needs {
         }
         Case::Cavity { size, re } => (false, Cavity::new(size, re).tau()),
         Case::Mesh { .. } => (true, 0.8),
+        Case::Wake { re, diameter, steps } => (false, Wake::new(diameter, re, steps).tau()),
         Case::Jeffery { .. } => (false, 1.0),
         Case::Settling { re, diameter } => (true, Settling::new(re, diameter).tau()),
         Case::Throughput { case, .. } => (case == Load::Spheres, 1.0 / 1.4),
@@ -134,19 +135,21 @@ fn solve<const D: usize>(case: &Case, method: &Method<D>) -> Outcome<(Value, Sim
         }
         Case::Mesh { .. } => return Err("a mesh needs three dimensions; use d3q19 or d3q27".into()),
         Case::Jeffery { radius, re, refill, solid } => {
-            let case = Jeffery::new(radius, re).solid(solid);
-            let case = match refill {
-                RefillName::Lir => case,
-                RefillName::None => case.refill(NoRefill),
-                RefillName::Equilibrium => case.refill(EquilibriumRefill),
-            };
-            let report = case.run(method)?;
+            let report =
+                models::refilled(Jeffery::new(radius, re).solid(solid), refill).run(method)?;
             (json!({ "period_ratio": report.period_ratio, "tsf": report.noise.mean }), report.flow)
         }
         Case::Settling { re, diameter } => {
             let report = Settling::new(re, diameter).run(method)?;
             let gap = report.path.last().map(|[_, gap, _]| gap);
             (json!({ "max_speed": report.greatest_speed, "final_gap": gap }), report.flow)
+        }
+        Case::Wake { re, diameter, steps } => {
+            let report = Wake::new(diameter, re, steps).run(method)?;
+            (json!({ "cd": report.drag, "periods": report.periods }), report.flow)
+        }
+        Case::Paper { .. } | Case::Stability => {
+            unreachable!("they are many flows, which `main` runs")
         }
         Case::Throughput { case, size, seconds } => {
             let case = if case == Load::Spheres {

@@ -2,7 +2,9 @@
 
 use std::cell::OnceCell;
 
+use crate::collision::Family;
 use crate::lattice::{Flow, Statics};
+use crate::simd::Lanes;
 
 /// The fluid's constants.
 #[derive(Clone, Copy, Debug)]
@@ -10,6 +12,8 @@ pub struct Physics {
     pub statics: Statics,
     pub tau: f64,
     pub odd_tau: f64,
+    /// The collision's column in the stability map, if it has one.
+    pub family: Option<Family>,
 }
 
 /// What stays the same on a cut link from step to step.
@@ -51,17 +55,39 @@ pub struct Linear {
 }
 
 impl Linear {
+    /// The rule under which f_i keeps this `share` of its last value.
+    pub(super) fn keeping(self, share: f64) -> Self {
+        let rest = |factor: f64| (1.0 - share) * factor;
+        Self {
+            before: [rest(self.before[0]), rest(self.before[1]) + share],
+            after: self.after.map(rest),
+            equilibrium: self.equilibrium.map(rest),
+            excess: rest(self.excess),
+            constant: rest(self.constant),
+        }
+    }
+
     /// The share of the populations before collision, which the collision overwrites.
     #[inline(always)]
     pub(crate) fn early(&self, before: [f64; 2]) -> f64 {
-        self.before[0] * before[0] + self.before[1] * before[1] + self.constant
+        self.constant.add_scaled(before[0], self.before[0]).add_scaled(before[1], self.before[1])
     }
 
-    /// The rest.
+    /// Adds the rest to the `early` share.
     #[inline(always)]
-    pub(crate) fn late(&self, after: [f64; 2], equilibrium: [f64; 2], excess: f64) -> f64 {
-        (self.after[0] * after[0] + self.after[1] * after[1] + self.excess * excess)
-            + (self.equilibrium[0] * equilibrium[0] + self.equilibrium[1] * equilibrium[1])
+    pub(crate) fn late(
+        &self,
+        early: f64,
+        after: [f64; 2],
+        equilibrium: [f64; 2],
+        excess: f64,
+    ) -> f64 {
+        let sum = early
+            .add_scaled(excess, self.excess)
+            .add_scaled(after[0], self.after[0])
+            .add_scaled(after[1], self.after[1]);
+        sum.add_scaled(equilibrium[1], self.equilibrium[1])
+            .add_scaled(equilibrium[0], self.equilibrium[0])
     }
 }
 
@@ -187,8 +213,8 @@ impl Link<'_> {
     pub(super) fn evaluate(&self, rule: &Linear, upstream: f64) -> f64 {
         let (node, i, o) = (self.node, self.incoming(), self.outgoing());
         let equilibrium = self.statics().equilibrium_parts(i, node.flow);
-        rule.early([node.before[o], node.before[i]])
-            + rule.late([node.after[o], node.after[i]], equilibrium, node.flow.excess)
+        let early = rule.early([node.before[o], node.before[i]]);
+        rule.late(early, [node.after[o], node.after[i]], equilibrium, node.flow.excess)
             + (1.0 - upstream) * self.weight(i)
     }
 }

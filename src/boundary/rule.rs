@@ -2,7 +2,8 @@
 //!
 //! f_i(F, t+1) = a1 (f*_o(FF) + m) + a2 (f*_o + m) + a3 f*_i + a4 W + a5 W*
 
-use super::{Boundary, Coefficients, Exposure, Linear, Link, Physics, Sample, Site, stability};
+use super::stability::Setting;
+use super::{Boundary, Coefficients, Exposure, Linear, Link, Physics, Sample, Scheme, Site};
 use crate::error::require;
 use crate::lattice::{CS2, Flow};
 use crate::{Error, Result};
@@ -44,6 +45,15 @@ pub trait LinkScheme: Send + Sync + 'static {
         Self: Sized,
     {
         LinkRule::plain(self).with_correction(correction)
+    }
+
+    /// Switches on the guard, which keeps links of small q stable as τ nears ½. See
+    /// [`LinkRule::with_guard`].
+    fn with_guard(self, guard: bool) -> LinkRule<Self>
+    where
+        Self: Sized,
+    {
+        LinkRule::plain(self).with_guard(guard)
     }
 }
 
@@ -88,17 +98,23 @@ pub enum Correction {
     Parabolic,
 }
 
-/// A [`LinkScheme`] with its [`Estimate`] and [`Correction`].
+/// A [`LinkScheme`] with its [`Estimate`], its [`Correction`] and its guard.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LinkRule<S> {
     scheme: S,
     estimate: Estimate,
     correction: Correction,
+    guard: bool,
 }
 
 impl<S> LinkRule<S> {
     fn plain(scheme: S) -> Self {
-        Self { scheme, estimate: Estimate::default(), correction: Correction::default() }
+        Self {
+            scheme,
+            estimate: Estimate::default(),
+            correction: Correction::default(),
+            guard: false,
+        }
     }
 
     /// Chooses how the wall's non-equilibrium is estimated.
@@ -112,6 +128,17 @@ impl<S> LinkRule<S> {
     pub fn with_correction(self, correction: Correction) -> Self {
         Self { correction, ..self }
     }
+
+    /// Switches on the guard, which keeps links of small q stable as τ nears ½.
+    ///
+    /// The wall's population is made from values that are a step old, and that lag feeds sound
+    /// waves. The guard damps them: f_i moves only a part of the way from its last value to the
+    /// rule's. A steady flow stays as it is, an unsteady one stays of second order, and it costs
+    /// no time.
+    #[must_use]
+    pub fn with_guard(self, guard: bool) -> Self {
+        Self { guard, ..self }
+    }
 }
 
 impl<S: LinkScheme> LinkRule<S> {
@@ -122,7 +149,8 @@ impl<S: LinkScheme> LinkRule<S> {
     }
 
     fn erased(&self) -> AnyRule<'_> {
-        AnyRule { scheme: &self.scheme, estimate: self.estimate, correction: self.correction }
+        let Self { estimate, correction, guard, .. } = *self;
+        AnyRule { scheme: &self.scheme, estimate, correction, guard }
     }
 }
 
@@ -142,6 +170,18 @@ impl AnyRule<'_> {
         } else {
             coefficients
         }
+    }
+
+    /// The share of its last value that f_i keeps.
+    fn kept(&self, coefficients: &Coefficients) -> f64 {
+        /// Below 0.55, a flat wall at τ = 0.505 still amplifies sound.
+        const STRENGTH: f64 = 0.75;
+        let lagging = coefficients.weight(Sample::Wall) + coefficients.weight(Sample::LateUpstream);
+        if self.guard { STRENGTH * lagging.clamp(0.0, 1.0) } else { 0.0 }
+    }
+
+    fn upstream(&self, coefficients: &Coefficients) -> f64 {
+        coefficients.weight(Sample::Upstream) * (1.0 - self.kept(coefficients))
     }
 
     /// All of the rule but the upstream sample and a regularized estimate.
@@ -183,6 +223,7 @@ impl AnyRule<'_> {
             excess: (a4 + a5) * w + statics.compressibility * driven,
             constant: driven,
         }
+        .keeping(self.kept(coefficients))
     }
 
     fn regularizes(&self, coefficients: &Coefficients) -> bool {
@@ -197,11 +238,12 @@ impl AnyRule<'_> {
     fn reflect(&self, link: &Link<'_>) -> f64 {
         let coefficients = self.coefficients(link.site);
         let linear = self.fold(&coefficients, link.site, link.physics());
-        let mut incoming = link.evaluate(&linear, coefficients.weight(Sample::Upstream));
+        let mut incoming = link.evaluate(&linear, self.upstream(&coefficients));
         if self.regularizes(&coefficients) {
             let [.., a4, a5] = coefficients.to_array();
             let non_equilibrium = link.regularized(link.incoming(), link.wall_velocity());
-            incoming += (a4 + a5 * (1.0 - 1.0 / link.tau())) * non_equilibrium;
+            let weight = (a4 + a5 * (1.0 - 1.0 / link.tau())) * (1.0 - self.kept(&coefficients));
+            incoming += weight * non_equilibrium;
         }
         incoming
     }
@@ -226,7 +268,12 @@ impl AnyRule<'_> {
     }
 
     fn instability(&self, exposure: &Exposure) -> Option<String> {
-        stability::warning(self.scheme, self.estimate, self.correction, exposure)
+        let same = |known: &&Scheme| {
+            [0.3, 0.7].iter().all(|&q| known.coefficients(q) == self.scheme.coefficients(q))
+        };
+        let Self { estimate, correction, guard, .. } = *self;
+        Setting { scheme: *Scheme::ALL.iter().find(same)?, estimate, correction, guard }
+            .warning(exposure)
     }
 }
 
@@ -238,7 +285,7 @@ macro_rules! boundary {
                 $rule.reflect(link)
             }
             fn upstream(&$this, q: f64) -> f64 {
-                $rule.scheme.coefficients(q).weight(Sample::Upstream)
+                $rule.upstream(&$rule.scheme.coefficients(q))
             }
             fn check(&$this) -> Result<()> {
                 $rule.check()

@@ -23,9 +23,11 @@ mod method;
 mod schaefer_turek;
 mod settling;
 mod slit;
+mod stability;
 mod taylor_couette;
 mod throughput;
 mod tunnel;
+mod wake;
 
 pub use array::{Array, ArrayReport};
 pub use cavity::{Cavity, CavityReport};
@@ -35,9 +37,11 @@ pub use method::Method;
 pub use schaefer_turek::{SchaeferTurek, SchaeferTurekReport};
 pub use settling::{Settling, SettlingReport};
 pub use slit::Slit;
+pub use stability::Stability;
 pub use taylor_couette::{TaylorCouette, TaylorCouetteReport};
 pub use throughput::{Throughput, ThroughputReport};
 pub use tunnel::{Tunnel, TunnelReport};
+pub use wake::{Wake, WakeReport};
 
 use crate::Simulation;
 use crate::geometry::vector::{Vector, dot, lift, lower, sub};

@@ -1,4 +1,4 @@
-use super::{Collision, Node, tau_of};
+use super::{Collision, Family, Internal, Node, tau_of};
 use crate::lattice::Lattice;
 use crate::simd::Lanes;
 
@@ -23,6 +23,10 @@ impl Bgk {
 impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for Bgk {
     fn tau(&self) -> f64 {
         self.tau
+    }
+
+    fn family(&self, _: Internal) -> Option<Family> {
+        Some(Family::Bgk)
     }
 
     #[inline(always)]

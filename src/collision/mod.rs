@@ -78,6 +78,11 @@ pub trait Collision<L: Lattice<D, Q>, const D: usize, const Q: usize>:
         Ok(())
     }
 
+    #[doc(hidden)]
+    fn family(&self, _: Internal) -> Option<Family> {
+        None
+    }
+
     /// With C the collision, Guo's scheme is f* = C(f + S/2) + S/2, whatever C's rates are.
     #[doc(hidden)]
     #[inline(always)]
@@ -85,6 +90,19 @@ pub trait Collision<L: Lattice<D, Q>, const D: usize, const Q: usize>:
         node.state(key).plus_half_source(self.collide(node))
     }
 }
+
+/// The collisions that the stability map covers.
+mod family {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Family {
+        Bgk,
+        Trt,
+        Mrt,
+        Regularized,
+        Recursive,
+    }
+}
+pub(crate) use family::Family;
 
 fn tau_of(viscosity: f64) -> f64 {
     viscosity / CS2 + 0.5

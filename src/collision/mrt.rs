@@ -1,5 +1,5 @@
 use super::node::both;
-use super::{Collision, Composition, Internal, Node, NodeState, tau_of};
+use super::{Collision, Composition, Family, Internal, Node, NodeState, tau_of};
 use crate::error::require;
 use crate::lattice::{FromMoments, Lattice, MAX_Q, Matrix, MomentKind, Tables, ToMoments};
 use crate::simd::{Lanes, unroll, zeros};
@@ -116,6 +116,10 @@ impl Mrt {
 impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for Mrt {
     fn tau(&self) -> f64 {
         self.tau
+    }
+
+    fn family(&self, _: Internal) -> Option<Family> {
+        Some(Family::Mrt)
     }
 
     fn odd_tau(&self) -> f64 {

@@ -3,7 +3,7 @@ use std::marker::PhantomData;
 use typenum::Unsigned;
 
 use super::node::both;
-use super::{Collision, Composition, Internal, Node, NodeState, regularized, tau_of};
+use super::{Collision, Composition, Family, Internal, Node, NodeState, regularized, tau_of};
 use crate::lattice::{Carriers, Lattice, Matrix, SupportsOrder, Tables, U4};
 use crate::simd::{Lanes, unroll};
 
@@ -43,6 +43,10 @@ where
 
     fn tau(&self) -> f64 {
         self.tau
+    }
+
+    fn family(&self, _: Internal) -> Option<Family> {
+        Some(Family::Recursive)
     }
 
     fn odd_tau(&self) -> f64 {

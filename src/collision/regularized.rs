@@ -1,5 +1,5 @@
 use super::node::both;
-use super::{Collision, Composition, Internal, Node, NodeState, tau_of};
+use super::{Collision, Composition, Family, Internal, Node, NodeState, tau_of};
 use crate::lattice::{Lattice, PAIRS};
 use crate::simd::{Lanes, unroll};
 
@@ -25,6 +25,10 @@ impl Regularized {
 impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for Regularized {
     fn tau(&self) -> f64 {
         self.tau
+    }
+
+    fn family(&self, _: Internal) -> Option<Family> {
+        Some(Family::Regularized)
     }
 
     fn odd_tau(&self) -> f64 {

@@ -1,4 +1,4 @@
-use super::{Collision, Composition, Internal, Node, NodeState, tau_of};
+use super::{Collision, Composition, Family, Internal, Node, NodeState, tau_of};
 use crate::Result;
 use crate::error::require_positive;
 use crate::lattice::Lattice;
@@ -34,6 +34,10 @@ impl Trt {
 impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for Trt {
     fn tau(&self) -> f64 {
         self.tau
+    }
+
+    fn family(&self, _: Internal) -> Option<Family> {
+        Some(Family::Trt)
     }
 
     fn odd_tau(&self) -> f64 {

@@ -183,8 +183,7 @@ impl Engine {
             runs: std::slice::from_ref(&run),
             acceleration: acceleration.lines(0),
             flow: None,
-            next: None,
-            next_links: [].as_ptr_range(),
+            next: (memory.start(), slots.offsets),
         };
         // SAFETY: the job is the one row of a layout whose memory is local.
         unsafe { self.kernel.collide(&job) };

@@ -12,8 +12,10 @@ use crate::Result;
 use crate::boundary::Physics;
 use crate::collision::{Collision, Composition, Constants, Internal, NodeState};
 use crate::error::require;
-use crate::lattice::{Carriers, Form, Lattice, MAX_Q, Matrix, Statics, U3, U4};
-use crate::simd::{Lanes, Pack, Precision, Register, SimdLevel, Task, prefetch, unroll, zeros};
+use crate::lattice::{Carriers, Form, Lattice, MAX_Q, Matrix, Statics, Stencil, U3, U4};
+use crate::simd::{
+    Lanes, Pack, Precision, Register, SimdLevel, Task, opaque, prefetch, unroll, zeros,
+};
 
 /// Four lines of the scratch or three of a field, one after the other.
 #[derive(Clone, Copy)]
@@ -40,10 +42,9 @@ pub struct RowJob<'a> {
     pub acceleration: Option<Lines>,
     /// Where to leave ρ − 1 and u, if they are wanted.
     pub flow: Option<Lines>,
-    /// The `start` and `offsets` of a row to fetch meanwhile.
-    pub next: Option<(*mut u8, &'a Offsets)>,
-    /// Its table of links, to fetch too.
-    pub next_links: Range<*const u8>,
+
+    /// The start and the offsets of the row that comes next, which is fetched meanwhile.
+    pub next: (*mut u8, &'a Offsets),
 }
 
 pub trait Kernel: Send + Sync {
@@ -97,7 +98,12 @@ where
         let (collision, Choices(Constants { compressibility, .. }, _)) = self;
         let statics =
             Statics { compressibility: *compressibility, ..Variant::<Self, false>::STATICS };
-        Physics { statics, tau: collision.tau(), odd_tau: collision.odd_tau() }
+        Physics {
+            statics,
+            tau: collision.tau(),
+            odd_tau: collision.odd_tau(),
+            family: collision.family(Internal(())),
+        }
     }
 
     fn check(&self) -> Result<()> {
@@ -182,49 +188,57 @@ unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize>(
     // A register in the frame makes the compiler align it. Otherwise spills straddle cache lines.
     std::hint::black_box(&mut MaybeUninit::<R>::uninit());
     let stencil = K::STATICS.stencil;
-    let RowJob { start, offsets, runs, acceleration, flow, next, .. } = *job;
-    let mut links = job.next_links.clone();
-    let line = |i: usize, byte: usize| {
-        start.wrapping_add(byte).wrapping_offset(offsets[i]).cast::<R::Real>()
+    let RowJob { start, offsets, runs, acceleration, flow, next } = *job;
+    // Nine pointers and three cursors reach every line, and fit in registers where Q pointers do not.
+    let [back, rest, forth] = const { along_x(K::STATICS.stencil) };
+    let shifts = [offsets[back] - offsets[rest], 0, offsets[forth] - offsets[rest]];
+    let bundle = |i: usize| (4 + stencil.steps[i][1] + 3 * stencil.steps[i][2]) as usize;
+    let cursor = |i: usize| (1 + stencil.steps[i][0]) as usize;
+    let mut bundles = [start; 9];
+    unroll::<Q>(
+        #[inline(always)]
+        |i| bundles[bundle(i)] = start.wrapping_offset(offsets[i] - shifts[cursor(i)]),
+    );
+    let line = |i: usize, cursors: [isize; 3]| {
+        bundles[bundle(i)].wrapping_offset(cursors[cursor(i)]).cast::<R::Real>()
     };
     // SAFETY: see the function's contract.
-    let load = |i: usize, byte: usize| unsafe {
-        Pack(R::load(line(i, byte).wrapping_offset(-stencil.steps[i][0] as isize)))
+    let load = |i: usize, cursors: [isize; 3], skip: usize| unsafe {
+        Pack(R::load(
+            line(i, cursors).wrapping_add(skip).wrapping_offset(-stencil.steps[i][0] as isize),
+        ))
     };
     for run in runs {
+        let first = run.start as isize;
+        let mut cursors = [first + shifts[0], first, first + shifts[2]];
         // What moves up the row is loaded one register ahead, before a store covers its first value.
         let mut ahead = zeros::<Pack<R>, Q>();
         unroll::<Q>(
             #[inline(always)]
             |i| {
                 if stencil.steps[i][0] > 0 {
-                    ahead[i] = load(i, run.start);
+                    ahead[i] = load(i, cursors, 0);
                 }
             },
         );
-        let mut byte = run.start;
-        while byte < run.end {
-            if let Some((start, offsets)) = next
-                && byte.is_multiple_of(LINE)
-            {
+        while cursors[1] < run.end as isize {
+            let byte = cursors[1] as usize;
+            if size_of::<R>() == LINE || byte.is_multiple_of(LINE) {
+                let at = next.0.wrapping_offset(opaque(cursors[1]));
+                // Read anew each time, the offsets take no registers.
+                // SAFETY: they are behind a reference.
+                let offset = |i: usize| unsafe { std::ptr::read_volatile(&next.1[i]) };
                 unroll::<Q>(
                     #[inline(always)]
-                    |i| prefetch(start.wrapping_add(byte).wrapping_offset(offsets[i])),
+                    |i| prefetch(at.wrapping_offset(offset(i))),
                 );
-                if !links.is_empty() {
-                    unroll::<8>(
-                        #[inline(always)]
-                        |k| prefetch(links.start.wrapping_add(k * LINE)),
-                    );
-                    links.start = links.start.wrapping_add(8 * LINE);
-                }
             }
             let mut f = ahead;
             unroll::<Q>(
                 #[inline(always)]
                 |i| {
                     if stencil.steps[i][0] <= 0 {
-                        f[i] = load(i, byte);
+                        f[i] = load(i, cursors, 0);
                     }
                 },
             );
@@ -254,13 +268,22 @@ unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize>(
                 #[inline(always)]
                 |i| {
                     if stencil.steps[i][0] > 0 {
-                        ahead[i] = load(i, byte + size_of::<R>());
+                        ahead[i] = load(i, cursors, R::WIDTH);
                     }
                     // SAFETY: see the function's contract.
-                    unsafe { collided[stencil.opposite[i]].0.store(line(i, byte)) };
+                    unsafe { collided[stencil.opposite[i]].0.store(line(i, cursors)) };
                 },
             );
-            byte += size_of::<R>();
+            let step = |cursor: isize| opaque(cursor + size_of::<R>() as isize);
+            cursors = [step(cursors[0]), step(cursors[1]), step(cursors[2])];
         }
+    }
+}
+
+/// The directions −x, rest and +x.
+const fn along_x(stencil: &Stencil) -> [usize; 3] {
+    match [stencil.find([-1, 0, 0]), stencil.find([0; 3]), stencil.find([1, 0, 0])] {
+        [Some(back), Some(rest), Some(forth)] => [back, rest, forth],
+        _ => panic!("right moments imply rest and the axes"),
     }
 }

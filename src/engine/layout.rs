@@ -43,6 +43,7 @@ impl Layout {
         let pitch = (size[0] * value_size).next_multiple_of(LINE) + LINE;
         // Stagger the arrays, or they would all compete for the same cache sets.
         let array = (size[1] * size[2] * pitch).next_multiple_of(4096) + 7 * LINE;
+        let places = places(stencil);
         let offsets = std::array::from_fn(|parity| {
             std::array::from_fn(|z_faces| {
                 std::array::from_fn(|y_faces| {
@@ -52,8 +53,8 @@ impl Layout {
                             0 => (i, [0, 0]),
                             _ => upstream(stencil, size, periodic, [y_faces, z_faces], i),
                         };
-                        offsets[i] =
-                            (line * array) as isize + (dy + dz * size[1] as isize) * pitch as isize;
+                        offsets[i] = (places[line] * array) as isize
+                            + (dy + dz * size[1] as isize) * pitch as isize;
                     }
                     offsets
                 })
@@ -105,6 +106,16 @@ impl Layout {
         let offsets = self.offsets(row % self.size[1], row / self.size[1], step);
         Slots { layout: self, start: self.row_start(row), offsets }
     }
+}
+
+/// The order of the arrays. Directions that differ only in c_x lie the same distance apart whatever
+/// their c_y and c_z, which the kernel's addressing relies on.
+fn places(stencil: &Stencil) -> [usize; MAX_Q] {
+    let key = |i: usize| {
+        let [x, y, z] = stencil.steps[i];
+        (x, stencil.find([0, y, z]).is_none() || stencil.find([1, y, z]).is_none(), y, z)
+    };
+    std::array::from_fn(|i| (0..stencil.q).filter(|&other| key(other) < key(i)).count())
 }
 
 /// The line that the upstream row wrote for direction `i` in an even step, and that row's offset.

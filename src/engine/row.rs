@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::wall::Contact;
 use crate::boundary::{Linear, Site};
+use crate::simd::{Lanes, opaque};
 
 /// A cut link. Its node computes `held` when it collides, and finishes
 /// f_i = `held` + `upstream` × f_o when it next loads.
@@ -13,7 +14,6 @@ pub(super) struct CutLink {
     pub byte: u32,
     pub incoming: u8,
     pub outgoing: u8,
-
     pub held: f64,
     pub upstream: f64,
     /// f*_o, kept for the momentum exchange.
@@ -25,9 +25,15 @@ pub(super) struct CutLink {
 }
 
 impl CutLink {
+    /// `byte`, such that a loop over links stays scalar. With gathers it is three times slower.
+    #[inline(always)]
+    pub fn scalar_byte(&self) -> u32 {
+        opaque(self.byte as isize) as u32
+    }
+
     #[inline(always)]
     pub fn finish(&self, arrived: f64) -> f64 {
-        self.held + self.upstream * arrived
+        self.held.add_scaled(arrived, self.upstream)
     }
 }
 

@@ -12,7 +12,6 @@ use crate::simd::Real;
 pub(super) struct RowLines<'a, T> {
     start: *mut u8,
     offsets: &'a Offsets,
-
     lag: &'a Offsets,
     flow: Lines,
     real: PhantomData<T>,
@@ -77,7 +76,7 @@ impl<'a, T: Real> RowLines<'a, T> {
     #[inline(always)]
     pub fn flow(&self, byte: u32) -> Flow<f64> {
         // SAFETY: see `new`.
-        let value = |line| unsafe { *self.flow.at::<T>(line, byte as usize) }.as_();
+        let value = |line| unsafe { *self.flow.at::<T>(line, 0).byte_add(byte as usize) }.as_();
         Flow { excess: value(0), u: [value(1), value(2), value(3)] }
     }
 

@@ -5,6 +5,8 @@
 //! the joints catch up. An uncut axis needs one phase, with a window that moves round the ring by a
 //! row each step. The tasks of a phase are independent. Inside a task, skewed tiles of a few rows
 //! along y sweep along z as a wavefront, so that a row takes all its steps while it is in cache.
+//! A tile fits the shared cache, and is made of bricks of a few rows and steps that fit the private
+//! one.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
@@ -13,6 +15,9 @@ use super::machine::Caches;
 
 /// More steps at once save little traffic, and delay the report of a divergence.
 const MAX_DEPTH: usize = 32;
+
+/// The length of a brick along z. Its end faces come from the shared cache.
+const BRICK_WAVES: isize = 16;
 
 /// A range of rows whose ends move with the step.
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +54,8 @@ pub(super) struct Schedule {
     /// The first one holds every row's first step.
     pub phases: Vec<Phase>,
     tile: isize,
+    /// The rows along y and the steps of a brick.
+    brick: [isize; 2],
     size: [usize; 2],
 }
 
@@ -63,14 +70,16 @@ impl Schedule {
     ) -> Self {
         // Half of a cache, since the rest goes to conflicts and to whatever else runs.
         let [private, shared] = [caches.private, caches.shared].map(|bytes| bytes / 2 / row_bytes);
-        let (depth, tile) = if size[1] <= 4 {
+        let (depth, tile, brick) = if size[1] <= 4 {
             // A plane flow keeps tile + depth rows live in each layer.
-            (shared / size[1] / 2, (private / size[1]).max(2))
+            let tile = (private / size[1]).max(2);
+            (shared / size[1] / 2, tile, [tile, MAX_DEPTH])
         } else {
-            // Here it is tile × depth, and a square tile loads the fewest rows for each update.
-            let depth = shared.isqrt().min(MAX_DEPTH);
-            (depth, depth.max(1))
+            // Here it is tile × depth, and a square loads the fewest rows for each update.
+            let (side, steps) = (shared.isqrt().clamp(1, MAX_DEPTH), private.isqrt());
+            (side, side, if steps < 3 { [side; 2] } else { [private.div_ceil(steps), steps] })
         };
+        let brick = brick.map(|n| n as isize);
         // With many threads, spare tasks let the fast ones make up for the slow.
         let tasks = if threads > 4 { 2 * threads } else { threads };
         let (segments, depth) = split(size, tasks, depth.clamp(1, MAX_DEPTH));
@@ -89,7 +98,7 @@ impl Schedule {
                 Phase { claimed: tasks.iter().map(|_| AtomicBool::new(false)).collect(), tasks }
             })
         });
-        Self { depth, phases: phases.collect(), tile: tile as isize, size }
+        Self { depth, phases: phases.collect(), tile: tile as isize, brick, size }
     }
 
     /// Calls `update` with y, z and the step for each row of a task, in a valid order.
@@ -102,21 +111,36 @@ impl Schedule {
     ) {
         let steps = steps as isize;
         // A single step gains nothing from tiles, and long streams prefetch best.
-        let tile = if steps == 1 { self.size[0] as isize } else { self.tile };
+        let [tile, strip] =
+            if steps == 1 { [self.size[0] as isize; 2] } else { [self.tile, self.brick[0]] };
         let on_ring = |at: isize, n: usize| {
             if (at as usize) < n { at as usize } else { at.rem_euclid(n as isize) as usize }
         };
-        for first in ys.skewed(steps).step_by(tile as usize) {
-            for wave in zs.skewed(steps) {
-                for step in (0..steps).filter(|&step| zs.at(step).contains(&(wave - step))) {
+        // In row + step, all that a row waits for lies behind it, so any boxes in order are valid.
+        let mut brick = |strip: &Range<isize>, waves: &Range<isize>, steps: Range<isize>| {
+            for wave in waves.clone() {
+                for step in steps.clone().filter(|&step| zs.at(step).contains(&(wave - step))) {
                     let (z, rows) = (on_ring(wave - step, self.size[1]), ys.at(step));
-                    for y in rows.start.max(first - step)..rows.end.min(first + tile - step) {
+                    for y in rows.start.max(strip.start - step)..rows.end.min(strip.end - step) {
                         update(on_ring(y, self.size[0]), z, step as usize);
                     }
                 }
             }
+        };
+        for tile in pieces(ys.skewed(steps), tile) {
+            for waves in pieces(zs.skewed(steps), BRICK_WAVES) {
+                for strip in pieces(tile.clone(), strip) {
+                    pieces(0..steps, self.brick[1]).for_each(|steps| brick(&strip, &waves, steps));
+                }
+            }
         }
     }
+}
+
+/// Equal pieces of `range`, none longer than `longest`.
+fn pieces(range: Range<isize>, longest: isize) -> impl Iterator<Item = Range<isize>> {
+    let length = range.len().div_ceil(range.len().div_ceil(longest as usize).max(1)).max(1);
+    range.clone().step_by(length).map(move |first| first..range.end.min(first + length as isize))
 }
 
 /// A narrower segment would let the triangles at its two ends meet.

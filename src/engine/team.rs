@@ -10,6 +10,7 @@ use crate::{Error, Result};
 
 /// The bytes that go to one neighbour after a step, and those that come from it.
 pub(crate) struct Message {
+    #[cfg_attr(not(feature = "mpi"), expect(unused, reason = "only a transport reads it"))]
     pub peer: usize,
     pub outgoing: Vec<u8>,
     pub incoming: Vec<u8>,

@@ -66,14 +66,13 @@ impl Engine {
     ) {
         let layout = &self.layout;
         let start = |index| self.populations.start().wrapping_add(layout.row_start(index));
-        let (mut next_lines, mut next_links) = (None, [].as_ptr_range());
-        if let Some(([y, z], step)) = next {
-            let index = y + layout.size[1] * z;
-            next_lines = Some((start(index), layout.offsets(y, z, step)));
-            // SAFETY: the row is in range, and ours by the contract.
-            next_links = unsafe { &*rows.0.add(index) }.links.as_ptr_range();
-            prefetch(rows.0.wrapping_add(index + 1));
-        }
+        let ([next_y, next_z], then) = next.unwrap_or(([y, z], step));
+        let next_index = next_y + layout.size[1] * next_z;
+        // SAFETY: the row is in range, and ours by the contract.
+        let next_links = unsafe { &*rows.0.add(next_index) }.links.as_ptr();
+        prefetch(rows.0.wrapping_add(next_index + 1));
+        let next = (start(next_index), layout.offsets(next_y, next_z, then));
+
         let index = y + layout.size[1] * z;
         // SAFETY: as above.
         let row = unsafe { &mut *rows.0.add(index) };
@@ -99,13 +98,12 @@ impl Engine {
             runs: &row.runs,
             acceleration: self.acceleration.lines(index),
             flow: (has_walls || watch).then_some(flow),
-            next: next_lines,
-            next_links: next_links.start.cast()..next_links.end.cast(),
+            next,
         };
         // SAFETY: the job is made from the layout, for lines that are ours by the contract.
         unsafe { self.kernel.collide(&job) };
         if has_walls {
-            self.after_collision(&mut row.links, &lines);
+            self.after_collision(&mut row.links, &lines, next_links);
             if !row.calls.nodes.is_empty() {
                 self.call_rules(row, &lines, (step, index), scratch);
             }
@@ -137,8 +135,9 @@ impl Engine {
                 lines.set_before(link.byte, link.incoming, link.held);
             }
             for link in &mut row.links {
-                let arrived = lines.before(link.byte, link.outgoing);
-                let finished = lines.set_before(link.byte, link.incoming, link.finish(arrived));
+                let byte = link.scalar_byte();
+                let arrived = lines.before(byte, link.outgoing);
+                let finished = lines.set_before(byte, link.incoming, link.finish(arrived));
                 link.leak += finished;
                 link.held = link.rule.early([arrived, finished]);
             }
@@ -152,16 +151,19 @@ impl Engine {
     }
 
     #[inline(never)]
-    fn after_collision<T: Real>(&self, links: &mut [CutLink], lines: &RowLines<'_, T>) {
+    fn after_collision<T: Real>(
+        &self,
+        links: &mut [CutLink],
+        lines: &RowLines<'_, T>,
+        next: *const CutLink,
+    ) {
         let statics = self.physics.statics;
-        for link in links {
-            let flow = lines.flow(link.byte);
-            // A line is overwritten with the opposite population.
-            let after = [link.incoming, link.outgoing].map(|line| lines.written(link.byte, line));
-            let equilibrium = statics.equilibrium_parts(link.incoming.into(), flow);
-            link.held += link.rule.late(after, equilibrium, flow.excess);
-            link.sent = after[0];
-            link.leak -= after[0];
+        if statics.expansion.is_none() {
+            apply_rules(links, lines, next, |i, flow| {
+                statics.quadratic(flow).moving_parts(statics.stencil, i, flow.u)
+            });
+        } else {
+            apply_rules(links, lines, next, |i, flow| statics.equilibrium_parts(i, flow));
         }
     }
 
@@ -221,5 +223,29 @@ impl Engine {
         fluid
             .find(|gap| !(gap.start..gap.end.min(nx)).fold(true, |all, x| all & sane(x)))?
             .find(|&x| !sane(x))
+    }
+}
+
+/// Adds the rules' share of the collided populations, and fetches the `next` row's links meanwhile.
+#[inline(always)]
+fn apply_rules<T: Real>(
+    links: &mut [CutLink],
+    lines: &RowLines<'_, T>,
+    next: *const CutLink,
+    equilibrium: impl Fn(usize, Flow<f64>) -> [f64; 2],
+) {
+    for (k, link) in links.iter_mut().enumerate() {
+        prefetch(next.wrapping_add(k));
+        prefetch(next.wrapping_add(k).wrapping_byte_add(size_of::<CutLink>() / 2));
+        let byte = link.scalar_byte();
+        let flow = lines.flow(byte);
+        // A line is overwritten with the opposite population.
+        let after = [link.incoming, link.outgoing].map(|line| lines.written(byte, line));
+        // SAFETY: it is a direction.
+        unsafe { std::hint::assert_unchecked(usize::from(link.incoming) < MAX_Q) };
+        let equilibrium = equilibrium(link.incoming.into(), flow);
+        link.held = link.rule.late(link.held, after, equilibrium, flow.excess);
+        link.sent = after[0];
+        link.leak -= after[0];
     }
 }

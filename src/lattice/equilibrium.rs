@@ -135,9 +135,18 @@ impl<V: Lanes> Quadratic<V> {
     /// directions of equal weight share those products.
     #[inline(always)]
     pub fn parts(self, stencil: &Stencil, i: usize, u: [V; 3]) -> [V; 2] {
+        if stencil.opposite[i] == i {
+            [self.constant * stencil.w[i], sum_start()]
+        } else {
+            self.moving_parts(stencil, i, u)
+        }
+    }
+
+    /// The same, without the short cut for rest.
+    #[inline(always)]
+    pub fn moving_parts(self, stencil: &Stencil, i: usize, u: [V; 3]) -> [V; 2] {
         let (w, cu) = (V::splat(stencil.w[i]), stencil.project(i, u));
         let [cp, cr] = match self.terms {
-            _ if stencil.opposite[i] == i => return [self.constant * w, sum_start()],
             Terms::AlongVelocity([p, r]) => [p * w * cu, r * w * cu],
             Terms::Vectors([p, r]) => {
                 [stencil.project(i, scaled(p, w)), stencil.project(i, scaled(r, w))]
@@ -174,19 +183,22 @@ impl Statics {
     /// The density that multiplies velocities and accelerations.
     #[inline(always)]
     pub fn inertia(&self, excess: f64) -> f64 {
-        1.0 + self.compressibility * excess
+        1.0.add_scaled(excess, self.compressibility)
     }
 
     /// The even and odd parts of f_eq,i − w_i.
     #[inline(always)]
     pub fn equilibrium_parts(&self, i: usize, flow: Flow<f64>) -> [f64; 2] {
-        let (stencil, inertia) = (self.stencil, self.inertia(flow.excess));
         match self.expansion {
-            Some(basis) => basis.parts(stencil, i, &self.expand(basis, flow)),
-            None => {
-                Quadratic::equilibrium(stencil, flow, inertia, [1.0; 2]).parts(stencil, i, flow.u)
-            }
+            Some(basis) => basis.parts(self.stencil, i, &self.expand(basis, flow)),
+            None => self.quadratic(flow).moving_parts(self.stencil, i, flow.u),
         }
+    }
+
+    /// The equilibrium up to the second order.
+    #[inline(always)]
+    pub fn quadratic(&self, flow: Flow<f64>) -> Quadratic<f64> {
+        Quadratic::equilibrium(self.stencil, flow, self.inertia(flow.excess), [1.0; 2])
     }
 
     #[inline(never)]

@@ -17,4 +17,4 @@ pub use lanes::Lanes;
 pub(crate) use lanes::{Pack, each_direction, sum_start, unroll, zeros};
 pub(crate) use precision::Task;
 pub use precision::{Precision, Scalar, SimdLevel, Wide128, Wide256, Wide512};
-pub(crate) use register::{Real, Register, prefetch};
+pub(crate) use register::{Real, Register, opaque, prefetch};

@@ -113,3 +113,18 @@ pub fn prefetch<T>(address: *const T) {
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;
 }
+
+/// Hides where a value came from, so that the compiler neither vectorises the loop that holds it nor
+/// rearranges the addresses that are made from it. Unlike `black_box`, it costs no store.
+#[inline(always)]
+pub fn opaque(value: isize) -> isize {
+    cfg_select! {
+        any(target_arch = "x86_64", target_arch = "aarch64") => {
+            let mut value = value;
+            // SAFETY: there is no instruction.
+            unsafe { std::arch::asm!("/* {} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags)) };
+            value
+        }
+        _ => value,
+    }
+}

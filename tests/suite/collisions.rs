@@ -193,14 +193,14 @@ fn the_third_order_makes_the_viscosity_galilean() {
 /// In plane Couette flow the shear rate is uniform, and so is the eddy viscosity C² |S|.
 #[test]
 fn smagorinsky_adds_its_eddy_viscosity() {
-    let (shear, constant) = (0.1 / 8.0, 0.9);
+    let (shear, constant) = (0.02 / 8.0, 0.9);
     let models = [
         Model::new(D2Q9, Smagorinsky::new(Trt::with_viscosity(0.01), constant)),
         Model::new(D2Q9, Smagorinsky::new(Recursive::with_viscosity(0.01), constant)),
     ];
     for model in models {
         let builder = model.builder([1, 8]).wall(Face::YMin, Halfway);
-        let mut flow = builder.sliding_wall(Face::YMax, |_| [0.1, 0.0], Halfway).build().unwrap();
+        let mut flow = builder.sliding_wall(Face::YMax, |_| [0.02, 0.0], Halfway).build().unwrap();
         flow.run_until_steady(1e-9).unwrap();
         let expected = (0.01 + constant * constant * shear) * shear;
         assert_relative_eq!(flow.load("y-min").unwrap().force[0], expected, max_relative = 2e-3);

@@ -14,6 +14,7 @@ fn length(vector: [f64; 3]) -> f64 {
 
 /// Builds the shape as a solid, and holds its nodes and links against a `level` that is negative
 /// inside it.
+#[track_caller]
 fn assert_cuts_follow(shape: impl Shape<3>, level: impl Fn([f64; 3]) -> f64) {
     let walled = [Axis::X, Axis::Y, Axis::Z]
         .iter()
@@ -25,7 +26,11 @@ fn assert_cuts_follow(shape: impl Shape<3>, level: impl Fn([f64; 3]) -> f64) {
     assert_eq!(flow.density().fluid().map(|node| node.0).collect::<Vec<_>>(), fluid);
 
     let links = flow.link_loads("shape").unwrap();
-    assert!(links.iter().all(|link| level(link.position).abs() < 1e-12));
+    assert!(
+        links.iter().all(|link| level(link.position).abs() < 1e-12),
+        "{:?}",
+        links.iter().map(|link| level(link.position).abs()).fold(0.0, f64::max)
+    );
     let is_solid =
         |point: [f64; 3]| point.iter().all(|x| (0.0..14.0).contains(x)) && level(point) < 0.0;
     let moved =
@@ -44,7 +49,7 @@ fn assert_cuts_follow(shape: impl Shape<3>, level: impl Fn([f64; 3]) -> f64) {
 }
 
 proptest! {
-    #![proptest_config(seeded(12))]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(12) })]
 
     #[test]
     fn every_shape_is_cut_on_its_surface(

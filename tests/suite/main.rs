@@ -1,13 +1,24 @@
 //! The integration tests, in one program so that each kernel is compiled once.
 
 mod agreement;
+mod bodies;
+mod checkpoints;
 mod collisions;
 mod convergence;
 mod errors;
 mod geometry;
 mod lattices;
+mod mass;
+mod measuring;
+#[cfg(feature = "mesh")]
+mod mesh_files;
+#[cfg(feature = "mesh")]
+mod mesh_flows;
+mod open_faces;
+mod output;
 mod plain;
 mod references;
+mod scans;
 mod snapshots;
 mod support;
 mod walls;

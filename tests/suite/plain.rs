@@ -5,6 +5,8 @@ use std::array::from_fn;
 
 use elibb::prelude::{Correction, Estimate, Scheme};
 
+/// q, and the obstacle unless it is a face.
+type Cut = (f64, Option<usize>);
 pub type Vector = [f64; 3];
 
 fn dot(a: Vector, b: Vector) -> f64 {
@@ -81,7 +83,7 @@ pub struct Solver {
     /// Empty at solid nodes.
     f: Vec<Vec<f64>>,
     /// For each node and outgoing direction, q and the obstacle, if it is not a face of the box.
-    cuts: Vec<Vec<Option<(f64, Option<usize>)>>>,
+    cuts: Vec<Vec<Option<Cut>>>,
     /// On each obstacle, from the outer fluid and without the ambient pressure.
     pub forces: Vec<Vector>,
 }

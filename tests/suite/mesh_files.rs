@@ -1,5 +1,4 @@
 //! Mesh files in the forms that tools save, and the errors for broken ones.
-#![cfg(feature = "mesh")]
 
 use elibb::Error;
 use elibb::geometry::{Mesh, Shape};

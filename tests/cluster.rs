@@ -1,0 +1,242 @@
+//! Runs on several ranks against the serial run. Each test starts itself again under `mpirun`.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use elibb::Builder;
+use elibb::prelude::*;
+
+/// Set for the ranks, to a folder that they share.
+const FOLDER: &str = "ELIBB_TEST_FOLDER";
+
+fn launch(ranks: usize, folder: &Path) -> Output {
+    let mut mpirun = Command::new("mpirun");
+    mpirun.args([
+        "--allow-run-as-root",
+        "--oversubscribe",
+        "--timeout",
+        "120",
+        "-n",
+        &ranks.to_string(),
+    ]);
+    // Shared memory and loopback only.
+    mpirun.args([
+        "--mca",
+        "pml",
+        "ob1",
+        "--mca",
+        "btl",
+        "self,vader",
+        "--mca",
+        "oob_tcp_if_include",
+        "lo",
+    ]);
+    mpirun.args(["--mca", "mpi_yield_when_idle", "1"]).env(FOLDER, folder);
+    let test = std::thread::current().name().unwrap().to_owned();
+    mpirun
+        .arg(std::env::current_exe().unwrap())
+        .args(["--exact", &test, "--nocapture"])
+        .output()
+        .unwrap()
+}
+
+fn as_rank() -> Option<(Cluster, PathBuf)> {
+    std::env::var_os(FOLDER).map(|folder| (Cluster::join().unwrap(), folder.into()))
+}
+
+/// Runs `check` on each number of ranks in turn.
+fn on_ranks(counts: &[usize], check: impl Fn(&Cluster, &Path)) {
+    if let Some((cluster, folder)) = as_rank() {
+        return check(&cluster, &folder);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    for &ranks in counts {
+        let Output { status, stdout, stderr } = launch(ranks, folder.path());
+        let (stdout, stderr) = (String::from_utf8_lossy(&stdout), String::from_utf8_lossy(&stderr));
+        assert!(
+            status.success() && stdout.matches("1 passed").count() == ranks,
+            "{ranks} ranks:\n{stdout}\n{stderr}"
+        );
+    }
+}
+
+fn space(size: [usize; 3]) -> Builder<Model<3>, 3> {
+    Model::new(D3Q19, Trt::with_tau(0.7)).builder(size).threads(2)
+}
+
+fn plane(size: [usize; 2]) -> Builder<Model<2>, 2> {
+    Model::new(D2Q9, Trt::with_tau(0.7)).builder(size).threads(1)
+}
+
+fn everything<const D: usize>(flow: &Simulation<D>) -> Vec<f64> {
+    let (load, probe) = (flow.load("wall").unwrap(), flow.probe([0.2; D]).unwrap());
+    let mut values = [
+        flow.density().values(),
+        flow.velocity().values().as_flattened(),
+        flow.vorticity().values().as_flattened(),
+    ]
+    .concat();
+    values.extend([&load.force[..], &load.torque, &probe.velocity, &flow.mean_velocity()].concat());
+    values.extend([
+        probe.density,
+        flow.flux(Axis::Y, 3.3).unwrap(),
+        flow.cut_links() as f64,
+        flow.step() as f64,
+    ]);
+    values.extend(flow.link_loads("wall").unwrap().iter().flat_map(|link| link.force));
+    values.extend(flow.body("wall").iter().flat_map(|body| body.position));
+    values
+}
+
+#[track_caller]
+fn agrees<const D: usize>(
+    cluster: &Cluster,
+    describe: impl Fn() -> Builder<Model<D>, D>,
+    stretches: &[u64],
+    tolerance: f64,
+) {
+    let mut flows = [describe().build().unwrap(), describe().cluster(cluster).build().unwrap()];
+    assert_eq!(flows[0].warnings(), flows[1].warnings());
+    for &steps in stretches {
+        flows.iter_mut().for_each(|flow| flow.run(steps).unwrap());
+        let [serial, shared] = flows.each_ref().map(everything);
+        assert!(
+            serial.len() == shared.len()
+                && serial.iter().zip(shared).all(|(a, b)| (a - b).abs() <= tolerance)
+        );
+    }
+}
+
+#[test]
+fn fixed_geometry_agrees_to_the_last_bit() {
+    on_ranks(&[1, 2, 3, 4], |cluster, _| {
+        let ball = || Ball::new([5.2, 17.0, 33.0], 7.3);
+        let periodic =
+            || space([13, 35, 34]).acceleration([1e-5, 2e-5, 3e-5]).solid("wall", ball(), Bfl);
+        agrees(cluster, periodic, &[1, 2, 23], 0.0);
+        agrees(
+            cluster,
+            || periodic().shell("drum", Ball::new([7.0; 3], 5.0), Tao).conserve_mass(true),
+            &[9],
+            0.0,
+        );
+
+        // The cube's faces lie between ranks, and mirrors and open faces meet them.
+        let open = || {
+            let corners =
+                (0..8).map(|k| [0, 1, 2].map(|axis| if k >> axis & 1 == 0 { 3.0 } else { 6.0 }));
+            let sides = [
+                [0, 1, 3, 2],
+                [4, 5, 7, 6],
+                [0, 1, 5, 4],
+                [2, 3, 7, 6],
+                [0, 2, 6, 4],
+                [1, 3, 7, 5],
+            ];
+            let cube = Mesh::new(
+                corners,
+                sides.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]),
+            )
+            .unwrap();
+            let builder = space([9, 12, 12])
+                .free_slip(Face::XMin)
+                .wall(Face::XMax, Halfway)
+                .free_slip(Face::YMin)
+                .free_slip(Face::YMax);
+            builder
+                .unsteady_inlet(Face::ZMin, |_, time| [0.0, 0.0, 1e-3 * time])
+                .outlet(Face::ZMax)
+                .shell("wall", cube, ElibbFq::default())
+        };
+        agrees(cluster, open, &[3, 30], 0.0);
+
+        let thin = || {
+            plane([7, 5]).acceleration_field(|[x, y]| [1e-5 * y, 1e-5 * x]).solid(
+                "wall",
+                Ball::new([3.0, 2.5], 1.4),
+                Yu,
+            )
+        };
+        agrees(cluster, thin, &[1, 20], 0.0);
+        assert_eq!(
+            thin().cluster(cluster).build().unwrap().run_until_steady(1e-3).unwrap(),
+            thin().build().unwrap().run_until_steady(1e-3).unwrap()
+        );
+    });
+}
+
+fn drifting() -> Builder<Model<3>, 3> {
+    let stream = [0.01, 0.07, 0.09];
+    let egg =
+        Body::free(Ellipsoid::new([6.0, 6.2, 6.3], [2.0, 2.5, 3.0]), 2.0).spin([0.01, 0.0, 0.0]);
+    let bubble = Body::free(Ball::new([10.0, 12.0, 11.0], 2.0), 0.8).shell();
+    let builder = space([12, 14, 13]).initial_velocity(move |_| stream).conserve_mass(true);
+    builder.body("wall", egg, ElibbFq::default()).body("bubble", bubble, Bfl).threads(1)
+}
+
+#[test]
+fn free_bodies_cross_ranks_and_the_seam() {
+    on_ranks(&[2, 3, 4], |cluster, _| agrees(cluster, drifting, &[1, 160], 1e-12));
+}
+
+#[test]
+fn a_checkpoint_passes_between_numbers_of_ranks() {
+    on_ranks(&[2, 3, 1, 4], |cluster, folder| {
+        let (path, mut serial) = (folder.join("run"), drifting().build().unwrap());
+        let mut shared = drifting().cluster(cluster).build().unwrap();
+        if path.exists() {
+            shared.restore_checkpoint(&path).unwrap();
+        }
+        assert_eq!(shared.step() == 0, cluster.ranks() == 2);
+        shared.run(15).unwrap();
+        shared.save_checkpoint(&path).unwrap();
+        serial.run(shared.step()).unwrap();
+        assert!(
+            everything(&serial).iter().zip(everything(&shared)).all(|(a, b)| (a - b).abs() < 1e-12)
+        );
+    });
+}
+
+#[test]
+fn an_error_on_one_rank_reaches_all() {
+    on_ranks(&[3], |cluster, folder| {
+        let message = |result: elibb::Result<()>| result.unwrap_err().to_string();
+        let last_rank = |builder: Builder<Model<2>, 2>| builder.cluster(cluster).build();
+        let start =
+            last_rank(plane([8, 90]).initial_density(|[_, y]| if y > 80.0 { -1.0 } else { 1.0 }));
+        assert!(message(start.map(drop)).contains("initial density"));
+        let mut flow = last_rank(
+            plane([8, 90]).acceleration_field(|[_, y]| [if y > 85.0 { 0.3 } else { 0.0 }, 0.0]),
+        )
+        .unwrap();
+        assert!(message(flow.write_vtk(folder.join("\0"))).contains("NUL"));
+        assert!(message(flow.save_checkpoint(folder.join("\0"))).contains("NUL"));
+        assert!(message(flow.run(1000)).contains("diverged"));
+    });
+}
+
+#[test]
+fn a_rank_that_leaves_or_panics_ends_the_others() {
+    if let Some((cluster, folder)) = as_rank() {
+        let mut flow = plane([8, 30]).cluster(&cluster).build().unwrap();
+        if cluster.rank() == 1 {
+            assert!(!folder.join("panic").exists(), "its own trouble");
+            drop((flow, cluster));
+            eprintln!("its own trouble");
+            std::process::exit(1);
+        }
+        return flow.run(10).unwrap();
+    }
+    let folder = tempfile::tempdir().unwrap();
+    for _ in 0..2 {
+        let Output { status, stderr, .. } = launch(3, folder.path());
+        let stderr = String::from_utf8_lossy(&stderr);
+        assert!(
+            !status.success()
+                && stderr.contains("its own trouble")
+                && !stderr.contains("time limit"),
+            "{stderr}"
+        );
+        std::fs::write(folder.path().join("panic"), "").unwrap();
+    }
+}

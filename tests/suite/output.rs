@@ -1,0 +1,111 @@
+//! Files that people look at. `.ci/check_vtk.py` reads the VTK files with VTK itself.
+
+use std::fs::{read, read_to_string};
+
+use elibb::prelude::*;
+
+use crate::support::{assert_mentions, refusal, trt};
+
+fn flow() -> Simulation<2> {
+    let builder = trt(0.8).builder([12, 8]).initial_velocity(|[x, y]| [1e-3 * x, 1e-3 * y]);
+    builder.solid("block", Cuboid::new([0.9, 0.9], [4.1, 3.1]), Bfl).build().unwrap()
+}
+
+#[test]
+fn a_vtk_file_holds_its_sub_box_in_si_units() {
+    let (folder, flow) = (tempfile::tempdir().unwrap(), flow());
+    let (path, units) =
+        (folder.path().join("new/flow.vti"), Units::from_speed(1.0, 1.0, 0.01, 4.0).unwrap());
+    let own = flow.density();
+    Vtk::new(&flow)
+        .units(units)
+        .within([3, 2], [5, 3])
+        .scalars("a<b & \"c\"", &own)
+        .save(&path)
+        .unwrap();
+    let bytes = read(&path).unwrap();
+    let start = bytes.windows(6).position(|window| window == b"raw\">_").unwrap() + 6;
+    assert_mentions(
+        std::str::from_utf8(&bytes[..start]).unwrap(),
+        &["Extent=\"3 5 2 3 0 0\"", "Spacing=\"2.5e-1", "a&#60;b &#38; &#34;c&#34;"],
+    );
+    // Each array is a length and two nodes: density, pressure, then velocity.
+    let words: Vec<_> =
+        bytes[start..].as_chunks().0.iter().map(|&word| f64::from_le_bytes(word)).collect();
+    let [u, v] = units.to_si(Quantity::Velocity, flow.velocity()[[4, 2]]);
+    assert_eq!(words[7..13], [0.0, 0.0, 0.0, u, v, 0.0]);
+    assert_eq!(bytes[start + 14 * 8..][..2], [1, 0]);
+
+    assert_mentions(
+        &refusal(Vtk::new(&flow).within([3, 2], [13, 3]).save(&path)),
+        &["sub-box", "[12, 8]"],
+    );
+    assert_mentions(
+        &refusal(Vtk::new(&flow).scalars("solid", &own).save(&path)),
+        &["solid", "taken"],
+    );
+    assert_mentions(&refusal(Vtk::new(&flow).scalars("\u{7}", &own).save(&path)), &["XML"]);
+    assert_mentions(&refusal(flow.write_vtk(path.join("below-a-file.vti"))), &["below-a-file"]);
+}
+
+#[test]
+fn a_resumed_series_keeps_its_past_and_drops_its_future() {
+    let (folder, mut first, mut second) = (tempfile::tempdir().unwrap(), flow(), flow());
+    let path = folder.path().join("a&b.pvd");
+    let mut series = VtkSeries::resume(&path).unwrap();
+    for _ in 0..3 {
+        first.run(5).unwrap();
+        series.add(&Vtk::new(&first)).unwrap();
+    }
+    second.run(10).unwrap();
+    VtkSeries::resume(&path).unwrap().add(&Vtk::new(&second)).unwrap();
+    let text = read_to_string(&path).unwrap();
+    assert_eq!(text.matches("<DataSet").count(), 2);
+    assert_mentions(&text, &["timestep=\"5\" file=\"a&#38;b_00000005.vti\"", "timestep=\"10\""]);
+    assert_mentions(
+        &refusal(VtkSeries::resume(folder.path().join("a&b_00000005.vti"))),
+        &["00000005.vti"],
+    );
+}
+
+#[test]
+fn text_in_a_table_stays_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, columns) = (folder.path().join("t.csv"), ["=SUM(A1)", "drag, \"mean\""]);
+    Csv::create(&path, &columns).unwrap().add(&[-0.1, 1e-30]).unwrap();
+    let mut table = Csv::resume(&path, &columns).unwrap();
+    table.add_labelled(&["-x\ny"], &[2.0]).unwrap();
+    assert_mentions(&refusal(table.add(&[1.0])), &["row", "2"]);
+    assert_mentions(&refusal(Csv::resume(&path, &["other"])), &["headings"]);
+    assert_eq!(
+        read_to_string(&path).unwrap(),
+        "'=SUM(A1),\"drag, \"\"mean\"\"\"\n-0.1,1e-30\n\"'-x\ny\",2.0\n"
+    );
+}
+
+#[cfg(feature = "image")]
+#[test]
+fn pictures_show_the_field_the_solid_and_its_wall() {
+    let (folder, speed) = (tempfile::tempdir().unwrap(), flow().velocity().magnitude());
+    let (still, film) = (folder.path().join("a.png"), folder.path().join("a.gif"));
+    let picture = Picture::new(&speed).zoom(10);
+    picture.save(&still).unwrap();
+    let mut reader =
+        png::Decoder::new(std::io::Cursor::new(read(&still).unwrap())).read_info().unwrap();
+    let mut pixels = vec![0; 120 * 80];
+    reader.next_frame(&mut pixels).unwrap();
+    let at = |x: usize, y: usize| pixels[(79 - y) * 120 + x];
+    // The last two colours are the solid's and the wall's.
+    assert_eq!([at(25, 20), at(41, 20), at(119, 79)], [254, 255, 253]);
+    assert!(at(60, 20) < at(100, 20));
+
+    let mut animation = Animation::create(&film, 10.0).unwrap();
+    (0..3).for_each(|_| animation.add(&picture).unwrap());
+    assert_mentions(&refusal(animation.add(&Picture::new(&speed))), &["differs"]);
+    animation.finish().unwrap();
+    let frames = gif::DecodeOptions::new().read_info(std::fs::File::open(film).unwrap()).unwrap();
+    assert_eq!(
+        frames.into_iter().filter(|frame| frame.as_ref().unwrap().buffer == pixels).count(),
+        3
+    );
+}
