@@ -1,6 +1,5 @@
 //! Walls of your own: a new ELIBB variant from its samples, and a rule of another form.
 
-use elibb::boundary::{Boundary, Coefficients, Link, Sample};
 use elibb::cases::{Method, TaylorCouette, order};
 use elibb::prelude::*;
 

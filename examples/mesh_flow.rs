@@ -14,7 +14,7 @@ fn octahedron() -> elibb::Result<Mesh> {
 
 fn main() -> elibb::Result<()> {
     let mesh = std::env::args_os().nth(1).map_or_else(octahedron, Mesh::read)?;
-    println!("{} triangles, {} open edges", mesh.triangles(), mesh.open_edges());
+    println!("{} triangles, {} open edges", mesh.triangle_count(), mesh.open_edge_count());
 
     let units = Units::from_speed(LENGTH, SPEED, 1.5e-5, CELLS)?.with_density(1.2)?;
     let inflow = units.to_lattice(Quantity::Velocity, [SPEED, 0.0, 0.0]);

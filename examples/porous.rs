@@ -3,7 +3,7 @@
 use elibb::prelude::*;
 
 /// Staggered discs in a periodic box, `zoom` times as large as the coarsest one.
-fn packing(zoom: f64, rule: impl elibb::boundary::Boundary) -> elibb::Result<Simulation<2>> {
+fn packing(zoom: f64, rule: impl Boundary) -> elibb::Result<Simulation<2>> {
     let disc = |k: u32| {
         let (column, row) = (f64::from(k % 4), f64::from(k / 4));
         let centre = [12.0 * column + 6.0 * (row % 2.0) + 0.3, 10.0 * row + 0.2];

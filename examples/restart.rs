@@ -20,21 +20,21 @@ fn main() -> elibb::Result<()> {
     let mut flow = sinking_disc()?;
     if Path::new(CHECKPOINT).exists() {
         flow.restore_checkpoint(CHECKPOINT)?;
-        println!("Going on from step {}", flow.step());
+        println!("Going on from step {}", flow.steps_taken());
     }
 
     // Unlike `create` and `new`, these keep what an earlier run wrote.
     let mut table = Csv::resume("out/restart.csv", &["step", "x", "y"])?;
     let mut series = VtkSeries::resume("out/restart.pvd")?;
-    let end = flow.step() + 4000;
-    while flow.step() < end {
+    let end = flow.steps_taken() + 4000;
+    while flow.steps_taken() < end {
         flow.run(1000)?;
         let [x, y] = flow.body("disc")?.position;
-        table.add(&[flow.step() as f64, x, y])?;
+        table.add(&[flow.steps_taken() as f64, x, y])?;
         series.add(&Vtk::new(&flow))?;
         // The old file stays until the new one is whole.
         flow.save_checkpoint(CHECKPOINT)?;
-        println!("Step {}: the disc is at ({x:.2}, {y:.2})", flow.step());
+        println!("Step {}: the disc is at ({x:.2}, {y:.2})", flow.steps_taken());
     }
 
     // A restored run goes on exactly like an unbroken one.

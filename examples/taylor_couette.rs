@@ -36,7 +36,7 @@ fn main() -> elibb::Result<()> {
 
     let clock = Instant::now();
     let steps = flow.run_until_steady(1e-4)?;
-    let speed = steps as f64 * flow.fluid_nodes() as f64 / clock.elapsed().as_secs_f64() / 1e6;
+    let speed = steps as f64 * flow.fluid_node_count() as f64 / clock.elapsed().as_secs_f64() / 1e6;
     println!(
         "\nGap 40 from rest: steady after {steps} steps, torque {:.3}",
         flow.load("inner")?.torque[2]

@@ -35,7 +35,7 @@ fn main() -> elibb::Result<()> {
     flow.run_with(units.steps(7.0), units.steps(0.1), |flow| {
         // A plane flow has a force for each metre of the rod.
         let [drag, lift] = units.to_si(Quantity::ForcePerLength, flow.load("rod")?.force);
-        table.add(&[flow.step() as f64 * units.time_step(), drag, lift])?;
+        table.add(&[flow.steps_taken() as f64 * units.time_step(), drag, lift])?;
         drags.push(drag);
         lifts.push(lift);
         film.add(&Picture::new(&flow.vorticity().component(Axis::Z)).range(-0.008, 0.008).zoom(2))?;

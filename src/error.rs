@@ -56,6 +56,7 @@ pub enum Error {
         "no fluid is left: solids cover every node; check their size and position, and that \
          their distance is negative inside"
     )]
+    #[non_exhaustive]
     NoFluid,
     /// The populations do not fit in memory.
     #[error(
@@ -75,13 +76,13 @@ pub enum Error {
         fits: Vec<usize>,
     },
     /// A wall or a body cannot be used as given.
-    #[error("\"{name}\": {source}")]
+    #[error("\"{wall}\": {cause}")]
     #[non_exhaustive]
     Wall {
         /// The wall or body.
-        name: String,
+        wall: String,
         /// What is wrong with it.
-        source: Box<Error>,
+        cause: Box<Error>,
     },
     /// No wall or body has this name.
     #[error("nothing is named \"{name}\"; the names are {known:?}")]
@@ -138,13 +139,20 @@ pub enum Error {
         fix: String,
     },
     /// A file could not be read or written.
-    #[error("{}: {source}", path.display())]
+    #[error("{}: {cause}", path.display())]
     #[non_exhaustive]
     Io {
         /// The file.
         path: PathBuf,
         /// The system's error.
-        source: Arc<std::io::Error>,
+        cause: Arc<std::io::Error>,
+    },
+    /// An error of your own, from a callback.
+    #[error(transparent)]
+    #[non_exhaustive]
+    Other {
+        /// That error.
+        cause: Arc<dyn std::error::Error + Send + Sync>,
     },
 }
 
@@ -154,7 +162,13 @@ impl Error {
         Self::Parameter { name: name.into(), found, expected: expected.into() }
     }
 
-    pub(crate) fn setup(problem: impl Into<String>, fix: impl Into<String>) -> Self {
+    /// An [`Error::Other`], for a callback that fails: `.map_err(Error::other)?`.
+    pub fn other(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Other { cause: cause.into().into() }
+    }
+
+    /// An [`Error::Setup`], for the `check` method of your own operator or shape.
+    pub fn setup(problem: impl Into<String>, fix: impl Into<String>) -> Self {
         Self::Setup { problem: problem.into(), fix: fix.into() }
     }
 
@@ -167,11 +181,11 @@ impl Error {
     }
 
     pub(crate) fn io(path: impl Into<PathBuf>) -> impl FnOnce(std::io::Error) -> Self {
-        move |source| Self::Io { path: path.into(), source: Arc::new(source) }
+        move |cause| Self::Io { path: path.into(), cause: Arc::new(cause) }
     }
 
     pub(crate) fn of_wall(self, name: &str) -> Self {
-        Self::Wall { name: name.into(), source: Box::new(self) }
+        Self::Wall { wall: name.into(), cause: Box::new(self) }
     }
 }
 

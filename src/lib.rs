@@ -1,4 +1,53 @@
 //! Lattice Boltzmann flows with accurate curved, thin and moving walls.
+//!
+//! The walls are the single-node ELIBB schemes of Marson, Thorimbert, Latt and Chopard, Phys. Rev. E
+//! 103, 053308 (2021). They run inside a SIMD, threaded kernel that is compiled for your choice of
+//! lattice, collision and precision. Build with `--release`.
+//!
+//! ```no_run
+//! use elibb::prelude::*;
+//!
+//! let mut flow = Simulation::builder(D3Q19, [64, 64, 64])
+//!     .collision(Trt::with_viscosity(0.1))
+//!     .acceleration([1e-6, 0.0, 0.0])
+//!     .solid("ball", Ball::new([32.0; 3], 16.0), ElibbFq::default())
+//!     .build()?;
+//! flow.run_until_steady(1e-6)?;
+//! println!("drag {:?}", flow.load("ball")?.force);
+//! flow.write_vtk("ball.vti")?;
+//! # Ok::<(), elibb::Error>(())
+//! ```
+//!
+//! All is in lattice units: a cell is one long, a step takes one, and the fluid's density is one.
+//! The box is [0, n] on each axis, with a node in the middle of each cell. [`Units`] converts from
+//! and to SI.
+//!
+//! # Where to go
+//!
+//! | To | See |
+//! |---|---|
+//! | describe a flow: walls, inlets, forces, its start | [`Builder`] |
+//! | run it, read fields, probes and loads, save checkpoints | [`Simulation`] |
+//! | make shapes, or read meshes and scans | [`geometry`] |
+//! | choose a wall rule, or write one | [`boundary`] |
+//! | choose a collision, or write one | [`collision`], [`simd`] |
+//! | choose a lattice and an equilibrium, or define a lattice | [`lattice`] |
+//! | let bodies move | [`body`] |
+//! | write VTK, pictures and tables | [`io`] |
+//! | test an operator on flows with known answers | [`cases`] |
+//!
+//! Bad input gives an [`Error`] that names the cause and the fix. Doubtful input gives a
+//! [`Warning`], which is never printed for you.
+//!
+//! # Features
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `mesh` | on | STL and OBJ files |
+//! | `image` | on | PNG and GIF files |
+//! | `mpi` | off | `Cluster`, to share a grid among processes. It needs an MPI and libclang |
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod algebra;
 pub mod body;
@@ -26,8 +75,8 @@ pub mod prelude {
     pub use crate::Cluster;
     pub use crate::body::{Body, EquilibriumRefill, LocalIteration, NoRefill};
     pub use crate::boundary::{
-        Bfl, Cli, Correction, ElibbF, ElibbFq, ElibbU, ElibbUq, Estimate, Halfway, LinkScheme,
-        Scheme, Tao, Yu, ZhaoYong,
+        Bfl, Boundary, Cli, Coefficients, Correction, ElibbF, ElibbFq, ElibbU, ElibbUq, Estimate,
+        Halfway, Link, LinkScheme, Sample, Scheme, Tao, Yu, ZhaoYong,
     };
     pub use crate::collision::{
         Bgk, Collision, Mrt, Node, Recursive, Regularized, Smagorinsky, Trt,
@@ -39,11 +88,24 @@ pub mod prelude {
         Scan, Sdf, Shape,
     };
     #[cfg(feature = "image")]
-    pub use crate::io::{Animation, Picture};
+    pub use crate::io::{Animation, Palette, Picture};
     pub use crate::io::{Csv, Vtk, VtkSeries};
     pub use crate::lattice::{
         D2Q9, D3Q15, D3Q19, D3Q27, Hermite, Incompressible, Lattice, SecondOrder, U2, U3, U4,
     };
     pub use crate::simd::Lanes;
     pub use crate::{Field, Fluid, Model, Quantity, Simulation, Units};
+}
+
+/// Compiles the programs in the manual.
+#[cfg(all(doctest, feature = "image", feature = "mesh"))]
+mod manual {
+    macro_rules! pages {
+        ($($name:ident $file:literal),*) => { $(#[doc = include_str!($file)] mod $name {})* };
+    }
+    pages!(
+        readme "../README.md", walls "../docs/walls.md", flows "../docs/flows.md",
+        meshes "../docs/meshes.md", bodies "../docs/bodies.md", output "../docs/output.md",
+        checkpoints "../docs/checkpoints.md", architecture "../docs/architecture.md"
+    );
 }

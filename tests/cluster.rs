@@ -1,5 +1,9 @@
 //! Runs on several ranks against the serial run. Each test starts itself again under `mpirun`.
 
+#[path = "suite/vtk.rs"]
+mod vtk;
+
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -76,12 +80,14 @@ fn everything<const D: usize>(flow: &Simulation<D>) -> Vec<f64> {
         flow.vorticity().values().as_flattened(),
     ]
     .concat();
-    values.extend([&load.force[..], &load.torque, &probe.velocity, &flow.mean_velocity()].concat());
+    values.extend(
+        [&load.force[..], &load.torque, &probe.velocity, &flow.superficial_velocity()].concat(),
+    );
     values.extend([
         probe.density,
-        flow.flux(Axis::Y, 3.3).unwrap(),
-        flow.cut_links() as f64,
-        flow.step() as f64,
+        flow.mass_flux(Axis::Y, 3.3).unwrap(),
+        flow.cut_link_count() as f64,
+        flow.steps_taken() as f64,
     ]);
     values.extend(flow.link_loads("wall").unwrap().iter().flat_map(|link| link.force));
     values.extend(flow.body("wall").iter().flat_map(|body| body.position));
@@ -187,10 +193,10 @@ fn a_checkpoint_passes_between_numbers_of_ranks() {
         if path.exists() {
             shared.restore_checkpoint(&path).unwrap();
         }
-        assert_eq!(shared.step() == 0, cluster.ranks() == 2);
+        assert_eq!(shared.steps_taken() == 0, cluster.ranks() == 2);
         shared.run(15).unwrap();
         shared.save_checkpoint(&path).unwrap();
-        serial.run(shared.step()).unwrap();
+        serial.run(shared.steps_taken()).unwrap();
         assert!(
             everything(&serial).iter().zip(everything(&shared)).all(|(a, b)| (a - b).abs() < 1e-12)
         );
@@ -216,10 +222,20 @@ fn an_error_on_one_rank_reaches_all() {
 }
 
 #[test]
-fn a_rank_that_leaves_or_panics_ends_the_others() {
+fn a_rank_that_leaves_panics_or_fails_in_a_callback_ends_the_others() {
     if let Some((cluster, folder)) = as_rank() {
         let mut flow = plane([8, 30]).cluster(&cluster).build().unwrap();
-        if cluster.rank() == 1 {
+        if folder.join("callback").exists() {
+            let outcome = flow.run_with(9, 1, |flow| match cluster.rank() {
+                1 => Err(elibb::Error::other("its own trouble")),
+                _ => Ok(if flow.mean_density() > 2.0 {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }),
+            });
+            return drop(outcome);
+        } else if cluster.rank() == 1 {
             assert!(!folder.join("panic").exists(), "its own trouble");
             drop((flow, cluster));
             eprintln!("its own trouble");
@@ -228,7 +244,8 @@ fn a_rank_that_leaves_or_panics_ends_the_others() {
         return flow.run(10).unwrap();
     }
     let folder = tempfile::tempdir().unwrap();
-    for _ in 0..2 {
+    for way in ["leave", "panic", "callback"] {
+        std::fs::write(folder.path().join(way), "").unwrap();
         let Output { status, stderr, .. } = launch(3, folder.path());
         let stderr = String::from_utf8_lossy(&stderr);
         assert!(
@@ -237,6 +254,17 @@ fn a_rank_that_leaves_or_panics_ends_the_others() {
                 && !stderr.contains("time limit"),
             "{stderr}"
         );
-        std::fs::write(folder.path().join("panic"), "").unwrap();
     }
+}
+
+#[test]
+#[ignore = "needs Python with PyPI's vtk"]
+fn vtk_joins_the_pieces() {
+    on_ranks(&[4], |cluster, folder| {
+        let mut flow = drifting().cluster(cluster).build().unwrap();
+        flow.run(3).unwrap();
+        Vtk::new(&flow).vorticity().save(folder.join("a&b.vti")).unwrap();
+        let (found, curl) = (vtk::read_with_vtk(&folder.join("a&b.pvti")), flow.vorticity());
+        assert_eq!(vtk::array(&found, "vorticity"), curl.values().as_flattened());
+    });
 }

@@ -37,7 +37,7 @@ pub fn publish<const D: usize>(
 where
     Simulation<D>: Drawn,
 {
-    results["steps"] = flow.step().into();
+    results["steps"] = flow.steps_taken().into();
     if ranks.is_first() {
         flow.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
         print(flags, &results)?;

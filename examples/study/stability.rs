@@ -1,7 +1,6 @@
 //! The stability map. The library's warnings read a copy of its table, `src/boundary/stability.csv`.
 
 use clap::ValueEnum;
-use elibb::boundary::Sample;
 use elibb::cases::{Method, Stability};
 use elibb::prelude::*;
 use serde_json::{Value, json};

@@ -47,7 +47,7 @@ fn needs(case: &Case) -> Needs {
         Case::Mesh { .. } => (true, 0.8),
         Case::Wake { re, diameter, steps } => (false, Wake::new(diameter, re, steps).tau()),
         Case::Jeffery { .. } => (false, 1.0),
-        Case::Settling { re, diameter } => (true, Settling::new(re, diameter).tau()),
+        Case::Settling { re, diameter } => (true, Settling::new(diameter, re).tau()),
         Case::Throughput { case, .. } => (case == Load::Spheres, 1.0 / 1.4),
         _ => (false, 0.8),
     };
@@ -74,8 +74,8 @@ fn mesh(
     let case = Tunnel::new(mesh.clone(), size).shell(shell);
     let report = steps.into_iter().fold(case, Tunnel::steps).run(method)?;
     let results = json!({
-        "triangles": mesh.triangles(),
-        "open_edges": mesh.open_edges(),
+        "triangles": mesh.triangle_count(),
+        "open_edges": mesh.open_edge_count(),
         "wall_links": report.links,
         "volume": report.volume,
         "force": report.force,
@@ -136,12 +136,12 @@ fn solve<const D: usize>(case: &Case, method: &Method<D>) -> Outcome<(Value, Sim
         Case::Mesh { .. } => return Err("a mesh needs three dimensions; use d3q19 or d3q27".into()),
         Case::Jeffery { radius, re, refill, solid } => {
             let report =
-                models::refilled(Jeffery::new(radius, re).solid(solid), refill).run(method)?;
+                models::refilled(Jeffery::new(radius, re).shell(!solid), refill).run(method)?;
             (json!({ "period_ratio": report.period_ratio, "tsf": report.noise.mean }), report.flow)
         }
         Case::Settling { re, diameter } => {
-            let report = Settling::new(re, diameter).run(method)?;
-            let gap = report.path.last().map(|[_, gap, _]| gap);
+            let report = Settling::new(diameter, re).run(method)?;
+            let gap = report.fall.last().map(|point| point.gap);
             (json!({ "max_speed": report.greatest_speed, "final_gap": gap }), report.flow)
         }
         Case::Wake { re, diameter, steps } => {

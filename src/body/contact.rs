@@ -18,6 +18,8 @@ const RANGE: f64 = 1.0;
 /// In radians per step. A body at a speed of 0.25 is stopped within the range.
 const FREQUENCY: f64 = 0.25;
 const DAMPING: f64 = 0.25;
+/// The steps over which the range grows to its full length, for a body that starts within it.
+const EASING: f64 = 2000.0;
 /// Surfaces that merely touch do not overlap.
 const TOUCH: f64 = 1e-6;
 
@@ -38,9 +40,8 @@ pub(super) fn barriers(
         edge => edge == Edge::Mirror,
     });
     let faces = faces.map(|face| {
-        let (corner, sign) =
-            if face.is_high() { (grid.bounds().max, -1.0) } else { ([0.0; 3], 1.0) };
-        let inward = from_fn(|axis| if axis == face.axis() { sign } else { 0.0 });
+        let corner = if face.is_high() { grid.bounds().max } else { [0.0; 3] };
+        let inward = scale(face.outward(), -1.0);
         Barrier {
             name: face.name().into(),
             region: HalfSpace::<3>::new(corner, inward).into_compound().0,
@@ -77,14 +78,29 @@ pub(super) struct Scene<'a> {
 }
 
 impl Scene<'_> {
-    /// The repulsion's force and torque on each body.
-    pub fn repulsion(&self) -> Vec<[Vector; 2]> {
+    /// How deep each body lies within the range of something else.
+    pub fn depths(&self) -> Vec<f64> {
+        let mut depths = vec![0.0; self.bodies.len()];
+        for (body, other) in self.close_pairs() {
+            let touches = self.touches(&self.bodies[body], other, RANGE);
+            depths[body] = touches.iter().map(|touch| touch.depth).fold(depths[body], f64::max);
+        }
+        depths
+    }
+
+    /// The repulsion's force and torque on each body. A spring that the `first_depths` had
+    /// compressed would shoot its body away, so it comes in slowly.
+    pub fn repulsion(&self, first_depths: &[f64], step: u64) -> Vec<[Vector; 2]> {
+        let range =
+            |body: usize| RANGE - first_depths[body] * (1.0 - step as f64 / EASING).max(0.0);
         let mut pairs = self.close_pairs();
         pairs.retain(|&(body, other)| {
             self.bodies[body].is_free() || self.body(other).is_some_and(Rigid::is_free)
         });
-        let pushes: Vec<_> =
-            pairs.par_iter().map(|&(body, other)| self.push(&self.bodies[body], other)).collect();
+        let pushes: Vec<_> = pairs
+            .par_iter()
+            .map(|&(body, other)| self.push(&self.bodies[body], other, range(body)))
+            .collect();
         let mut loads = vec![[[0.0; 3]; 2]; self.bodies.len()];
         for ((body, other), [on_body, on_other]) in pairs.into_iter().zip(pushes) {
             loads[body] = sum(loads[body], on_body);
@@ -107,8 +123,9 @@ impl Scene<'_> {
             let distance = |point| region.distance(self.seen_by(other, point));
             let any = |side: f64| body.points().any(|point| side * distance(point) > TOUCH);
             // Two copies of one shape have no point of their surfaces inside each other.
-            let shares_middle =
-                body.region().contains(body.middle(), false) && distance(body.middle()) < -TOUCH;
+            let shares_middle = !body.is_endless
+                && body.region().contains(body.middle(), false)
+                && distance(body.middle()) < -TOUCH;
             if self.is_solid(other) {
                 any(-1.0) || shares_middle
             } else {
@@ -147,7 +164,8 @@ impl Scene<'_> {
     /// sorted into cells, so that the cost follows their number.
     fn close_pairs(&self) -> Vec<(usize, Other)> {
         let (grid, bodies) = (self.grid, self.bodies);
-        let reach = 2.0 * bodies.iter().map(|body| body.radius).fold(0.0, f64::max) + RANGE;
+        let extent = |body: &Rigid| if body.is_endless { f64::INFINITY } else { body.radius };
+        let reach = 2.0 * bodies.iter().map(extent).fold(0.0, f64::max) + RANGE;
         let counts = grid.size.map(|n| ((n as f64 / reach) as i64).max(1));
         let wrap = |cell: [i64; 3]| {
             from_fn(|a| {
@@ -172,8 +190,9 @@ impl Scene<'_> {
             earlier.dedup();
             for other in earlier {
                 let gap = norm(grid.nearest_image(sub(middle, bodies[other].middle()), [true; 3]));
-                if gap <= body.radius + bodies[other].radius + RANGE {
-                    let is_smaller = body.surface.len() <= bodies[other].surface.len();
+                if gap <= extent(body) + extent(&bodies[other]) + RANGE {
+                    let size = |body: &Rigid| (body.is_endless, body.surface.len());
+                    let is_smaller = size(body) <= size(&bodies[other]);
                     pairs.push(if is_smaller {
                         (index, Other::Body(other))
                     } else {
@@ -202,13 +221,13 @@ impl Scene<'_> {
         pairs
     }
 
-    fn touches(&self, body: &Rigid, other: Other) -> Vec<Touch> {
+    fn touches(&self, body: &Rigid, other: Other, range: f64) -> Vec<Touch> {
         let (region, solid) = (self.region(other), self.is_solid(other));
         let touch = |point| {
             let seen = self.seen_by(other, point);
             let distance = region.is_near(seen, RANGE).then(|| region.distance(seen))?;
             let side = if solid { 1.0 } else { distance.signum() };
-            let depth = RANGE - side * distance;
+            let depth = range - side * distance;
             (depth > 0.0).then(|| Touch {
                 points: [point, seen],
                 normal: scale(region.normal(seen, 1e-3), side),
@@ -219,8 +238,8 @@ impl Scene<'_> {
     }
 
     /// The loads on the body and on the other.
-    fn push(&self, body: &Rigid, other: Other) -> [[Vector; 2]; 2] {
-        let (touches, mut loads) = (self.touches(body, other), [[[0.0; 3]; 2]; 2]);
+    fn push(&self, body: &Rigid, other: Other, range: f64) -> [[Vector; 2]; 2] {
+        let (touches, mut loads) = (self.touches(body, other, range), [[[0.0; 3]; 2]; 2]);
         if touches.is_empty() {
             return loads;
         }

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::engine::{Engine, Wall};
+use crate::engine::{Engine, Motion, Wall};
 use crate::geometry::vector::{Vector, add, cross, lift, lower, scale, sub};
-use crate::lattice::MAX_Q;
+use crate::lattice::{Flow, MAX_Q};
 
 /// What the fluid did to a wall or a body in the last step.
 ///
@@ -51,7 +51,7 @@ pub struct LinkLoad<const D: usize> {
     /// Where the link meets the wall.
     pub position: [f64; D],
     /// The lattice velocity from the fluid node towards the wall.
-    pub direction: [i32; D],
+    pub c: [i32; D],
     /// The distance from the node to the wall, as a share of the link.
     pub q: f64,
     /// The force, without the ambient pressure.
@@ -76,11 +76,15 @@ pub(crate) fn link_loads(
         let contact = wall.contact(&engine.grid, stencil, [cut.x as usize, y, z], cut);
         let (c, u) =
             (contact.reflect(stencil.c[o]), wall.velocity(contact.point, engine.step.max(1) - 1));
-        let force = sub(scale(c, sent + returned), scale(u, sent - returned));
-        visit(
-            index,
-            LinkLoad { position: contact.point, direction: c.map(|c| c as i32), q: cut.q, force },
-        );
+        let mut force = sub(scale(c, sent + returned), scale(u, sent - returned));
+        if let Motion::Rigid { velocity, .. } = wall.motion {
+            // The equilibrium that travels with a body adds up to no force on it, but on a lattice
+            // to a little torque, which would turn a body that a uniform flow carries.
+            let carried = Flow { excess: 0.0, u: contact.reflect(velocity) };
+            let [even, odd] = engine.physics.statics.equilibrium_parts(o, carried);
+            force = sub(force, sub(scale(c, 2.0 * even), scale(velocity, 2.0 * odd)));
+        }
+        visit(index, LinkLoad { position: contact.point, c: c.map(|c| c as i32), q: cut.q, force });
     }
 }
 
@@ -109,7 +113,7 @@ pub(crate) fn loads(
             let ((_, sums, counts), arm) = (&mut runs[last], sub(link.position, wall.centre));
             (sums[0], sums[1]) = (add(sums[0], link.force), add(sums[1], cross(arm, link.force)));
             if !wall.encloses
-                && let Some(o) = stencil.find(link.direction)
+                && let Some(o) = stencil.find(link.c)
             {
                 sums[2] = add(sums[2], cross(arm, scale(stencil.c[o], 2.0 * stencil.w[o])));
                 counts[o] += 1;

@@ -5,6 +5,9 @@ use std::array::from_fn;
 use crate::geometry::vector::{Matrix, Vector, add, between, dot, scale, sub};
 use crate::geometry::{Bounds, Crossing, Region};
 
+/// The lines across each side of a body in space. A power of two.
+const LINES: usize = 64;
+
 /// The moments of a distribution of mass.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Moments {
@@ -63,11 +66,12 @@ impl Survey<'_> {
         self.bounds.centre([0.0; 3])
     }
 
-    /// At unit density, to about one part in ten thousand.
+    /// At unit density, to a few parts in ten thousand, or in a thousand if it has thin parts.
     pub fn volume(&self) -> Moments {
-        let (mut moments, lines) = (Moments::default(), if self.dims == 2 { 2048 } else { 64 });
+        let (mut moments, lines) = (Moments::default(), if self.dims == 2 { 2048 } else { LINES });
         self.each_line(
             |_| lines,
+            true,
             |axis, section, passages| {
                 for pair in passages.windows(2).filter(|pair| pair[0].inside_after) {
                     let [from, to] = [&pair[0], &pair[1]].map(|end| sub(end.point, self.middle()));
@@ -86,7 +90,7 @@ impl Survey<'_> {
     pub fn surface(&self) -> (Vec<Vector>, Moments) {
         let (mut points, mut moments) = (Vec::new(), Moments::default());
         let lines = |axis| (self.bounds.length(axis).ceil() as usize).clamp(4, 1024);
-        self.each_line(lines, |axis, section, passages| {
+        self.each_line(lines, false, |axis, section, passages| {
             for passage in &passages[1..passages.len() - 1] {
                 let normal = self.region.normal(passage.point, 1e-3);
                 points.push(sub(passage.point, self.middle()));
@@ -103,6 +107,7 @@ impl Survey<'_> {
     fn each_line(
         &self,
         lines: impl Fn(usize) -> usize,
+        staggered: bool,
         mut visit: impl FnMut(usize, f64, &[Passage]),
     ) {
         let (Bounds { min, max }, mut crossings, mut passages) =
@@ -120,9 +125,15 @@ impl Survey<'_> {
             let margin = if self.region.bounds().length(axis).is_finite() { 0.25 } else { 0.0 };
             for line in 0..counts[0] * counts[1] {
                 let mut from = [0.0; 3];
-                for (k, index) in [line % counts[0], line / counts[0]].into_iter().enumerate() {
-                    let a = across[k];
-                    from[a] = min[a] + (index as f64 + 0.5) / counts[k] as f64 * (max[a] - min[a]);
+                let indices = [line % counts[0], line / counts[0]];
+                for (k, a) in across.into_iter().enumerate() {
+                    let within = if staggered && self.dims == 3 {
+                        stagger(indices[k], indices[1 - k])
+                    } else {
+                        0.5
+                    };
+                    from[a] = min[a]
+                        + (indices[k] as f64 + within) / counts[k] as f64 * (max[a] - min[a]);
                 }
                 let mut to = from;
                 (from[axis], to[axis]) = (min[axis] - margin, max[axis] + margin);
@@ -154,4 +165,14 @@ impl Survey<'_> {
         }
         passages.push(Passage { point: to, inside_after: false });
     }
+}
+
+/// Where a line lies in its cell along one axis, by its index along that axis and along the other.
+/// Lines in rows would all hit or all miss a thin plate. The pattern keeps both mirror symmetries.
+fn stagger(index: usize, other: usize) -> f64 {
+    let (half, row) = (LINES / 2, other.min(LINES - 1 - other));
+    // Neighbouring rows shift by the same amount in opposite ways, so that their errors cancel.
+    let scattered = (row / 2).reverse_bits() >> (usize::BITS - (half / 2).ilog2());
+    let shift = (scattered as f64 + 0.5) / half as f64;
+    if (row.count_ones() % 2 == 0) == (index < half) { 0.5 + shift } else { 0.5 - shift }
 }

@@ -120,13 +120,18 @@ impl<'a> FreshNode<'a> {
     }
 
     /// The number of directions, Q.
-    pub fn directions(&self) -> usize {
+    pub fn direction_count(&self) -> usize {
         self.statics.stencil.q
     }
 
     /// The lattice velocity of a direction.
     pub fn c(&self, direction: usize) -> [f64; 3] {
         self.statics.stencil.c[direction]
+    }
+
+    /// The weight of a direction.
+    pub fn weight(&self, direction: usize) -> f64 {
+        self.statics.stencil.w[direction]
     }
 
     /// The direction opposite to this one.
@@ -141,7 +146,7 @@ impl<'a> FreshNode<'a> {
 
     /// The population that it held on the other side of a shell, or that of rest if it was solid.
     pub fn previous(&self, direction: usize) -> f64 {
-        self.previous[direction] + self.statics.stencil.w[direction]
+        self.previous[direction] + self.weight(direction)
     }
 
     /// The next node in `direction`, unless a wall hides it or it is fresh too.

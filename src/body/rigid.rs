@@ -75,6 +75,8 @@ pub(crate) struct Rigid {
     middle: Vector,
     /// How far the surface reaches from the middle of the bounds.
     pub(super) radius: f64,
+    /// Whether the surface runs on beyond the box, as a piston's does.
+    pub(super) is_endless: bool,
 }
 
 impl Rigid {
@@ -94,7 +96,7 @@ impl Rigid {
             let expected = "positive and finite, or the body has no mass";
             require(density > 0.0 && density.is_finite(), "its density", density, expected)?;
             if !is_bounded {
-                let fix = "give an `Sdf` its bounds with `within`, or make the body driven";
+                let fix = "give an `Sdf` its bounds with `within`";
                 return Err(Error::setup(
                     "a free body has no mass unless its shape is bounded",
                     fix,
@@ -103,6 +105,11 @@ impl Rigid {
                 let fix = "give it a thickness, or make it driven";
                 return Err(Error::setup("it encloses no volume, so it has no mass", fix));
             }
+        }
+        let endless_axes = (0..dims).filter(|&axis| !own.length(axis).is_finite()).count();
+        if endless_axes == dims && given.pivot.is_none() && !given.region.is_plane() {
+            let fix = "give an `Sdf` its bounds with `within`, or give the body a pivot";
+            return Err(Error::setup("a shape without bounds has no centre to turn about", fix));
         }
         if given.refill.needs_shell() && !given.shell {
             let problem = "a solid's fresh nodes have no populations to keep";
@@ -133,6 +140,7 @@ impl Rigid {
             area: area.about(origin),
             middle: scale(origin, -1.0),
             radius: surface.iter().map(|&point| norm(point)).fold(0.0, f64::max) + 1.0,
+            is_endless: endless_axes + 1 >= dims && endless_axes > 0,
             surface: surface.into_iter().map(|point| sub(point, origin)).collect(),
             given,
         };
@@ -169,6 +177,11 @@ impl Rigid {
             .unwrap_or(bound);
         let expected = "less than a cell, and best under 0.1; shorten the time step";
         require(speed <= 1.0, "the distance that it would move in one step", speed, expected)
+    }
+
+    /// Whether it is out of the fluid's reach, beyond an open face.
+    pub(super) fn has_left(&self, grid: &Grid) -> bool {
+        !grid.bounds().is_near(grid.wrapped(self.middle()), self.radius + 1.0)
     }
 
     pub(super) fn is_free(&self) -> bool {

@@ -23,6 +23,8 @@ pub(crate) struct Bodies {
     pub list: Vec<Rigid>,
     forces: Forces,
     barriers: Vec<Barrier>,
+    /// How deep each body starts within the range of the repulsion.
+    first_depths: Vec<f64>,
     tracks: Vec<Track>,
 }
 
@@ -36,9 +38,8 @@ impl Bodies {
     ) -> Result<Self> {
         let barriers = contact::barriers(&engine.grid, fixed, &engine.walls);
         let name = |body: usize| &engine.walls[list[body].wall].name;
-        if let Some((body, other)) =
-            (Scene { grid: &engine.grid, bodies: &list, barriers: &barriers }).first_overlap()
-        {
+        let scene = Scene { grid: &engine.grid, bodies: &list, barriers: &barriers };
+        if let Some((body, other)) = scene.first_overlap() {
             let other = match other {
                 Other::Body(other) => name(other),
                 Other::Barrier(other) => &barriers[other].name,
@@ -47,7 +48,14 @@ impl Bodies {
                 .of_wall(name(body)));
         }
         let rows = if list.is_empty() { 0 } else { engine.cuts.len() };
-        Ok(Self { list, forces, barriers, tracks: (0..rows).map(|_| Track::default()).collect() })
+        let first_depths = scene.depths();
+        Ok(Self {
+            list,
+            forces,
+            barriers,
+            first_depths,
+            tracks: (0..rows).map(|_| Track::default()).collect(),
+        })
     }
 
     /// A row's cuts without the bodies.
@@ -85,10 +93,16 @@ impl Bodies {
     fn accelerate(&mut self, engine: &Engine) -> Result<()> {
         let (grid, Forces { gravity, repulsion, acceleration }) = (&engine.grid, &self.forces);
         let contacts = match repulsion {
-            true => Scene { grid, bodies: &self.list, barriers: &self.barriers }.repulsion(),
+            true => Scene { grid, bodies: &self.list, barriers: &self.barriers }
+                .repulsion(&self.first_depths, engine.step),
             false => vec![[[0.0; 3]; 2]; self.list.len()],
         };
         self.list.iter_mut().zip(contacts).try_for_each(|(body, contact)| {
+            if body.is_free() && body.has_left(grid) {
+                // With its weight and no drag, it would speed up without end.
+                body.now.velocity = [[0.0; 3]; 2];
+                return Ok(());
+            }
             let weight = add(
                 scale(*gravity, body.density() - 1.0),
                 acceleration.at(grid.wrapped(body.middle())),

@@ -28,6 +28,7 @@ pub struct Site {
 }
 
 /// A node that has just collided. Its populations are f − w.
+#[derive(Debug)]
 pub(crate) struct NodeView<'a> {
     physics: &'a Physics,
     before: &'a [f64],
@@ -95,6 +96,7 @@ impl Linear {
 ///
 /// Populations are whole (not f − w) and in `f64` at any precision. In two dimensions the third
 /// component of every vector is zero.
+#[derive(Clone, Copy, Debug)]
 pub struct Link<'a> {
     pub(super) node: &'a NodeView<'a>,
     pub(super) site: &'a Site,
@@ -113,7 +115,7 @@ impl Link<'_> {
 
     /// The direction `o`, from F to the wall.
     pub fn outgoing(&self) -> usize {
-        self.statics().stencil.opposite[self.site.incoming]
+        self.opposite(self.site.incoming)
     }
 
     /// Whether a second wall cuts the opposite link, so that there is no node FF.
@@ -122,13 +124,18 @@ impl Link<'_> {
     }
 
     /// The number of directions, Q.
-    pub fn directions(&self) -> usize {
+    pub fn direction_count(&self) -> usize {
         self.statics().stencil.q
     }
 
     /// The lattice velocity of a direction.
     pub fn c(&self, direction: usize) -> [f64; 3] {
         self.statics().stencil.c[direction]
+    }
+
+    /// The direction opposite to this one.
+    pub fn opposite(&self, direction: usize) -> usize {
+        self.statics().stencil.opposite[direction]
     }
 
     /// The weight of a direction.

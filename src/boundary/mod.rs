@@ -21,7 +21,7 @@ pub use coefficients::{Coefficients, Sample};
 pub use elibb::{ElibbF, ElibbFq, ElibbU, ElibbUq};
 pub use link::Link;
 pub(crate) use link::{Linear, NodeView, Physics, Site};
-pub(crate) use open::{Outlet, Pressure};
+pub(crate) use open::{Inlet, Outlet, Pressure};
 pub use rule::{Correction, Estimate, LinkRule, LinkScheme};
 pub use scheme::Scheme;
 pub(crate) use stability::Exposure;

@@ -1,9 +1,40 @@
-//! The rules of open faces, which cut their links half-way. An inlet is a moving wall.
+//! The rules of open faces, which cut their links half-way.
 
-use super::{Boundary, Linear, Link, Physics, Site};
+use super::{Boundary, Halfway, Linear, Link, Physics, Site};
 use crate::Result;
 use crate::error::require;
-use crate::lattice::CS2;
+use crate::lattice::{CS2, viscosity_of};
+
+/// The share of `velocity` along a face's `outward` normal.
+fn leaving(velocity: [f64; 3], outward: [f64; 3]) -> f64 {
+    (0..3).map(|axis| velocity[axis] * outward[axis]).sum()
+}
+
+/// A moving wall, on the face with this outward normal.
+///
+/// Where it sucks, the flow has to meet its velocity within a layer ν/u thick. Once that is under
+/// half a cell bounce-back diverges, so the rule blends into the equilibrium at that velocity.
+pub(crate) struct Inlet(pub [f64; 3]);
+
+impl Inlet {
+    fn blend(&self, site: &Site, physics: &Physics) -> f64 {
+        let cell_reynolds = leaving(site.wall_velocity, self.0) / viscosity_of(physics.tau);
+        1.0 - 2.0 / cell_reynolds.max(2.0)
+    }
+}
+
+impl Boundary for Inlet {
+    fn reflect(&self, link: &Link<'_>) -> f64 {
+        let bounced = link.after(link.outgoing()) + link.wall_term();
+        let given = || link.equilibrium(link.incoming(), link.density(), link.wall_velocity());
+        let blend = self.blend(link.site, link.physics());
+        if blend == 0.0 { bounced } else { bounced + blend * (given() - bounced) }
+    }
+
+    fn linear(&self, site: &Site, physics: &Physics) -> Option<Linear> {
+        Halfway.linear(site, physics).filter(|_| self.blend(site, physics) == 0.0)
+    }
+}
 
 /// Holds a face at a pressure, by anti-bounce-back.
 pub(crate) struct Pressure(pub f64);
@@ -40,14 +71,11 @@ impl Boundary for Pressure {
 /// Lets the flow leave at ambient pressure, by sending in the equilibrium at the node's velocity.
 ///
 /// Where the flow turns back, that would feed on itself, so the fluid enters from rest.
-pub(crate) struct Outlet {
-    pub outward: [f64; 3],
-}
+pub(crate) struct Outlet(pub [f64; 3]);
 
 impl Boundary for Outlet {
     fn reflect(&self, link: &Link<'_>) -> f64 {
-        let leaves =
-            (0..3).map(|axis| link.velocity()[axis] * self.outward[axis]).sum::<f64>() > 0.0;
+        let leaves = leaving(link.velocity(), self.0) > 0.0;
         link.equilibrium(link.incoming(), 1.0, if leaves { link.velocity() } else { [0.0; 3] })
     }
 }

@@ -100,6 +100,7 @@ pub enum Correction {
 
 /// A [`LinkScheme`] with its [`Estimate`], its [`Correction`] and its guard.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
 pub struct LinkRule<S> {
     scheme: S,
     estimate: Estimate,
@@ -118,13 +119,11 @@ impl<S> LinkRule<S> {
     }
 
     /// Chooses how the wall's non-equilibrium is estimated.
-    #[must_use]
     pub fn with_estimate(self, estimate: Estimate) -> Self {
         Self { estimate, ..self }
     }
 
     /// Adds a correction that makes the error independent of the viscosity.
-    #[must_use]
     pub fn with_correction(self, correction: Correction) -> Self {
         Self { correction, ..self }
     }
@@ -135,7 +134,6 @@ impl<S> LinkRule<S> {
     /// waves. The guard damps them: f_i moves only a part of the way from its last value to the
     /// rule's. A steady flow stays as it is, an unsteady one stays of second order, and it costs
     /// no time.
-    #[must_use]
     pub fn with_guard(self, guard: bool) -> Self {
         Self { guard, ..self }
     }

@@ -30,46 +30,37 @@ pub(super) struct Setting {
 
 impl Setting {
     pub fn warning(self, exposure: &Exposure) -> Option<String> {
-        let Exposure { physics: Physics { tau, odd_tau, .. }, least_q, greatest_q, curved } =
-            *exposure;
-        let Self { scheme, guard, .. } = self;
-        let is_elibb =
-            matches!(scheme, Scheme::ElibbU | Scheme::ElibbF | Scheme::ElibbFq | Scheme::ElibbUq);
-        // These ranges hold for any collision, and for walls beyond the map's.
-        let reason = if scheme == Scheme::ElibbUq && curved {
-            "elibb-uq diverges on curved walls; use elibb-fq"
-        } else if scheme == Scheme::ElibbUq && greatest_q >= if tau <= 0.55 { 0.599 } else { 0.799 }
-        {
-            "elibb-uq diverges for large q; use elibb-fq"
-        } else if is_elibb && !guard && !curved && least_q <= 0.0201 && tau <= 0.52 {
-            "ELIBB diverges for q ≤ 0.02 at τ ≤ 0.52; use `ElibbF.with_guard(true)`"
-        } else if scheme == Scheme::ElibbFq && curved && tau <= 0.52 && odd_tau > 1.0 && !guard {
-            "elibb-fq diverges on curved walls with TRT at τ ≤ 0.52; use `ElibbF.with_guard(true)`"
+        let (Physics { tau, odd_tau, .. }, scheme) = (exposure.physics, self.scheme);
+        // It extrapolates, so some curved wall breaks it at any τ.
+        if scheme == Scheme::ElibbUq && exposure.curved {
+            return Some("elibb-uq diverges on curved walls; use elibb-fq".into());
         } else if self.correction == Correction::Parabolic
             && tau <= if odd_tau > 1.0 { 0.52 } else { 0.55 }
         {
-            "the parabolic correction diverges at low τ; use the viscosity correction"
-        } else {
-            let limit = self.limit(exposure).filter(|&limit| tau.max(FLOOR) < limit - 1e-9)?;
-            let shape = if curved { "on a curved wall" } else { "at this q" };
-            let range =
-                if limit.is_finite() { format!("below τ = {limit}") } else { "at any τ".into() };
-            return Some(format!(
-                "with this collision, {scheme} diverges {shape} {range}; use \
-                 `ElibbF.with_guard(true)`, best with the recursive collision"
-            ));
-        };
-        Some(reason.into())
+            return Some(
+                "the parabolic correction diverges at low τ; use the viscosity correction".into(),
+            );
+        }
+        let limit = self.limit(exposure).filter(|&limit| tau.max(FLOOR) < limit - 1e-9)?;
+        let shape = if exposure.curved { "on a curved wall" } else { "at this q" };
+        let range =
+            if limit.is_finite() { format!("below τ = {limit}") } else { "at any τ".into() };
+        Some(format!(
+            "with this collision, {scheme} diverges {shape} {range}; use \
+             `ElibbF.with_guard(true)`, best with the recursive collision"
+        ))
     }
 
     /// The lowest τ that survives in the map. A q between two of the map's takes the worse.
     fn limit(self, exposure: &Exposure) -> Option<f64> {
-        let collision = match exposure.physics.family? {
-            Family::Bgk => "bgk",
-            Family::Trt => "trt",
-            Family::Mrt => "mrt",
-            Family::Regularized => "regularized",
-            Family::Recursive => "recursive",
+        let collision = match exposure.physics.family {
+            // A user's operator is taken for the one that has its rates.
+            None if exposure.physics.odd_tau == exposure.physics.tau => "bgk",
+            None | Some(Family::Trt) => "trt",
+            Some(Family::Bgk) => "bgk",
+            Some(Family::Mrt) => "mrt",
+            Some(Family::Regularized) => "regularized",
+            Some(Family::Recursive) => "recursive",
         };
         // A scheme that takes no estimate or no guard is listed under the default alone.
         let find = |estimate: Estimate, guard: bool| {

@@ -72,6 +72,9 @@ impl Array {
             .build()?;
         method.settle(&mut flow, tolerance.max(1e-8))?;
         let force = acceleration * side * side * depth as f64;
-        Ok(ArrayReport { drag: force / (shape_factor * viscosity * flow.mean_velocity()[0]), flow })
+        Ok(ArrayReport {
+            drag: force / (shape_factor * viscosity * flow.superficial_velocity()[0]),
+            flow,
+        })
     }
 }

@@ -20,9 +20,9 @@ const ASPECT: f64 = 2.0;
 pub struct Jeffery {
     radius: f64,
     reynolds: f64,
-    solid: bool,
+    shell: bool,
     refill: Arc<dyn Refill>,
-    from_rest: bool,
+    at_rest: bool,
     angles: [f64; 2],
 }
 
@@ -58,13 +58,13 @@ impl Jeffery {
     /// A shell with A = `radius`, at the Reynolds number γ (2A)²/ν.
     pub fn new(radius: f64, reynolds: f64) -> Self {
         let (refill, angles) = (Arc::new(LocalIteration::default()), [FRAC_PI_2, 3.0 * FRAC_PI_2]);
-        Self { radius, reynolds, solid: false, refill, from_rest: false, angles }
+        Self { radius, reynolds, shell: true, refill, at_rest: false, angles }
     }
 
-    /// Makes it a solid, or a shell as it is by default.
+    /// Makes it a shell, as it is by default, or a solid.
     #[must_use]
-    pub fn solid(self, solid: bool) -> Self {
-        Self { solid, ..self }
+    pub fn shell(self, shell: bool) -> Self {
+        Self { shell, ..self }
     }
 
     /// See [`Body::refill`].
@@ -75,8 +75,8 @@ impl Jeffery {
 
     /// Starts the fluid and the body at rest, as the paper does, and not in linear shear.
     #[must_use]
-    pub fn from_rest(self, from_rest: bool) -> Self {
-        Self { from_rest, ..self }
+    pub fn at_rest(self, at_rest: bool) -> Self {
+        Self { at_rest, ..self }
     }
 
     /// Sets the angles between which it measures. The default is π/2 to 3π/2.
@@ -121,7 +121,7 @@ impl Jeffery {
         let (mut angle, mut orbit) = (0.0, Vec::new());
         while angle < last {
             flow.run(1)?;
-            let (body, step) = (&flow.core.bodies.list[0].now, flow.step());
+            let (body, step) = (&flow.core.bodies.list[0].now, flow.steps_taken());
             let rate = -body.velocity[1][2];
             angle += rate;
             if angle >= first {
@@ -154,14 +154,14 @@ impl Jeffery {
         let stream = move |point: [f64; D]| in_plane([shear * (point[1] - 0.5 * side), 0.0]);
         let mut body =
             Body::free(Ellipsoid::new([0.5 * side; D], lower([width, self.radius, width])), 1.0);
-        (body.0.shell, body.0.refill) = (!self.solid, self.refill.clone());
+        (body.0.shell, body.0.refill) = (self.shell, self.refill.clone());
         let mut builder = [Face::YMin, Face::YMax].into_iter().fold(
             method.builder([side as usize; 3]),
             |builder, face| {
                 builder.face(face, Role::SlidingWall, Velocity::steady(stream), method.wall.clone())
             },
         );
-        if !self.from_rest {
+        if !self.at_rest {
             (builder, body) = (
                 builder.initial_velocity(stream),
                 body.spin([0.0, 0.0, -shear * Self::exact_rate(0.0)]),

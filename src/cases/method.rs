@@ -1,10 +1,11 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::in_plane;
 use crate::boundary::{Boundary, NodeRule, Site};
 use crate::geometry::vector::lower;
-use crate::geometry::{Face, Surface, Velocity};
-use crate::simulation::{Kind, Options, Role};
+use crate::geometry::{Face, Surface};
+use crate::simulation::{Kind, Options};
 use crate::{Builder, Model, Result, Simulation};
 
 type Progress = dyn Fn(u64, Option<u64>) + Send + Sync;
@@ -20,8 +21,8 @@ pub struct Method<const D: usize> {
 
 impl<const D: usize> Method<D> {
     /// Every wall of a case gets this rule.
-    pub fn new(model: Model<D>, wall: impl Boundary) -> Self {
-        Self { model, wall: Arc::new(wall), options: Options::default(), progress: None }
+    pub fn new(model: Model<D>, rule: impl Boundary) -> Self {
+        Self { model, wall: Arc::new(rule), options: Options::default(), progress: None }
     }
 
     /// See [`Builder::threads`].
@@ -75,16 +76,27 @@ impl<const D: usize> Method<D> {
         })
     }
 
+    /// A builder with a uniform stream along x, between free-slip walls, round an obstacle.
+    pub(super) fn tunnel(
+        &self,
+        size: [usize; 3],
+        speed: f64,
+        kind: Kind,
+        obstacle: (&str, Surface<D>),
+    ) -> Builder<Model<D>, D> {
+        let stream = move |_| in_plane([speed, 0.0]);
+        let builder = self.enclosing(size, kind, [obstacle]).initial_velocity(stream);
+        let builder = builder.inlet(Face::XMin, stream).outlet(Face::XMax);
+        Face::ALL[2..2 * D].iter().fold(builder, |builder, &face| builder.free_slip(face))
+    }
+
     /// Closes both ends of an axis.
     pub(super) fn walled(
         &self,
         builder: Builder<Model<D>, D>,
         axis: usize,
     ) -> Builder<Model<D>, D> {
-        let faces = [false, true].map(|high| Face::new(axis, high)).into_iter();
-        faces.fold(builder, |builder, face| {
-            builder.face(face, Role::Wall, Velocity::Rest, self.wall.clone())
-        })
+        builder.closed(axis, self.wall.clone())
     }
 
     /// A speed at which inertia is lost in round-off, and a tolerance that goes with it. Rules that
@@ -113,7 +125,7 @@ impl<const D: usize> Method<D> {
 
     pub(super) fn run(&self, flow: &mut Simulation<D>, steps: u64) -> Result<()> {
         flow.run_with(steps, (steps / 100).max(256), |flow| {
-            self.report(flow.step(), Some(steps));
+            self.report(flow.steps_taken(), Some(steps));
             Ok(std::ops::ControlFlow::Continue(()))
         })
     }

@@ -35,7 +35,7 @@ pub use couette::Couette;
 pub use jeffery::{Jeffery, JefferyReport, OrbitPoint};
 pub use method::Method;
 pub use schaefer_turek::{SchaeferTurek, SchaeferTurekReport};
-pub use settling::{Settling, SettlingReport};
+pub use settling::{FallPoint, Settling, SettlingReport};
 pub use slit::Slit;
 pub use stability::Stability;
 pub use taylor_couette::{TaylorCouette, TaylorCouetteReport};
@@ -46,7 +46,7 @@ pub use wake::{Wake, WakeReport};
 use crate::Simulation;
 use crate::geometry::vector::{Vector, dot, lift, lower, sub};
 use crate::geometry::{Compound, Shape};
-use crate::lattice::CS2;
+use crate::lattice::tau_of;
 
 /// How far a flow is from its exact solution.
 #[derive(Debug)]
@@ -82,7 +82,7 @@ fn rrse<const D: usize>(
 
 /// The relaxation time that gives this lattice `speed`, or a lower speed if it would be too large.
 fn tau_for(speed: f64, length: f64, reynolds: f64) -> f64 {
-    let tau = 0.5 + speed * length / reynolds / CS2;
+    let tau = tau_of(speed * length / reynolds);
     // A case with bad parameters is to name them, and not τ.
     if tau > 0.5 { tau.min(1.25) } else { 1.0 }
 }

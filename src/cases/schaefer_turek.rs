@@ -168,7 +168,7 @@ fn settle<const D: usize>(
         let mut mean = [0.0; 3];
         for k in 0..SAMPLES {
             flow.run((period / f64::from(SAMPLES)).ceil() as u64)?;
-            method.report(flow.step(), None);
+            method.report(flow.steps_taken(), None);
             // A raised cosine also takes out the waves that do not fit the window.
             let weight =
                 1.0 - (std::f64::consts::TAU * (f64::from(k) + 0.5) / f64::from(SAMPLES)).cos();
@@ -181,7 +181,7 @@ fn settle<const D: usize>(
         }
         last = mean;
     }
-    Err(Error::NotSteady { steps: flow.step(), change, tolerance: 3e-4 })
+    Err(Error::NotSteady { steps: flow.steps_taken(), change, tolerance: 3e-4 })
 }
 
 /// Runs until the lift's maxima repeat. Returns the values of the last cycle, and its period.
@@ -195,7 +195,7 @@ fn cycle<const D: usize>(
     let mut rises = Vec::<f64>::new();
     while samples.len() < 20_000 {
         flow.run(interval)?;
-        method.report(flow.step(), None);
+        method.report(flow.steps_taken(), None);
         samples.push(measure(flow)?);
         let [.., before, now] = samples[..] else { continue };
         if before[1] >= 0.0 || now[1] < 0.0 {
@@ -216,5 +216,5 @@ fn cycle<const D: usize>(
             return Ok(([drag.1, lift.1, samples[opposite][2]], period));
         }
     }
-    Err(Error::NotSteady { steps: flow.step(), change, tolerance: 3e-3 })
+    Err(Error::NotSteady { steps: flow.steps_taken(), change, tolerance: 3e-3 })
 }

@@ -3,7 +3,7 @@ use crate::body::Body;
 use crate::error::require;
 use crate::geometry::vector::lower;
 use crate::geometry::{Ball, Face};
-use crate::lattice::CS2;
+use crate::lattice::tau_of;
 use crate::{Error, Quantity, Result, Simulation, Units};
 
 /// In SI units.
@@ -23,21 +23,33 @@ pub struct Settling {
     diameter: f64,
 }
 
+/// One step of a fall, in SI units.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FallPoint {
+    /// The time.
+    pub time: f64,
+    /// The gap between the sphere and the floor.
+    pub gap: f64,
+    /// Its speed downwards.
+    pub speed: f64,
+}
+
 /// What [`Settling::run`] measures, in SI units.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct SettlingReport<const D: usize> {
     /// The sphere's greatest speed.
     pub greatest_speed: f64,
-    /// For each step: the time, the gap between the sphere and the floor, and its speed downwards.
-    pub path: Vec<[f64; 3]>,
+    /// Each step of its fall.
+    pub fall: Vec<FallPoint>,
     /// The flow at the end. Its body is `"sphere"`.
     pub flow: Simulation<D>,
 }
 
 impl Settling {
-    /// At a Reynolds number of 1.5, 4.1, 11.6 or 31.9, with `diameter` cells across the sphere.
-    pub fn new(reynolds: f64, diameter: f64) -> Self {
+    /// With `diameter` cells across the sphere, at a Reynolds number of 1.5, 4.1, 11.6 or 31.9.
+    pub fn new(diameter: f64, reynolds: f64) -> Self {
         Self { reynolds, diameter }
     }
 
@@ -65,7 +77,7 @@ impl Settling {
             return Err(Error::setup("a sphere needs three dimensions", "use D3Q19 or D3Q27"));
         }
         let units = Units::from_reynolds(DIAMETER, reynolds, viscosity / density, self.diameter)?
-            .with_tau(0.5 + method.viscosity()? / CS2)?;
+            .with_tau(tau_of(method.viscosity()?))?;
         let (size, radius) =
             (units.to_lattice(Quantity::Length, TANK).map(f64::round), 0.5 * self.diameter);
         let centre =
@@ -84,12 +96,16 @@ impl Settling {
         let (mut path, mut greatest_speed, mut resting) = (Vec::new(), 0.0, 0);
         while resting < 100 {
             flow.run(1)?;
-            let (body, step) = (flow.body("sphere")?, flow.step());
+            let (body, step) = (flow.body("sphere")?, flow.steps_taken());
             let (gap, speed) = (
                 body.position[D - 1] - radius,
                 -units.to_si(Quantity::Velocity, body.velocity[D - 1]),
             );
-            path.push([step as f64 * units.time_step(), gap * units.cell_size(), speed]);
+            path.push(FallPoint {
+                time: step as f64 * units.time_step(),
+                gap: gap * units.cell_size(),
+                speed,
+            });
             greatest_speed = speed.max(greatest_speed);
             resting =
                 if gap < 1.5 && speed.abs() < 2e-3 * greatest_speed { resting + 1 } else { 0 };
@@ -102,6 +118,6 @@ impl Settling {
             }
             method.report(step, Some(step.max(fall * 5 / 4)));
         }
-        Ok(SettlingReport { greatest_speed, path, flow })
+        Ok(SettlingReport { greatest_speed, fall: path, flow })
     }
 }

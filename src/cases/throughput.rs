@@ -80,16 +80,17 @@ impl Throughput {
             self.check_wave(&mut flow)?
         }
 
-        let (clock, first) = (Instant::now(), flow.step());
+        let (clock, first) = (Instant::now(), flow.steps_taken());
         let mut stretch = 32;
         loop {
             flow.run(stretch)?;
-            let (steps, elapsed) = ((flow.step() - first) as f64, clock.elapsed().as_secs_f64());
+            let (steps, elapsed) =
+                ((flow.steps_taken() - first) as f64, clock.elapsed().as_secs_f64());
             // All ranks must agree on when to stop.
             let elapsed = flow.core.engine.team.greatest(elapsed);
             if elapsed >= seconds {
-                let mlups = steps * flow.fluid_nodes() as f64 / elapsed / 1e6;
-                let bytes_per_node = flow.memory() as f64 / (self.size as f64).powi(D as i32);
+                let mlups = steps * flow.fluid_node_count() as f64 / elapsed / 1e6;
+                let bytes_per_node = flow.memory_bytes() as f64 / (self.size as f64).powi(D as i32);
                 return Ok(ThroughputReport { mlups, bytes_per_node, flow });
             }
             stretch =
@@ -138,7 +139,7 @@ impl Throughput {
             from_fn(|k| if k == own { fluid.velocity[0] } else { 0.0 })
         });
         let momenta = &momenta[..1 << (2 * D)];
-        let free = ACCELERATION * flow.step() as f64 * flow.fluid_nodes() as f64;
+        let free = ACCELERATION * flow.steps_taken() as f64 * flow.fluid_node_count() as f64;
         let braked = momenta.iter().sum::<f64>() / free;
         require(
             0.0 < braked && braked < 0.99,

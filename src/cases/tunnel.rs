@@ -2,7 +2,7 @@ use std::array::from_fn;
 
 use super::Method;
 use crate::error::require;
-use crate::geometry::{Compound, Face, Shape};
+use crate::geometry::{Compound, Shape};
 use crate::simulation::Kind;
 use crate::{Error, Result, Simulation};
 
@@ -75,19 +75,11 @@ impl<const D: usize> Tunnel<D> {
             if self.shell { Kind::Shell } else { Kind::Solid },
         );
 
-        let stream = from_fn(|axis| if axis == 0 { SPEED } else { 0.0 });
-        let builder = method
-            .enclosing(size, kind, [("shape", placed.into())])
-            .initial_velocity(move |_| stream);
-        let builder = builder.inlet(Face::XMin, move |_| stream).outlet(Face::XMax);
-        let mut flow = Face::ALL[2..2 * D]
-            .iter()
-            .fold(builder, |builder, &face| builder.free_slip(face))
-            .build()?;
+        let mut flow = method.tunnel(size, SPEED, kind, ("shape", placed.into())).build()?;
         method.run(&mut flow, self.steps.unwrap_or((2.0 * size[0] as f64 / SPEED) as u64))?;
         Ok(TunnelReport {
             links: flow.core.engine.census().last().map_or(0, |census| census.links),
-            volume: (size.iter().product::<usize>() - flow.fluid_nodes()) as f64
+            volume: (size.iter().product::<usize>() - flow.fluid_node_count()) as f64
                 / factor.powi(D as i32),
             force: flow.load("shape")?.force,
             flow,

@@ -1,9 +1,9 @@
 use std::f64::consts::PI;
 
-use super::{Method, in_plane, tau_for};
+use super::{Method, tau_for};
 use crate::error::{require, require_positive};
+use crate::geometry::Ball;
 use crate::geometry::vector::lower;
-use crate::geometry::{Ball, Face};
 use crate::simulation::Kind;
 use crate::{Result, Simulation};
 
@@ -56,19 +56,13 @@ impl Wake {
         let size = [length, width, width].map(|diameters| (diameters * d).round());
         // Off the middle, so that the wake soon tips.
         let ball = Ball::new(lower([0.25 * size[0], 0.51 * size[1], 0.503 * size[2]]), 0.5 * d);
-        let stream = move |_| in_plane([speed, 0.0]);
-        let builder =
-            method.enclosing(size.map(|n| n as usize), Kind::Solid, [("ball", ball.into())]);
-        let builder = builder.initial_velocity(stream).inlet(Face::XMin, stream).outlet(Face::XMax);
-        let mut flow = Face::ALL[2..2 * D]
-            .iter()
-            .fold(builder, |builder, &face| builder.free_slip(face))
-            .build()?;
+        let size = size.map(|n| n as usize);
+        let mut flow = method.tunnel(size, speed, Kind::Solid, ("ball", ball.into())).build()?;
 
         let (mut drags, mut periods, mut is_low) = (Vec::new(), 0, false);
-        while flow.step() < self.steps {
-            flow.run(INTERVAL.min(self.steps - flow.step()))?;
-            method.report(flow.step(), Some(self.steps));
+        while flow.steps_taken() < self.steps {
+            flow.run(INTERVAL.min(self.steps - flow.steps_taken()))?;
+            method.report(flow.steps_taken(), Some(self.steps));
             let force = flow.load("ball")?.force.map(|force| 2.0 * force / (speed * speed * area));
             drags.push(force[0]);
             if force[1].abs() > 0.1 {

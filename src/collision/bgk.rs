@@ -1,5 +1,5 @@
-use super::{Collision, Family, Internal, Node, tau_of};
-use crate::lattice::Lattice;
+use super::{Collision, Family, Internal, Node};
+use crate::lattice::{Lattice, tau_of};
 use crate::simd::Lanes;
 
 /// Bhatnagar, Gross and Krook's operator: every population relaxes at one rate.

@@ -18,7 +18,7 @@ pub use smagorinsky::Smagorinsky;
 pub use trt::Trt;
 
 use crate::Result;
-use crate::lattice::{CS2, Lattice};
+use crate::lattice::Lattice;
 use crate::simd::Lanes;
 
 /// What happens to the populations of a node in one step.
@@ -103,7 +103,3 @@ mod family {
     }
 }
 pub(crate) use family::Family;
-
-fn tau_of(viscosity: f64) -> f64 {
-    viscosity / CS2 + 0.5
-}

@@ -1,7 +1,7 @@
 use super::node::both;
-use super::{Collision, Composition, Family, Internal, Node, NodeState, tau_of};
+use super::{Collision, Composition, Family, Internal, Node, NodeState};
 use crate::error::require;
-use crate::lattice::{FromMoments, Lattice, MAX_Q, Matrix, MomentKind, Tables, ToMoments};
+use crate::lattice::{FromMoments, Lattice, MAX_Q, Matrix, MomentKind, Tables, ToMoments, tau_of};
 use crate::simd::{Lanes, unroll, zeros};
 use crate::{Error, Result};
 
@@ -16,7 +16,7 @@ pub struct Mrt {
     odd: f64,
     even: f64,
     single: [Option<f64>; MAX_Q],
-    /// One more than the highest index given to `moment_rate`.
+    /// One more than the highest index given to `with_moment_rate`.
     moments_named: usize,
 }
 
@@ -33,25 +33,25 @@ impl Mrt {
 
     /// Sets the rate of the [`MomentKind::Bulk`] moment.
     #[must_use]
-    pub fn bulk_rate(self, bulk: f64) -> Self {
+    pub fn with_bulk_rate(self, bulk: f64) -> Self {
         Self { bulk, ..self }
     }
 
     /// Sets the rate of the [`MomentKind::Odd`] moments.
     #[must_use]
-    pub fn odd_rate(self, odd: f64) -> Self {
+    pub fn with_odd_rate(self, odd: f64) -> Self {
         Self { odd, ..self }
     }
 
     /// Sets the rate of the [`MomentKind::Even`] moments.
     #[must_use]
-    pub fn even_rate(self, even: f64) -> Self {
+    pub fn with_even_rate(self, even: f64) -> Self {
         Self { even, ..self }
     }
 
     /// Sets the rate of the one moment at `index` in [`Lattice::moments`], whatever its kind's is.
     #[must_use]
-    pub fn moment_rate(mut self, index: usize, rate: f64) -> Self {
+    pub fn with_moment_rate(mut self, index: usize, rate: f64) -> Self {
         self.moments_named = self.moments_named.max(index.saturating_add(1));
         if let Some(slot) = self.single.get_mut(index) {
             *slot = Some(rate);
@@ -98,7 +98,7 @@ impl Mrt {
             |k| {
                 let moment = &Tables::<L, D, Q>::MOMENTS.rows[k];
                 let kept = (self.rate(k, moment.kind, shear) - 1.0) * (-1.0 / moment.norm);
-                moments[k] = moments[k] * kept;
+                moments[k] *= kept;
             },
         );
         let kept = FromMoments::<L, D, Q>::times(&moments);

@@ -6,7 +6,7 @@ use crate::lattice::{Flow, MAX_Q, PAIRS, Quadratic, Statics, Stencil};
 use crate::simd::{Lanes, each_direction, sum_start, unroll, zeros};
 
 /// The key to the methods that only this crate may call or override.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Internal(pub(crate) ());
 
 /// The choices that a kernel is compiled for.
@@ -35,7 +35,7 @@ pub trait Sealed<V, const Q: usize> {
 ///
 /// Populations are handed out as f − w, their deviation from fluid at rest, which lets `f32` keep
 /// its digits. Under a body force they include half of Guo's source, so that their momentum is ρu.
-/// What an operator does not ask for is not computed.
+/// What an operator does not ask for is not computed. The trait is sealed.
 pub trait Node<V: Lanes, const D: usize, const Q: usize>: Sealed<V, Q> + Sized {
     /// f − w.
     fn populations(&self) -> [V; Q];
@@ -55,6 +55,7 @@ pub trait Node<V: Lanes, const D: usize, const Q: usize>: Sealed<V, Q> + Sized {
     fn with_tau(&self, tau: V) -> Self;
 }
 
+#[derive(Debug)]
 pub struct NodeState<V, K, const Q: usize> {
     /// f − w, without the source.
     pub(crate) f: [V; Q],

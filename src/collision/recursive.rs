@@ -3,8 +3,8 @@ use std::marker::PhantomData;
 use typenum::Unsigned;
 
 use super::node::both;
-use super::{Collision, Composition, Family, Internal, Node, NodeState, regularized, tau_of};
-use crate::lattice::{Carriers, Lattice, Matrix, SupportsOrder, Tables, U4};
+use super::{Collision, Composition, Family, Internal, Node, NodeState, regularized};
+use crate::lattice::{Carriers, Lattice, Matrix, SupportsOrder, Tables, U4, tau_of};
 use crate::simd::{Lanes, unroll};
 
 /// Malaspinas' recursive regularized operator, the most stable one here.
@@ -28,8 +28,9 @@ impl Recursive {
         Self::with_tau(tau_of(viscosity))
     }
 
-    /// Lowers the order, as in `.order::<U3>()`.
-    pub fn order<N>(self) -> Recursive<N> {
+    /// Lowers the order, as in `.with_order::<U3>()`.
+    #[must_use]
+    pub fn with_order<N>(self) -> Recursive<N> {
         Recursive { tau: self.tau, order: PhantomData }
     }
 }
@@ -76,7 +77,7 @@ where
     let (basis, mut kept) = (const { Tables::<L, D, Q>::hermite(N::USIZE) }, node.flux());
     unroll::<9>(
         #[inline(always)]
-        |entry| kept[entry / 3][entry % 3] = kept[entry / 3][entry % 3] * (-rate + 1.0),
+        |entry| kept[entry / 3][entry % 3] *= -rate + 1.0,
     );
     let mut expansion = basis.non_equilibrium(kept, node.flow.u);
     if const { matches!(K::STATICS.expansion, Some(own) if own.order == N::USIZE) } {

@@ -1,6 +1,6 @@
 use super::node::both;
-use super::{Collision, Composition, Family, Internal, Node, NodeState, tau_of};
-use crate::lattice::{Lattice, PAIRS};
+use super::{Collision, Composition, Family, Internal, Node, NodeState};
+use crate::lattice::{Lattice, PAIRS, tau_of};
 use crate::simd::{Lanes, unroll};
 
 /// Latt and Chopard's regularized operator: only the second-order Hermite part of the

@@ -1,4 +1,4 @@
-use super::{Collision, Internal, Node};
+use super::{Collision, Family, Internal, Node};
 use crate::Result;
 use crate::error::require;
 use crate::lattice::Lattice;
@@ -54,6 +54,10 @@ where
 
     fn odd_tau(&self) -> f64 {
         self.inner.odd_tau()
+    }
+
+    fn family(&self, key: Internal) -> Option<Family> {
+        self.inner.family(key)
     }
 
     fn check(&self) -> Result<()> {

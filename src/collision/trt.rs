@@ -1,7 +1,7 @@
-use super::{Collision, Composition, Family, Internal, Node, NodeState, tau_of};
+use super::{Collision, Composition, Family, Internal, Node, NodeState};
 use crate::Result;
 use crate::error::require_positive;
-use crate::lattice::Lattice;
+use crate::lattice::{Lattice, tau_of};
 use crate::simd::Lanes;
 
 /// Ginzburg's two-relaxation-time operator: one rate for the even parts, one for the odd.
@@ -26,7 +26,7 @@ impl Trt {
 
     /// Sets Λ. The default, 3/16, puts a flat bounce-back wall exactly half-way.
     #[must_use]
-    pub fn magic(self, magic: f64) -> Self {
+    pub fn with_magic(self, magic: f64) -> Self {
         Self { magic, ..self }
     }
 }

@@ -15,7 +15,7 @@ pub(crate) struct Census {
 }
 
 impl Engine {
-    pub fn fluid_nodes(&self) -> usize {
+    pub fn fluid_node_count(&self) -> usize {
         let own: usize = self.cuts.iter().map(|row| self.grid.size[0] - row.solid.count()).sum();
         self.team.total([[own as f64]])[0] as usize
     }

@@ -18,11 +18,14 @@ use crate::{Error, Result};
 const PIECE: usize = 1 << 20;
 /// What a rank announces in place of a length when its program ends.
 const LEAVING: i64 = -1;
+/// How long a rank waits for another to end the program.
+const PATIENCE: Duration = Duration::from_secs(5);
 
 /// The processes that `mpirun` started. Hand it to [`Builder::cluster`](crate::Builder::cluster).
 ///
 /// Every rank runs the same program, and must make the same calls on a simulation in the same
-/// order. Each gets the same results and errors.
+/// order. Each gets the same results and errors. Write a [`Csv`](crate::io::Csv), a picture or an
+/// animation on one rank only.
 ///
 /// ```no_run
 /// use elibb::prelude::*;
@@ -31,7 +34,7 @@ const LEAVING: i64 = -1;
 /// let builder = Simulation::builder(D3Q19, [256; 3]).collision(Trt::with_tau(0.8));
 /// let mut flow = builder.acceleration([1e-6, 0.0, 0.0]).cluster(&cluster).build()?;
 /// flow.run(1000)?;
-/// let mean = flow.mean_velocity();
+/// let mean = flow.superficial_velocity();
 /// if cluster.rank() == 0 {
 ///     println!("{mean:?}");
 /// }
@@ -55,11 +58,13 @@ impl Cluster {
             return Err(Error::setup("this MPI lacks MPI_THREAD_SERIALIZED", fix));
         }
         let (rank, ranks) = (universe.world().rank() as usize, universe.world().size() as usize);
+        let ranks_here = universe.world().split_shared(0).size() as usize;
         Ok(Self(Arc::new(World {
             universe: ManuallyDrop::new(universe),
             turn: Mutex::new(()),
             rank,
             ranks,
+            ranks_here,
         })))
     }
 
@@ -90,6 +95,7 @@ struct World {
     turn: Mutex<()>,
     rank: usize,
     ranks: usize,
+    ranks_here: usize,
 }
 
 // SAFETY: MPI was started for calls from any thread, one at a time, which `turn` ensures.
@@ -119,12 +125,25 @@ impl Transport for World {
         self.ranks
     }
 
+    fn ranks_here(&self) -> usize {
+        self.ranks_here
+    }
+
+    fn abort(&self, reason: &str) -> ! {
+        if self.rank > 0 {
+            // Rank 0 says why, and then the launcher ends this one.
+            std::thread::sleep(PATIENCE);
+        }
+        eprintln!("error: {reason}");
+        self.enter().0.abort(1)
+    }
+
     fn all_gather(&self, bytes: &[u8]) -> Vec<Vec<u8>> {
         let (world, _turn) = self.enter();
         let lengths = self.announce(&world, bytes.len() as i64);
         if let Some(rank) = lengths.iter().position(|&length| length == LEAVING) {
             // That rank prints its own error as it exits, and then the launcher ends this one.
-            std::thread::sleep(Duration::from_secs(5));
+            std::thread::sleep(PATIENCE);
             eprintln!("error: rank {rank} ended while rank {} still needed it", self.rank);
             world.abort(1);
         }

@@ -43,17 +43,18 @@ fn available_bytes() -> f64 {
     limits.chain(free.map(|kibibytes| kibibytes * 1024.0)).fold(addressable, f64::min)
 }
 
-/// Refuses a block that would not fit, before anything is allocated for it.
+/// Refuses so many `blocks` of this `size` if they would not fit, before anything is allocated.
 pub(super) fn check_memory(
     grid: &Grid,
     size: [usize; 3],
     q: usize,
     value_size: usize,
+    blocks: usize,
 ) -> Result<()> {
     const ROW_TABLES: f64 = 256.0;
     let [nx, ny, nz] = size.map(|n| n as f64);
     let line = ((nx * value_size as f64 / LINE as f64).ceil() + 1.0) * LINE as f64;
-    let needed = ny * nz * (q as f64 * line + ROW_TABLES);
+    let needed = blocks as f64 * ny * nz * (q as f64 * line + ROW_TABLES);
     // Reading the limits takes longer than setting up a small grid.
     let available = if needed < 1e7 { needed } else { available_bytes() };
     if needed > available {

@@ -97,7 +97,7 @@ impl Engine {
         let (physics, block) = (kernel.physics(), partition.block(team.rank()));
         let stencil = physics.statics.stencil;
         let size = block.clone().map(|range| range.len());
-        machine::check_memory(&grid, size, stencil.q, kernel.value_size())?;
+        machine::check_memory(&grid, size, stencil.q, kernel.value_size(), team.ranks_here())?;
         let periodic = [0, 1, 2].map(|axis| grid.is_periodic(axis) && partition.parts[axis] == 1);
         let borders = [1, 2].map(|axis| {
             let seam = grid.is_periodic(axis) && !periodic[axis];

@@ -8,6 +8,10 @@ use std::sync::Arc;
 use super::exact::ExactSum;
 use crate::{Error, Result};
 
+/// The kinds of collective call.
+const NUMBERS: u8 = 0;
+const VERDICT: u8 = 1;
+
 /// The bytes that go to one neighbour after a step, and those that come from it.
 pub(crate) struct Message {
     #[cfg_attr(not(feature = "mpi"), expect(unused, reason = "only a transport reads it"))]
@@ -19,6 +23,10 @@ pub(crate) struct Message {
 pub(crate) trait Transport: Send + Sync {
     fn rank(&self) -> usize;
     fn ranks(&self) -> usize;
+    /// The ranks that share this one's machine, itself included.
+    fn ranks_here(&self) -> usize;
+    /// Ends all ranks.
+    fn abort(&self, reason: &str) -> !;
     fn all_gather(&self, bytes: &[u8]) -> Vec<Vec<u8>>;
     /// Swaps the messages, and does `meanwhile` while they travel.
     fn exchange(&self, messages: &mut [Message], meanwhile: &mut dyn FnMut());
@@ -38,13 +46,17 @@ impl Team {
         self.0.as_ref().map_or(1, |transport| transport.ranks())
     }
 
+    pub fn ranks_here(&self) -> usize {
+        self.0.as_ref().map_or(1, |transport| transport.ranks_here())
+    }
+
     /// Each rank's numbers, in the order of the ranks. Counts and indices travel as numbers too.
     pub fn gather(&self, own: Vec<f64>) -> Vec<Vec<f64>> {
         let Some(transport) = &self.0 else { return vec![own] };
         let bytes: Vec<u8> = own.iter().flat_map(|value| value.to_le_bytes()).collect();
         let decode =
             |bytes: Vec<u8>| bytes.as_chunks().0.iter().map(|&b| f64::from_le_bytes(b)).collect();
-        transport.all_gather(&bytes).into_iter().map(decode).collect()
+        meet(&**transport, NUMBERS, bytes).into_iter().map(decode).collect()
     }
 
     /// All ranks' records, one after the other.
@@ -86,7 +98,7 @@ impl Team {
     pub fn agree<T>(&self, outcome: Result<T>) -> Result<T> {
         let Some(transport) = &self.0 else { return outcome };
         let own = outcome.as_ref().err().map(Error::to_string).unwrap_or_default();
-        let messages = transport.all_gather(own.as_bytes());
+        let messages = meet(&**transport, VERDICT, own.clone().into_bytes());
         match messages.iter().enumerate().find(|(_, message)| !message.is_empty()) {
             Some((rank, message)) if message != own.as_bytes() => {
                 Err(Error::OtherRank { rank, message: String::from_utf8_lossy(message).into() })
@@ -94,4 +106,21 @@ impl Team {
             _ => outcome,
         }
     }
+}
+
+/// All ranks' `bytes`. A rank that fails in a callback skips the calls that the others still make,
+/// and those cannot return its error, so that ends the program.
+fn meet(transport: &dyn Transport, kind: u8, mut bytes: Vec<u8>) -> Vec<Vec<u8>> {
+    bytes.push(kind);
+    let mut all = transport.all_gather(&bytes);
+    let kinds: Vec<_> = all.iter_mut().map(Vec::pop).collect();
+    if kinds.iter().any(|&other| other != Some(kind)) {
+        let failed =
+            (0..all.len()).find(|&rank| kinds[rank] == Some(VERDICT) && !all[rank].is_empty());
+        transport.abort(&match failed {
+            Some(rank) => format!("on rank {rank}: {}", String::from_utf8_lossy(&all[rank])),
+            None => "the ranks made different calls on a simulation; make each call on all".into(),
+        });
+    }
+    all
 }

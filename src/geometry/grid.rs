@@ -46,6 +46,11 @@ impl Face {
         self as usize / 2
     }
 
+    pub(crate) fn outward(self) -> Vector {
+        let sign = if self.is_high() { 1.0 } else { -1.0 };
+        std::array::from_fn(|axis| if axis == self.axis() { sign } else { 0.0 })
+    }
+
     pub(crate) fn is_high(self) -> bool {
         self as usize % 2 == 1
     }

@@ -80,10 +80,6 @@ impl<const D: usize> Rotation<D> {
         Rotation { scalar: self.scalar, vector: self.vector }
     }
 
-    pub(crate) fn in_space(self) -> Rotation<3> {
-        self.cast()
-    }
-
     pub(crate) fn matrix(&self) -> [Vector; 3] {
         let [w, x, y, z] = self.quaternion();
         [

@@ -104,12 +104,13 @@ impl<S: Shape<D>, const D: usize> Region for Marched<S, D> {
             return true;
         }
         let here = self.distance(point);
-        let changes_by_half = |code: usize| {
+        let change = |code: usize| {
             let offset = |axis: usize| (code / 3_usize.pow(axis as u32) % 3) as f64 - 1.0;
-            let there = self.distance(from_fn(|axis| point[axis] + radius * offset(axis)));
-            (there - here).abs() >= 0.5 * here.abs()
+            (self.distance(from_fn(|axis| point[axis] + radius * offset(axis))) - here).abs()
         };
-        here.abs() <= radius || (0..3_usize.pow(D as u32)).any(changes_by_half)
+        let steepest = || (0..3_usize.pow(D as u32)).map(change).fold(0.0, f64::max);
+        // A plateau, as in a function that gives only a sign, says nothing of the surface.
+        here.abs() <= radius || !(1e-9..0.5).contains(&(steepest() / here.abs()))
     }
 }
 
@@ -122,7 +123,8 @@ pub(super) fn find_zeros(distance: &dyn Fn(f64) -> f64, length: f64, found: &mut
 
 fn search(f: &dyn Fn(f64) -> f64, length: f64, a: Sample, b: Sample, found: &mut Vec<Crossing>) {
     let (changes_sign, width) = ((a.1 > 0.0) != (b.1 > 0.0), b.0 - a.0);
-    if !changes_sign && a.1.abs() + b.1.abs() > width * length {
+    // The middle is always looked at, since a steep function can hide a chord between the ends.
+    if !changes_sign && width < 1.0 && a.1.abs() + b.1.abs() > width * length {
         return;
     }
     if width > 1.0 / 16.0 || width * length > 1.0 {

@@ -40,7 +40,8 @@ pub trait Shape<const D: usize>: Sized + Send + Sync + 'static {
         Ok(())
     }
 
-    /// Whether `point` is inside or on the surface.
+    /// Whether `point` is inside or on the surface. It follows from the distance, so do not
+    /// override it.
     fn contains(&self, point: [f64; D]) -> bool {
         self.distance(point) <= super::region::ON_SURFACE
     }
@@ -78,7 +79,7 @@ pub trait Shape<const D: usize>: Sized + Send + Sync + 'static {
     /// The shape turned about the point `pivot`.
     fn rotated(self, rotation: Rotation<D>, pivot: [f64; D]) -> Compound<D> {
         let (region, pivot) = (self.into_compound().0, lift(pivot));
-        Compound(Placed::shared(region, pivot, rotation.in_space(), 1.0, pivot))
+        Compound(Placed::shared(region, pivot, rotation.cast(), 1.0, pivot))
     }
 
     /// The shape with every coordinate multiplied by `factor`.
@@ -106,6 +107,7 @@ pub trait Shape<const D: usize>: Sized + Send + Sync + 'static {
 
 /// A shape made by combining or placing others. It is cheap to clone.
 #[derive(Clone)]
+#[must_use]
 pub struct Compound<const D: usize>(pub(crate) SharedRegion);
 
 impl<const D: usize> Compound<D> {

@@ -9,6 +9,7 @@ use super::{Compound, Shape};
 /// Any shape converts into one at rest. [`Shape::with_velocity`] and
 /// [`Shape::with_unsteady_velocity`] make one that slides.
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Surface<const D: usize> {
     pub(crate) shape: Compound<D>,
     pub(crate) velocity: Velocity,

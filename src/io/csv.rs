@@ -51,7 +51,8 @@ impl Csv {
         table.write(heading(columns)).map(|()| table)
     }
 
-    /// Goes on with the table of an earlier run, if there is one.
+    /// Goes on with the table of an earlier run, if there is one. No row is removed, so those
+    /// that were added after the last checkpoint will appear twice.
     ///
     /// # Errors
     /// If the file has other headings, or cannot be written.

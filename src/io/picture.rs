@@ -93,13 +93,14 @@ impl<'a> Picture<'a> {
         )?;
         let cells = self.field.size();
         let zoom = self.zoom.unwrap_or((800 / cells[0].max(cells[1])).max(1));
-        let [Ok(width @ 1..), Ok(height @ 1..)] =
-            cells.map(|n| u16::try_from(n.saturating_mul(zoom)))
+        let sides = cells.map(|n| n.saturating_mul(zoom));
+        let is_modest = zoom == 1 || sides[0].saturating_mul(sides[1]) <= 100_000_000;
+        let ([Ok(width @ 1..), Ok(height @ 1..)], true) = (sides.map(u16::try_from), is_modest)
         else {
             return Err(Error::parameter(
                 "the zoom",
                 zoom as f64,
-                "such that a side has 1 to 65,535 pixels",
+                "the pixels for each cell, with 1 to 65,535 on a side and 100 million in all",
             ));
         };
         let signed = if low < 0.0 && 0.0 < high { Palette::BlueRed } else { Palette::Viridis };

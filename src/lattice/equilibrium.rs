@@ -9,11 +9,14 @@ use super::{CS2, HermiteBasis, Lattice, Stencil, SupportsOrder, Tables};
 use crate::simd::{Lanes, sum_start, unroll};
 
 pub trait Form {
+    #[doc(hidden)]
     type Order: Unsigned;
+    #[doc(hidden)]
     const COMPRESSIBLE: bool;
 }
 
 /// An equilibrium that lattice `L` can carry: [`SecondOrder`], [`Incompressible`] or [`Hermite`].
+/// It is sealed.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an equilibrium for `{L}`",
     note = "use `SecondOrder`, `Incompressible` or `Hermite`"
@@ -74,14 +77,14 @@ impl Flow<f64> {
 ///
 /// The second-order equilibrium and Guo's source both have this form, so a collision can combine
 /// their coefficients before it visits the directions.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Quadratic<V> {
     constant: V,
     terms: Terms<V>,
 }
 
 /// p and r.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 enum Terms<V> {
     /// As multiples of u, which is cheaper.
     AlongVelocity([V; 2]),

@@ -21,6 +21,14 @@ pub use typenum::{U2, U3, U4};
 /// The square of the speed of sound, in lattice units.
 pub const CS2: f64 = 1.0 / 3.0;
 
+pub(crate) fn tau_of(viscosity: f64) -> f64 {
+    viscosity / CS2 + 0.5
+}
+
+pub(crate) fn viscosity_of(tau: f64) -> f64 {
+    CS2 * (tau - 0.5)
+}
+
 /// The entries of a symmetric tensor.
 pub(crate) const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)];
 
@@ -44,6 +52,19 @@ pub(crate) const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (
 /// }
 /// assert_eq!(Spiral::opposite(2), 6);
 /// ```
+///
+/// With equal weights, it does not compile:
+///
+/// ```compile_fail,E0080
+/// use elibb::prelude::*;
+///
+/// struct Flat;
+/// impl Lattice<2, 9> for Flat {
+///     const VELOCITIES: [[i32; 2]; 9] = D2Q9::VELOCITIES;
+///     const WEIGHTS: [f64; 9] = [1.0 / 9.0; 9];
+/// }
+/// Model::new(Flat, Bgk::with_tau(1.0));
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a lattice in {D} dimensions",
     note = "use `D2Q9` with a size of two axes, or `D3Q15`, `D3Q19` or `D3Q27` with three"
@@ -54,13 +75,14 @@ pub trait Lattice<const D: usize, const Q: usize>: Sized + 'static {
     /// The weight of each velocity.
     const WEIGHTS: [f64; Q];
 
-    /// The direction opposite to direction `i`.
+    /// The direction opposite to direction `i`. It is derived, so do not override it.
     #[inline(always)]
     fn opposite(i: usize) -> usize {
         Tables::<Self, D, Q>::STENCIL.opposite[i]
     }
 
     /// The `Q` moments, orthogonal under the weights, that [`Mrt`](crate::collision::Mrt) relaxes.
+    /// They are derived too.
     fn moments() -> &'static [Moment] {
         &Tables::<Self, D, Q>::MOMENTS.rows[..Q]
     }

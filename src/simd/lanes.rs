@@ -1,6 +1,8 @@
-use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 
-use super::Register;
+use num_traits::AsPrimitive;
+
+use super::{Real, Register};
 
 mod sealed {
     pub trait Sealed {}
@@ -8,7 +10,8 @@ mod sealed {
 
 /// One number for each of several neighbouring nodes.
 ///
-/// Arithmetic works lane by lane, and takes an `f64` on the right: `f * 0.5 + g`.
+/// Arithmetic works lane by lane, and takes an `f64` on the right: `f * 0.5 + g`. The trait is
+/// sealed.
 pub trait Lanes:
     sealed::Sealed
     + Copy
@@ -19,6 +22,7 @@ pub trait Lanes:
     + Neg<Output = Self>
     + AddAssign
     + SubAssign
+    + MulAssign
     + Add<f64, Output = Self>
     + Sub<f64, Output = Self>
     + Mul<f64, Output = Self>
@@ -35,6 +39,9 @@ pub trait Lanes:
     fn sqrt(self) -> Self;
     /// `then` in the lanes where `self < limit`, and `otherwise` in the rest.
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self;
+
+    /// Any function, lane by lane and without SIMD, as in `shear.map(|rate| rate.powf(0.7))`.
+    fn map(self, function: impl Fn(f64) -> f64) -> Self;
 
     /// The smaller of the two.
     #[inline(always)]
@@ -108,6 +115,10 @@ impl Lanes for f64 {
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
         Register::if_below(self, limit, then, otherwise)
     }
+    #[inline(always)]
+    fn map(self, function: impl Fn(f64) -> f64) -> Self {
+        function(self)
+    }
 }
 
 /// The lanes of one register.
@@ -145,6 +156,14 @@ impl<R: Register> Lanes for Pack<R> {
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
         Self(self.0.if_below(limit.0, then.0, otherwise.0))
     }
+    #[inline(always)]
+    fn map(mut self, function: impl Fn(f64) -> f64) -> Self {
+        // SAFETY: a register is so many values and nothing else.
+        let lanes: &mut [R::Real] =
+            unsafe { std::slice::from_raw_parts_mut((&raw mut self.0).cast(), R::WIDTH) };
+        lanes.iter_mut().for_each(|lane| *lane = R::Real::nearest(function(lane.as_())));
+        self
+    }
 }
 
 macro_rules! binary_operators {
@@ -175,16 +194,14 @@ impl<R: Register> Neg for Pack<R> {
     }
 }
 
-impl<R: Register> AddAssign for Pack<R> {
-    #[inline(always)]
-    fn add_assign(&mut self, other: Self) {
-        *self = *self + other;
-    }
+macro_rules! assignments {
+    ($($operator:ident $method:ident $plain:ident),*) => {$(
+        impl<R: Register> $operator for Pack<R> {
+            #[inline(always)]
+            fn $method(&mut self, other: Self) {
+                *self = (*self).$plain(other);
+            }
+        }
+    )*};
 }
-
-impl<R: Register> SubAssign for Pack<R> {
-    #[inline(always)]
-    fn sub_assign(&mut self, other: Self) {
-        *self = *self - other;
-    }
-}
+assignments!(AddAssign add_assign add, SubAssign sub_assign sub, MulAssign mul_assign mul);

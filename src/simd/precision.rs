@@ -57,19 +57,24 @@ pub trait Task {
 }
 
 pub trait BackEnd: 'static {
+    #[doc(hidden)]
     type Real: Real;
+    #[doc(hidden)]
     fn level() -> SimdLevel;
     /// Runs `task` with registers of `Self::Real`.
+    #[doc(hidden)]
     fn run(task: impl Task);
 }
 
 /// How populations are stored and computed: `f64`, `f32`, or one of them at a fixed width.
+/// It is sealed.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a precision",
     note = "use `f64` or `f32`, or fix the width with `Scalar<f64>`, `Wide256<f32>` and the like"
 )]
 pub trait Precision: BackEnd {}
 
+#[diagnostic::do_not_recommend]
 impl<B: BackEnd> Precision for B {}
 
 /// No SIMD: one node at a time.

@@ -27,7 +27,7 @@ pub(super) fn assemble(setup: Setup, kernel: Arc<dyn Kernel>) -> Result<Core> {
             shapes(&setup)
                 .try_for_each(|(name, region)| region.check().map_err(|error| error.of_wall(name))),
         )?;
-        if engine.fluid_nodes() == 0 {
+        if engine.fluid_node_count() == 0 {
             return Err(Error::NoFluid);
         }
         team.agree(engine.relink(|_| true))?;

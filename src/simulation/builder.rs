@@ -15,6 +15,7 @@ use crate::simd::Precision;
 /// The description of a flow, from [`Simulation::builder`] or [`Model::builder`](super::Model::builder).
 ///
 /// Its methods can be called in any order. Nothing is checked until [`build`](Self::build).
+#[derive(Clone)]
 #[must_use = "a builder does nothing until `build` is called"]
 pub struct Builder<M, const D: usize> {
     model: M,
@@ -136,7 +137,7 @@ impl<M, const D: usize> Builder<M, D> {
 
     /// Starts at equilibrium with this density at each position.
     pub fn initial_density(mut self, at: impl Fn([f64; D]) -> f64 + Send + Sync + 'static) -> Self {
-        self.setup.density = Some(Box::new(move |point| at(lower(point))));
+        self.setup.density = Some(Arc::new(move |point| at(lower(point))));
         self
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Builder;
 use super::setup::{FaceSetup, Role, Setup};
-use crate::boundary::{Boundary, Halfway, NodeRule, Outlet, Pressure};
+use crate::boundary::{Boundary, Inlet, NodeRule, Outlet, Pressure};
 use crate::engine::{Motion, Wall};
 use crate::geometry::{Axis, Edge, Face, Grid, Velocity};
 use crate::{Error, Result};
@@ -16,14 +16,14 @@ use crate::{Error, Result};
 impl<M, const D: usize> Builder<M, D> {
     /// Closes both ends of `axis` with walls at rest.
     pub fn walls(self, axis: Axis, rule: impl Boundary) -> Self {
-        let (rule, [low, high]) =
-            (Arc::new(rule), [false, true].map(|end| Face::new(axis as usize, end)));
-        self.face(low, Role::Wall, Velocity::Rest, rule.clone()).face(
-            high,
-            Role::Wall,
-            Velocity::Rest,
-            rule,
-        )
+        self.closed(axis as usize, Arc::new(rule))
+    }
+
+    pub(crate) fn closed(self, axis: usize, rule: Arc<dyn NodeRule>) -> Self {
+        let faces = [false, true].map(|high| Face::new(axis, high)).into_iter();
+        faces.fold(self, |builder, face| {
+            builder.face(face, Role::Wall, Velocity::Rest, rule.clone())
+        })
     }
 
     /// Makes `face` a wall at rest.
@@ -32,7 +32,7 @@ impl<M, const D: usize> Builder<M, D> {
     }
 
     /// Makes `face` a wall that slides, at a velocity that depends on the position and the time.
-    pub fn unsteady_wall(
+    pub fn unsteady_sliding_wall(
         self,
         face: Face,
         velocity: impl Fn([f64; D], f64) -> [f64; D] + Send + Sync + 'static,
@@ -63,7 +63,7 @@ impl<M, const D: usize> Builder<M, D> {
         face: Face,
         velocity: impl Fn([f64; D]) -> [f64; D] + Send + Sync + 'static,
     ) -> Self {
-        self.face(face, Role::Inlet, Velocity::steady(velocity), Arc::new(Halfway))
+        self.face(face, Role::Inlet, Velocity::steady(velocity), Arc::new(Inlet(face.outward())))
     }
 
     /// Makes `face` an inlet, with a velocity that depends on the position and the time in steps.
@@ -72,19 +72,19 @@ impl<M, const D: usize> Builder<M, D> {
         face: Face,
         velocity: impl Fn([f64; D], f64) -> [f64; D] + Send + Sync + 'static,
     ) -> Self {
-        self.face(face, Role::Inlet, Velocity::unsteady(velocity), Arc::new(Halfway))
+        self.face(face, Role::Inlet, Velocity::unsteady(velocity), Arc::new(Inlet(face.outward())))
     }
 
     /// Holds `face` at a `pressure` above ambient. Fluid may enter or leave.
+    ///
+    /// In a developed channel flow, the pressure holds at the outer nodes, half a cell inside.
     pub fn pressure(self, face: Face, pressure: f64) -> Self {
         self.face(face, Role::Pressure, Velocity::Rest, Arc::new(Pressure(pressure)))
     }
 
     /// Makes `face` an outlet at ambient pressure, which vortices and backflow do not upset.
     pub fn outlet(self, face: Face) -> Self {
-        let mut outward = [0.0; 3];
-        outward[face.axis()] = if face.is_high() { 1.0 } else { -1.0 };
-        self.face(face, Role::Pressure, Velocity::Rest, Arc::new(Outlet { outward }))
+        self.face(face, Role::Pressure, Velocity::Rest, Arc::new(Outlet(face.outward())))
     }
 
     pub(crate) fn face(

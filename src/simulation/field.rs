@@ -64,6 +64,24 @@ impl<T, const D: usize> Field<T, D> {
     pub fn map<U>(&self, derive: impl FnMut(&T) -> U) -> Field<U, D> {
         Field { values: self.values.iter().map(derive).collect(), outline: self.outline.clone() }
     }
+
+    /// The field of `derive` applied to this one's and the `other` one's value at each node.
+    ///
+    /// # Errors
+    /// If their sizes differ.
+    pub fn zip<S, U>(
+        &self,
+        other: &Field<S, D>,
+        mut derive: impl FnMut(&T, &S) -> U,
+    ) -> Result<Field<U, D>> {
+        if self.size() != other.size() {
+            let problem =
+                format!("fields of size {:?} and {:?} do not match", self.size(), other.size());
+            return Err(Error::setup(problem, "take both from one flow"));
+        }
+        let values = self.values.iter().zip(&other.values).map(|(a, b)| derive(a, b)).collect();
+        Ok(Field { values, outline: self.outline.clone() })
+    }
 }
 
 impl<const N: usize, const D: usize> Field<[f64; N], D> {

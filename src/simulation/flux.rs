@@ -12,7 +12,7 @@ impl<const D: usize> Simulation<D> {
     ///
     /// # Errors
     /// If the plane is outside the box.
-    pub fn flux(&self, axis: Axis, position: f64) -> Result<f64> {
+    pub fn mass_flux(&self, axis: Axis, position: f64) -> Result<f64> {
         let (axis, length) = self.along(axis)?;
         require(
             (0.0..=length).contains(&position),
@@ -34,7 +34,7 @@ impl<const D: usize> Simulation<D> {
     }
 
     /// Darcy's permeability along `axis`, in square cells, once the flow is steady: μ times the
-    /// [mean velocity](Self::mean_velocity), over what drives it.
+    /// [mean velocity](Self::superficial_velocity), over what drives it.
     ///
     /// That is the body force, and along an axis with open faces also the drop in pressure from the
     /// first layer of nodes to the last.

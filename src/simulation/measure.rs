@@ -64,16 +64,15 @@ impl<const D: usize> Simulation<D> {
         1.0 + pressure / CS2 / nodes
     }
 
-    /// The mean velocity over the whole box, with solid nodes at zero: the superficial velocity of
-    /// a porous medium.
-    pub fn mean_velocity(&self) -> [f64; D] {
+    /// The mean velocity over the whole box, with solid nodes at zero, as in Darcy's law.
+    pub fn superficial_velocity(&self) -> [f64; D] {
         let nodes = self.size().iter().product::<usize>() as f64;
         self.sum(|fluid| fluid.velocity).map(|sum| sum / nodes)
     }
 
     /// The number of nodes that no solid covers.
-    pub fn fluid_nodes(&self) -> usize {
-        self.core.engine.fluid_nodes()
+    pub fn fluid_node_count(&self) -> usize {
+        self.core.engine.fluid_node_count()
     }
 
     /// The force and torque on the wall, body or face of this name, in the last step.
@@ -89,9 +88,9 @@ impl<const D: usize> Simulation<D> {
     /// # Errors
     /// If nothing has this name.
     pub fn link_loads(&self, name: &str) -> Result<Vec<LinkLoad<D>>> {
-        let cast = |LinkLoad { position, direction, q, force }| LinkLoad {
+        let cast = |LinkLoad { position, c, q, force }| LinkLoad {
             position: lower(position),
-            direction: lower(direction),
+            c: lower(c),
             q,
             force: lower(force),
         };
@@ -99,7 +98,7 @@ impl<const D: usize> Simulation<D> {
     }
 
     /// The number of links that walls, bodies and faces cut.
-    pub fn cut_links(&self) -> usize {
+    pub fn cut_link_count(&self) -> usize {
         self.core.engine.census().iter().map(|census| census.links).sum()
     }
 }
@@ -130,22 +129,17 @@ impl Core {
         let (engine, mut found) = (&self.engine, Vec::new());
         for row in 0..engine.cuts.len() {
             let order = engine.grid.index(engine.node(row, 0)) as f64;
-            link_loads(
-                engine,
-                &(wall..wall + 1),
-                row,
-                |_, LinkLoad { position, direction, q, force }| {
-                    let record = [position, direction.map(f64::from), force, [q, order, 0.0]];
-                    found.push(std::array::from_fn::<_, 11, _>(|k| record[k / 3][k % 3]));
-                },
-            );
+            link_loads(engine, &(wall..wall + 1), row, |_, LinkLoad { position, c, q, force }| {
+                let record = [position, c.map(f64::from), force, [q, order, 0.0]];
+                found.push(std::array::from_fn::<_, 11, _>(|k| record[k / 3][k % 3]));
+            });
         }
         let mut found = engine.team.pool(found);
         found.sort_by(|a, b| a[10].total_cmp(&b[10]));
         let link = |record: [f64; 11]| {
-            let [position, direction, force] =
+            let [position, c, force] =
                 [0, 3, 6].map(|at| [record[at], record[at + 1], record[at + 2]]);
-            LinkLoad { position, direction: direction.map(|c| c as i32), q: record[9], force }
+            LinkLoad { position, c: c.map(|c| c as i32), q: record[9], force }
         };
         found.into_iter().map(link).collect()
     }

@@ -30,7 +30,7 @@ use crate::body::{Bodies, BodyState};
 use crate::engine::Engine;
 use crate::geometry::Obstacle;
 use crate::geometry::vector::lower;
-use crate::lattice::{CS2, Lattice};
+use crate::lattice::{Lattice, viscosity_of};
 use crate::simd::SimdLevel;
 use crate::{Error, Result, Warning};
 
@@ -47,7 +47,7 @@ use crate::{Error, Result, Warning};
 /// flow.run_until_steady(1e-6)?;
 ///
 /// // The drag balances the force on the fluid.
-/// let driving = 1e-6 * flow.fluid_nodes() as f64;
+/// let driving = 1e-6 * flow.fluid_node_count() as f64;
 /// assert!((flow.load("disc")?.force[0] / driving - 1.0).abs() < 1e-3);
 /// # Ok::<(), elibb::Error>(())
 /// ```
@@ -83,7 +83,8 @@ impl<const D: usize> Simulation<D> {
     }
 
     /// The number of steps taken so far.
-    pub fn step(&self) -> u64 {
+    #[must_use]
+    pub fn steps_taken(&self) -> u64 {
         self.core.engine.step
     }
 
@@ -113,14 +114,14 @@ impl<const D: usize> Simulation<D> {
     }
 
     /// The bytes that the populations and the wall tables take in this process.
-    pub fn memory(&self) -> usize {
+    pub fn memory_bytes(&self) -> usize {
         self.core.engine.bytes()
     }
 }
 
 impl Core {
     fn viscosity(&self) -> f64 {
-        CS2 * (self.engine.physics.tau - 0.5)
+        viscosity_of(self.engine.physics.tau)
     }
 
     fn wall_index(&self, name: &str) -> Result<usize> {
@@ -141,6 +142,9 @@ fn position_of<'a>(name: &str, names: impl Iterator<Item = &'a String> + Clone) 
 impl<const D: usize> fmt::Debug for Simulation<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Simulation");
-        fields.field("size", &self.size()).field("step", &self.step()).finish_non_exhaustive()
+        fields
+            .field("size", &self.size())
+            .field("step", &self.steps_taken())
+            .finish_non_exhaustive()
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::Builder;
 use crate::collision::Collision;
 use crate::engine::{Kernel, compile};
-use crate::lattice::{CS2, Equilibrium, Lattice, SecondOrder};
+use crate::lattice::{Equilibrium, Lattice, SecondOrder, viscosity_of};
 use crate::simd::Precision;
 
 /// A compiled kernel, under one type for each dimension.
@@ -56,7 +56,7 @@ impl<const D: usize> Model<D> {
 
     /// The collision's kinematic viscosity.
     pub fn viscosity(&self) -> f64 {
-        CS2 * (self.0.physics().tau - 0.5)
+        viscosity_of(self.0.physics().tau)
     }
 }
 
@@ -67,10 +67,16 @@ impl<const D: usize> fmt::Debug for Model<D> {
 }
 
 /// The choices that a [`Builder`] has collected: lattice, collision, equilibrium and precision.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub struct Operators<L, const Q: usize, C = (), E = SecondOrder, P = f64> {
     collision: C,
     choices: PhantomData<fn(L, E, P)>,
+}
+
+impl<L, const Q: usize, C: Clone, E, P> Clone for Operators<L, Q, C, E, P> {
+    fn clone(&self) -> Self {
+        Self { collision: self.collision.clone(), choices: PhantomData }
+    }
 }
 
 impl<L, const Q: usize> Operators<L, Q> {
@@ -94,12 +100,18 @@ impl<L, const Q: usize, C, E, P> Operators<L, Q, C, E, P> {
 }
 
 pub trait Compile<const D: usize> {
+    #[doc(hidden)]
     fn into_model(self) -> Model<D>;
 }
 
-/// What a [`Builder`] can build from: a [`Model`], or [`Operators`] that go together.
+/// What a [`Builder`] can build from: a [`Model`], or [`Operators`] that go together. It is sealed.
+#[diagnostic::on_unimplemented(
+    message = "the simulation has no collision, or its operators do not go together",
+    note = "give the builder one, as in `.collision(Trt::with_viscosity(0.1))`"
+)]
 pub trait IntoModel<const D: usize>: Compile<D> {}
 
+#[diagnostic::do_not_recommend]
 impl<M: Compile<D>, const D: usize> IntoModel<D> for M {}
 
 impl<const D: usize> Compile<D> for Model<D> {

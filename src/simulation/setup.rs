@@ -8,6 +8,7 @@ use crate::engine::{Acceleration, Team};
 use crate::geometry::vector::Vector;
 use crate::geometry::{SharedRegion, Velocity};
 
+#[derive(Clone)]
 pub(crate) struct Setup {
     pub dims: usize,
     pub size: [usize; 3],
@@ -15,7 +16,7 @@ pub(crate) struct Setup {
     /// `None` is periodic.
     pub faces: [Option<FaceSetup>; 6],
     pub acceleration: Acceleration,
-    pub density: Option<Box<dyn Fn(Vector) -> f64 + Send + Sync>>,
+    pub density: Option<Arc<dyn Fn(Vector) -> f64 + Send + Sync>>,
     pub velocity: Velocity,
     pub bodies: Vec<BodySetup>,
     pub gravity: Vector,
@@ -31,6 +32,7 @@ pub(crate) struct Options {
     pub conserve_mass: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct BodySetup {
     pub name: String,
     pub given: Description,
@@ -43,6 +45,7 @@ pub(crate) enum Kind {
     Shell,
 }
 
+#[derive(Clone)]
 pub(crate) struct WallSetup {
     pub name: String,
     pub kind: Kind,

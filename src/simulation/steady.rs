@@ -15,10 +15,9 @@ const LEAST_PATIENCE: f64 = 50_000.0;
 
 impl<const D: usize> Simulation<D> {
     /// Runs until the velocity field changes by less than `tolerance`, relative to its size, over
-    /// the last eighth of the run. Returns the steps taken.
+    /// the last eighth of this run, and the changes still to come are as small. Returns the steps taken.
     ///
-    /// For a flow that settles exponentially, the error that is left is below `tolerance` too. A
-    /// tolerance that the precision cannot resolve is raised to 1e-5 for `f32` and 1e-13 for `f64`.
+    /// A tolerance that the precision cannot resolve is raised to 1e-5 for `f32` and 1e-13 for `f64`.
     ///
     /// # Errors
     /// Those of [`run`](Self::run), and [`Error::NotSteady`] once the change has stopped falling.
@@ -35,7 +34,9 @@ impl Core {
         let length = self.engine.grid.size.into_iter().max().unwrap_or(1) as f64;
         let mut previous = vec![[0.0; 3]; self.engine.cuts.len() * self.engine.grid.size[0]];
         let mut peak = self.compare_velocity(&mut previous)[1];
-        let (mut steps, mut best) = (0, (f64::INFINITY, 0));
+        let (mut steps, mut best, mut last_rate) = (0, (f64::INFINITY, 0), 0.0);
+        let mut ratios = [1.0; 3];
+ let viscous_time = length * length / self.viscosity();
         loop {
             let interval = (steps / 8_u64).next_multiple_of(LEAST_INTERVAL).max(LEAST_INTERVAL);
             self.run(interval)?;
@@ -44,7 +45,14 @@ impl Core {
             let [difference, speed] = self.compare_velocity(&mut previous);
             // Against the peak, a flow that comes to rest is steady too.
             peak = peak.max(speed);
-            if difference <= tolerance * peak || difference < self.noise() {
+            // A start near the end state changes little, however far it still has to go. Until the
+            // slowest mode has had its time, the changes to come must be small too.
+            let rate = difference / interval as f64;
+            ratios = [rate / std::mem::replace(&mut last_rate, rate), ratios[0], ratios[1]];
+            let ratio = ratios.into_iter().fold(0.0, f64::max).min(1.0);
+            let to_come = difference * ratio / (1.0 - ratio);
+            let has_settled = to_come <= tolerance * peak || steps as f64 > 0.1 * viscous_time;
+            if difference <= tolerance * peak && has_settled || difference <= self.noise(peak) {
                 return Ok(steps);
             }
             let change = difference / peak;
@@ -52,16 +60,16 @@ impl Core {
                 best = (change, steps);
             }
             // Before it has diffused or been carried across the box, a flow may just be starting.
-            let settling = (10.0 * length * length / self.viscosity()).min(200.0 * length / peak);
+            let settling = (10.0 * viscous_time).min(200.0 * length / peak);
             if steps > 4 * best.1 && steps as f64 > settling.max(LEAST_PATIENCE) {
                 return Err(Error::NotSteady { steps, change, tolerance });
             }
         }
     }
 
-    /// The change in velocity that round-off alone keeps up in a fluid at rest.
-    fn noise(&self) -> f64 {
-        if self.engine.calls_rules() { 1e-16 } else { 0.0 }
+    /// The change in velocity that round-off alone keeps up in a flow of this `speed`.
+    fn noise(&self, speed: f64) -> f64 {
+        1e-15 * speed + if self.engine.calls_rules() { 1e-16 } else { 0.0 }
     }
 
     /// Replaces `previous` with the velocity, and returns the root mean squares of the change and

@@ -2,7 +2,7 @@
 
 use crate::error::require;
 use crate::error::require_positive;
-use crate::lattice::CS2;
+use crate::lattice::{CS2, tau_of, viscosity_of};
 use crate::{Result, Warning};
 
 /// A kind of quantity that [`Units`] converts.
@@ -76,10 +76,11 @@ impl Quantity {
 }
 
 pub trait Scale {
+    #[doc(hidden)]
     fn times(self, factor: f64) -> Self;
 }
 
-/// A number, or an array of them such as a vector or a tensor.
+/// A number, or an array of them such as a vector or a tensor. It is sealed.
 pub trait Amount: Scale {}
 
 impl<A: Scale> Amount for A {}
@@ -115,7 +116,7 @@ pub struct Units {
     length: f64,
     speed: f64,
     viscosity: f64,
-    density: f64,
+    density: Option<f64>,
     cell_size: f64,
     time_step: f64,
 }
@@ -125,7 +126,7 @@ impl Units {
     /// with `cells` along that length.
     ///
     /// The time step makes the speed 0.05 cells per step, or less if τ would exceed 1. The density
-    /// is 1 kg/m³ until [`with_density`](Self::with_density) sets it.
+    /// is 1 kg/m³, with a warning, until [`with_density`](Self::with_density) sets it.
     ///
     /// # Errors
     /// If a value is not positive and finite. So do all the other ways to make units.
@@ -136,8 +137,8 @@ impl Units {
         require_positive("the number of cells", cells)?;
         let cell_size = length / cells;
         let time_step =
-            (0.05 * cell_size / speed).min(0.5 * CS2 * cell_size * cell_size / viscosity);
-        Self { length, speed, viscosity, density: 1.0, cell_size, time_step }
+            (0.05 * cell_size / speed).min(viscosity_of(1.0) * cell_size * cell_size / viscosity);
+        Self { length, speed, viscosity, density: None, cell_size, time_step }
             .with_time_step(time_step)
     }
 
@@ -149,7 +150,7 @@ impl Units {
 
     /// Sets the fluid's density in kg/m³, which forces and pressures need.
     pub fn with_density(self, density: f64) -> Result<Self> {
-        require_positive("the density", density).map(|()| Self { density, ..self })
+        require_positive("the density", density).map(|()| Self { density: Some(density), ..self })
     }
 
     /// Sets the time step, in seconds.
@@ -171,7 +172,7 @@ impl Units {
             tau,
             "finite and above 0.5",
         )?;
-        self.with_time_step(CS2 * (tau - 0.5) * self.cell_size * self.cell_size / self.viscosity)
+        self.with_time_step(viscosity_of(tau) * self.cell_size * self.cell_size / self.viscosity)
     }
 
     /// In metres.
@@ -186,7 +187,7 @@ impl Units {
 
     /// The relaxation time to give the collision.
     pub fn tau(&self) -> f64 {
-        0.5 + self.to_lattice(Quantity::Viscosity, self.viscosity) / CS2
+        tau_of(self.to_lattice(Quantity::Viscosity, self.viscosity))
     }
 
     /// The typical speed, in cells per step.
@@ -224,6 +225,12 @@ impl Units {
         let (tau, mach, cells) = (self.tau(), self.mach(), self.length / self.cell_size);
         let doubts = [
             (
+                self.density.is_none(),
+                "the density",
+                1.0,
+                "it was not set, so forces and pressures are per kg/m³; use `with_density`",
+            ),
+            (
                 mach > 0.2,
                 "the Mach number",
                 mach,
@@ -255,6 +262,8 @@ impl Units {
 
     fn unit(&self, quantity: Quantity) -> f64 {
         let [mass, length, time] = quantity.dimensions();
-        self.density.powi(mass) * self.cell_size.powi(3 * mass + length) * self.time_step.powi(time)
+        self.density.unwrap_or(1.0).powi(mass)
+            * self.cell_size.powi(3 * mass + length)
+            * self.time_step.powi(time)
     }
 }

@@ -103,7 +103,7 @@ fn describe<const D: usize>(model: &Model<D>, problem: &Problem) -> Builder<Mode
 /// `None` if the balls leave no fluid.
 fn build<const D: usize>(builder: Builder<Model<D>, D>) -> Option<Simulation<D>> {
     match builder.build() {
-        Err(Error::NoFluid) => None,
+        Err(Error::NoFluid { .. }) => None,
         other => Some(other.unwrap()),
     }
 }
@@ -235,5 +235,42 @@ proptest! {
         stretches in prop::collection::vec(1..40_u64, 1..3),
     ) {
         prop_assert!(fused_equals_single(&trt_3d(problem.tau), &problem, threads, &stretches));
+    }
+}
+
+/// Small enough for valgrind, and through every path of the engine that has `unsafe` code.
+#[test]
+fn odd_sizes_carry_a_uniform_flow() {
+    let single = Model::compose::<f32, _, _>(D3Q19, SecondOrder, Trt::with_tau(0.8));
+    let (folder, stream) = (tempfile::tempdir().unwrap(), [0.05, 0.0, 0.0]);
+    for (model, size) in [trt_3d(0.8), single].iter().flat_map(|model| {
+        [[1, 1, 1], [1, 5, 2], [17, 1, 1], [9, 7, 5], [33, 13, 11]].map(|size| (model, size))
+    }) {
+        let mut builder = model
+            .builder(size)
+            .initial_velocity(move |_| stream)
+            .acceleration_field(|_| [0.0; 3])
+            .threads(3);
+        builder = builder.free_slip(Face::YMin).unsteady_sliding_wall(
+            Face::YMax,
+            move |_, _| stream,
+            ElibbF,
+        );
+        let ball = Ball::new([0.7, 3.1, 0.2], 1.4);
+        let builders = match size[2] {
+            ..5 => vec![builder.conserve_mass(true)],
+            _ => vec![
+                builder.clone().solid("ball", ball.clone().with_velocity(move |_| stream), Bfl),
+                builder.body("ball", Body::driven(ball).velocity(stream), Bfl).conserve_mass(true),
+            ],
+        };
+        for mut flow in builders.into_iter().map(|builder| builder.build().unwrap()) {
+            flow.run(7).unwrap();
+            flow.save_checkpoint(folder.path().join("run")).unwrap();
+            flow.restore_checkpoint(folder.path().join("run")).unwrap();
+            flow.run(6).unwrap();
+            assert!(flow.velocity().fluid().all(|(_, u)| largest_difference(u, &stream) < 1e-6));
+            assert!(flow.stress().fluid().all(|(_, stress)| stress[0][1].abs() < 1e-6));
+        }
     }
 }

@@ -24,6 +24,10 @@ fn mass_and_inertia_follow_from_the_shape() {
     for (axis, squares) in [41.0, 34.0, 25.0].into_iter().enumerate() {
         assert_relative_eq!(egg.inertia[axis][axis], egg.mass * squares / 5.0, max_relative = 1e-3);
     }
+    let arm = |x: f64, y: f64| Cuboid::new([12.0 - x, 12.0 - y, 11.0], [12.0 + x, 12.0 + y, 13.0]);
+    let cross = state_of(trt_3d(0.8), Body::free(arm(11.0, 0.4).union(arm(0.4, 11.0)), 1.0));
+    assert_relative_eq!(cross.volume, 2.0 * (2.0 * 22.0 * 0.8 - 0.64), max_relative = 5e-3);
+    assert_abs_diff_eq!(cross.inertia[0][1], 0.0, epsilon = 1e-9);
     let wedge =
         state_of(trt(0.8), Body::free(Polygon::new([[3.0, 3.0], [15.0, 3.0], [3.0, 12.0]]), 1.0));
     assert_relative_eq!(wedge.volume, 54.0, max_relative = 1e-6);
@@ -206,7 +210,7 @@ fn a_rotor_turns_about_its_axis_for_a_hundred_turns() {
     let mut flow =
         builder.body("rotor", rotor, fq()).conserve_mass(true).threads(1).build().unwrap();
     let mut torques_in_turn = |turn: u32| {
-        flow.run(u64::from((turn - 1) * period) - flow.step()).unwrap();
+        flow.run(u64::from((turn - 1) * period) - flow.steps_taken()).unwrap();
         (0..period)
             .map(|_| flow.run(1).map(|()| flow.load("rotor").unwrap().torque[2]).unwrap())
             .collect::<Vec<_>>()
@@ -261,7 +265,7 @@ fn an_ellipse_keeps_jefferys_period_and_refill_quiets_it() {
     let case = || Jeffery::new(6.0, 1.0);
     let (refilled, bare) =
         (orbit(case(), Scheme::ElibbFq), orbit(case().refill(NoRefill), Scheme::ElibbFq));
-    let solid = orbit(case().solid(true), Scheme::Bfl);
+    let solid = orbit(case().shell(false), Scheme::Bfl);
     assert!(
         [&refilled, &bare, &solid].iter().all(|report| (1.0..1.04).contains(&report.period_ratio))
     );
@@ -296,6 +300,8 @@ fn bodies_that_cannot_be_are_named() {
         plain().body("sea", Body::free(HalfSpace::new([9.0; 2], [0.0, 1.0]), 1.0), fq()),
         &["sea", "no mass"],
     );
+    let boundless = Sdf::new(|[x, y]: [f64; 2]| (x - 9.0).hypot(y - 9.0) - 4.0);
+    refused(plain().body("cam", Body::driven(boundless), fq()), &["cam", "within", "pivot"]);
     refused(plain().body("b", disc(9.0, 4.0).refill(NoRefill), fq()), &["\"b\"", "shell"]);
     for other in
         [disc(2.0, 2.0), disc(2.0, 5.0), disc(2.0, 9.0).shell(), disc(8.0, 3.0), disc(27.0, 3.0)]
@@ -321,4 +327,36 @@ fn bodies_that_cannot_be_are_named() {
         .unwrap();
     assert_mentions(&refusal(flow.run(10)), &["rocket", "one step"]);
     assert_mentions(&refusal(flow.body("racket")), &["racket", "rocket"]);
+}
+
+fn position_after(
+    builder: Builder<Model<2>, 2>,
+    centre: [f64; 2],
+    density: f64,
+    steps: u64,
+) -> [f64; 2] {
+    let disc = Body::free(Ball::new(centre, 4.0), density);
+    let mut flow = builder.body("disc", disc, fq()).threads(1).build().unwrap();
+    flow.run(steps).unwrap();
+    flow.body("disc").unwrap().position
+}
+
+#[test]
+fn a_body_that_starts_on_the_floor_is_not_shot_away() {
+    let tank = trt(0.8).builder([20, 40]).walls(Axis::Y, Halfway);
+    assert!((4.0..5.5).contains(&position_after(tank, [10.0, 4.0], 100.0, 3000)[1]));
+}
+
+#[test]
+fn a_piston_pushes_a_heavy_body() {
+    let piston = Body::driven(HalfSpace::new([0.0, 3.2], [0.0, 1.0])).velocity([0.0, 0.01]);
+    let tank = trt(0.8).builder([60, 50]).wall(Face::YMin, Halfway).outlet(Face::YMax);
+    assert!(position_after(tank.body("piston", piston, fq()), [7.0, 9.0], 1e6, 1000)[1] > 17.2);
+}
+
+#[test]
+fn a_body_that_falls_out_of_the_box_stops_there() {
+    let shaft =
+        trt(0.8).builder([20, 20]).outlet(Face::YMin).outlet(Face::YMax).gravity([0.0, -1e-3]);
+    assert!((-7.0..-5.0).contains(&position_after(shaft, [10.0, 9.0], 5.0, 3000)[1]));
 }

@@ -91,9 +91,9 @@ fn on_any_lattice<L: Lattice<D, Q> + Copy, const D: usize, const Q: usize>(latti
         state(&flow)
     };
     let as_trt = Mrt::with_tau(tau)
-        .bulk_rate(1.0 / tau)
-        .even_rate(1.0 / tau)
-        .odd_rate(1.0 / (0.5 + 0.1875 / (tau - 0.5)));
+        .with_bulk_rate(1.0 / tau)
+        .with_even_rate(1.0 / tau)
+        .with_odd_rate(1.0 / (0.5 + 0.1875 / (tau - 0.5)));
     assert!(
         largest_difference(
             &after(Model::new(lattice, as_trt)),
@@ -105,7 +105,7 @@ fn on_any_lattice<L: Lattice<D, Q> + Copy, const D: usize, const Q: usize>(latti
     let one_by_one = L::moments()
         .iter()
         .enumerate()
-        .fold(Mrt::with_tau(2.0), |mrt, (k, moment)| mrt.moment_rate(k, rate(moment.kind())));
+        .fold(Mrt::with_tau(2.0), |mrt, (k, moment)| mrt.with_moment_rate(k, rate(moment.kind())));
     assert!(
         largest_difference(
             &after(Model::new(lattice, one_by_one)),
@@ -150,8 +150,8 @@ fn with_the_other_equilibria() {
     let (trt, recursive) = (Trt::with_tau(RELAXATION_TIME), Recursive::with_tau(RELAXATION_TIME));
     obeys_the_laws(&[
         Model::compose::<f64, _, _>(D2Q9, Hermite::<U3>::new(), trt),
-        Model::compose::<f64, _, _>(D2Q9, Hermite::<U4>::new(), recursive.order::<U3>()),
-        Model::new(D2Q9, recursive.order::<U2>()),
+        Model::compose::<f64, _, _>(D2Q9, Hermite::<U4>::new(), recursive.with_order::<U3>()),
+        Model::new(D2Q9, recursive.with_order::<U2>()),
     ]);
     for model in [
         Model::compose::<f64, _, _>(D2Q9, Incompressible, trt),
@@ -206,4 +206,32 @@ fn smagorinsky_adds_its_eddy_viscosity() {
         assert_relative_eq!(flow.load("y-min").unwrap().force[0], expected, max_relative = 2e-3);
         assert_relative_eq!(flow.stress()[[0, 4]][0][1], expected, max_relative = 2e-3);
     }
+}
+
+#[test]
+fn an_operator_can_use_any_function_of_its_lanes() {
+    struct Thickening;
+    impl Collision<D2Q9, 2, 9> for Thickening {
+        fn tau(&self) -> f64 {
+            1.0
+        }
+
+        #[inline(always)]
+        fn collide<V: Lanes>(&self, node: &impl Node<V, 2, 9>) -> [V; 9] {
+            let tau = node.density().map(|density| density.powf(0.5));
+            Collision::<D2Q9, 2, 9>::collide(&Bgk::with_tau(1.0), &node.with_tau(tau))
+        }
+    }
+    let run = |model: Model<2>| {
+        let builder = model
+            .builder([11, 3])
+            .initial_density(|_| 1.44)
+            .initial_velocity(|[x, _]| [0.0, 1e-7 * x]);
+        let mut flow = builder.build().unwrap();
+        flow.run(10).unwrap();
+        flow.velocity().values().as_flattened().to_vec()
+    };
+    let (own, plain) =
+        (run(Model::new(D2Q9, Thickening)), run(Model::new(D2Q9, Bgk::with_tau(1.2))));
+    assert!(crate::support::largest_difference(&own, &plain) < 1e-15);
 }

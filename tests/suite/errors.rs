@@ -1,6 +1,5 @@
 //! Bad input is refused with its cause, and doubtful input is warned of.
 
-use elibb::boundary::{Boundary, Coefficients, Link, Sample};
 use elibb::cases::TaylorCouette;
 use elibb::prelude::*;
 use elibb::{Builder, Error, Warning};
@@ -25,13 +24,16 @@ fn bad_collisions() {
     for tau in [0.5, 0.2, -1.0, f64::NAN, f64::INFINITY] {
         assert_refused(trt(tau).builder([4, 4]), &["τ", "above 0.5"]);
     }
-    assert_refused(Model::new(D2Q9, Trt::with_tau(1.0).magic(0.0)).builder([4, 4]), &["magic"]);
     assert_refused(
-        Model::new(D2Q9, Mrt::with_tau(1.0).bulk_rate(2.0)).builder([4, 4]),
+        Model::new(D2Q9, Trt::with_tau(1.0).with_magic(0.0)).builder([4, 4]),
+        &["magic"],
+    );
+    assert_refused(
+        Model::new(D2Q9, Mrt::with_tau(1.0).with_bulk_rate(2.0)).builder([4, 4]),
         &["MRT rate", "xx+yy+zz"],
     );
     assert_refused(
-        Model::new(D2Q9, Mrt::with_tau(1.0).moment_rate(9, 1.0)).builder([4, 4]),
+        Model::new(D2Q9, Mrt::with_tau(1.0).with_moment_rate(9, 1.0)).builder([4, 4]),
         &["index", "below 9"],
     );
     assert_refused(
@@ -89,7 +91,7 @@ fn grids_without_room_or_fluid() {
     assert!(matches!(trt(0.8).builder([8, 0]).build(), Err(Error::EmptyGrid { .. })));
     assert!(matches!(
         plain().solid("all", Ball::new([8.0, 8.0], 30.0), Bfl).build(),
-        Err(Error::NoFluid)
+        Err(Error::NoFluid { .. })
     ));
     for size in [[20_000; 3], [usize::MAX; 3], [1, 1 << 40, 1]] {
         assert_mentions(&refusal(trt_3d(0.8).builder(size).build()), &["GB of memory", "fits"]);

@@ -40,10 +40,7 @@ fn assert_cuts_follow(shape: impl Shape<3>, level: impl Fn([f64; 3]) -> f64) {
         .flat_map(|&node| D3Q19::VELOCITIES.map(|c| moved(node, c, 1.0)))
         .filter(|&end| is_solid(end));
     assert_eq!(
-        links
-            .iter()
-            .filter(|link| is_solid(moved(link.position, link.direction, 1.0 - link.q)))
-            .count(),
+        links.iter().filter(|link| is_solid(moved(link.position, link.c, 1.0 - link.q))).count(),
         into_solid.count()
     );
 }
@@ -96,14 +93,14 @@ fn nodes_on_a_wall_are_solid_and_their_neighbours_see_q_of_one() {
     ];
     for (shape, covered) in on_nodes.into_iter().zip([81, 63]) {
         for shell in [false, true] {
-            let builder = trt(0.8).builder([17, 17]).acceleration([1e-6, 0.0]);
+            let builder = trt(0.8).builder([17, 17]).acceleration([1e-9, 0.0]);
             let add = if shell { elibb::Builder::shell } else { elibb::Builder::solid };
             let mut flow =
                 add(builder, "shape", shape.clone(), ElibbFq::default()).build().unwrap();
             flow.run_until_steady(1e-7).unwrap();
             assert!(flow.link_loads("shape").unwrap().iter().all(|link| link.q > 1e-3));
             let [drag, lift] = flow.load("shape").unwrap().force;
-            assert_relative_eq!(drag, 1e-6 * f64::from(17 * 17 - covered), max_relative = 1e-3);
+            assert_relative_eq!(drag, 1e-9 * f64::from(17 * 17 - covered), max_relative = 1e-3);
             assert!(lift.abs() < 1e-6 * drag);
         }
     }
@@ -115,7 +112,7 @@ fn walls_at_both_ends_of_a_link_stay_accurate() {
         for q in [0.0, 1.0] {
             let report = Couette::new(24, q).run(&method(trt(0.8), scheme)).unwrap();
             assert!(
-                report.flow.fluid_nodes() == 24 && report.rrse < 5e-3,
+                report.flow.fluid_node_count() == 24 && report.rrse < 5e-3,
                 "{scheme} at {q}: {}",
                 report.rrse
             );
@@ -123,7 +120,7 @@ fn walls_at_both_ends_of_a_link_stay_accurate() {
     }
 }
 
-fn gap_of_one_node(rule: impl elibb::boundary::Boundary) -> Simulation<2> {
+fn gap_of_one_node(rule: impl Boundary) -> Simulation<2> {
     let rock = Cuboid::new([f64::NEG_INFINITY, 1.2], [f64::INFINITY, 2.1]).inverted();
     let mut flow = trt(1.0)
         .builder([3, 4])
@@ -171,7 +168,7 @@ fn walls_thinner_than_a_cell_keep_the_two_sides_apart() {
     {
         let mut flow = builder.build().unwrap();
         flow.run_until_steady(1e-9).unwrap();
-        assert_eq!(flow.fluid_nodes(), 48);
+        assert_eq!(flow.fluid_node_count(), 48);
         for ([_, y], u) in flow.velocity().fluid() {
             assert!(
                 (u[0] - 0.01 * (1.0 - y / 6.9).max(0.0)).abs() < if y < 6.9 { 1e-7 } else { 1e-16 }
@@ -215,7 +212,7 @@ fn a_shape_across_the_seams_is_the_same_shape() {
             let mut flow = builder.solid("shape", surface, ElibbFq::default()).build().unwrap();
             flow.run(40).unwrap();
             let load = flow.load("shape").unwrap();
-            [load.force, load.torque, flow.mean_velocity()].concat()
+            [load.force, load.torque, flow.superficial_velocity()].concat()
         };
         let inside = run([6.2, 5.3, 6.1]);
         for centre in [[0.2, 5.3, 6.1], [11.2, 0.3, 12.1], [-0.8, 11.3, 0.1]] {

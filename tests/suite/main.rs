@@ -1,6 +1,7 @@
 //! The integration tests, in one program so that each kernel is compiled once.
 
 mod agreement;
+mod api;
 mod bodies;
 mod checkpoints;
 mod collisions;
@@ -16,9 +17,12 @@ mod mesh_files;
 mod mesh_flows;
 mod open_faces;
 mod output;
+mod paper;
 mod plain;
 mod references;
 mod scans;
 mod snapshots;
+mod stability;
 mod support;
+mod vtk;
 mod walls;

@@ -76,7 +76,7 @@ fn what_enters_through_open_faces_leaves_through_them() {
             .unwrap();
         flow.run_until_steady(1e-9).unwrap();
         // The refund is spread along the channel, so extrapolate to its two ends.
-        let through = |x| flow.flux(Axis::X, x).unwrap();
+        let through = |x| flow.mass_flux(Axis::X, x).unwrap();
         let even_part = through(38.0) - through(28.0);
         let upstream = through(4.0) - 0.4 * even_part;
         (through(38.0) + 0.2 * even_part - upstream) / through(4.0)

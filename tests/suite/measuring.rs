@@ -61,26 +61,54 @@ fn a_probe_keeps_to_its_side_of_a_shell() {
     assert_mentions(&refusal(flow.probe([4.0, 2.1])), &["inside", "rod"]);
     assert_mentions(&refusal(flow.probe([4.0, 12.1])), &["outside the box"]);
     assert_mentions(&refusal(flow.probe([f64::NAN, 1.0])), &["NaN"]);
-    assert_mentions(&refusal(flow.flux(Axis::Y, 13.0)), &["from 0 to 12"]);
-    assert_mentions(&refusal(flow.flux(Axis::Z, 0.0)), &["no z axis"]);
+    assert_mentions(&refusal(flow.mass_flux(Axis::Y, 13.0)), &["from 0 to 12"]);
+    assert_mentions(&refusal(flow.mass_flux(Axis::Z, 0.0)), &["no z axis"]);
     assert_mentions(&refusal(flow.permeability(Axis::X)), &["nothing drives"]);
 }
 
 #[test]
 fn a_slit_between_thick_walls_has_the_permeability_of_its_porosity() {
-    let (width, height) = (16.6, 50.0);
-    let rock = Cuboid::new([f64::NEG_INFINITY, 11.3], [f64::INFINITY, 11.3 + width]).inverted();
-    let mut flow = trt(1.0)
-        .builder([2, 50])
-        .acceleration([1e-7, 0.0])
-        .solid("rock", rock, ElibbFq::default())
-        .build()
-        .unwrap();
-    flow.run_until_steady(1e-8).unwrap();
-    assert_relative_eq!(
-        flow.permeability(Axis::X).unwrap(),
-        width / height * width * width / 12.0,
-        max_relative = 5e-3
+    let error = |zoom: usize| {
+        let [floor, width, height] = [11.3, 16.6, 50.0].map(|length| length * zoom as f64);
+        let rock =
+            Cuboid::new([f64::NEG_INFINITY, floor], [f64::INFINITY, floor + width]).inverted();
+        let builder = trt(1.0).builder([2, 50 * zoom]).acceleration([1e-7, 0.0]);
+        let mut flow = builder.solid("rock", rock, ElibbFq::default()).build().unwrap();
+        flow.run_until_steady(1e-8).unwrap();
+        (flow.permeability(Axis::X).unwrap() / (width / height * width * width / 12.0) - 1.0).abs()
+    };
+    assert!(error(1) < 1e-2 && error(4) < 1e-3);
+}
+
+/// It starts a tenth short of its end state, and changes by only 3e-5 in the first 64 steps.
+#[test]
+fn a_warm_start_is_not_taken_for_steady() {
+    let exact = |y: f64| 1e-8 * y * (100.0 - y) / (2.0 * 0.005);
+    let builder =
+        Model::new(D2Q9, Trt::with_viscosity(0.005)).builder([1, 100]).walls(Axis::Y, Halfway);
+    let builder =
+        builder.acceleration([1e-8, 0.0]).initial_velocity(move |[_, y]| [0.9 * exact(y), 0.0]);
+    let mut flow = builder.build().unwrap();
+    flow.run_until_steady(1e-3).unwrap();
+    assert_relative_eq!(flow.velocity()[[0, 50]][0], exact(50.5), max_relative = 0.01);
+}
+
+#[test]
+fn fields_combine_node_by_node() {
+    let start = |size| {
+        trt(0.8)
+            .builder(size)
+            .initial_density(|[x, _]| x)
+            .initial_velocity(|_| [0.1, 0.0])
+            .build()
+            .unwrap()
+    };
+    let flow = start([3, 2]);
+    let momentum = flow.density().zip(&flow.velocity(), |density, u| density * u[0]).unwrap();
+    assert_relative_eq!(momentum[[2, 1]], 0.25, max_relative = 1e-14);
+    assert_mentions(
+        &refusal(momentum.zip(&start([2, 3]).density(), |a, b| a + b)),
+        &["[3, 2]", "[2, 3]"],
     );
 }
 
@@ -94,7 +122,7 @@ fn a_tiny_force_gives_the_same_flow_along_each_axis_in_single_precision() {
         let mut flow =
             builder.solid("ball", Ball::new([6.2; 3], 4.0), ElibbFq::default()).build().unwrap();
         flow.run(400).unwrap();
-        flow.mean_velocity()[axis]
+        flow.superficial_velocity()[axis]
     });
     assert!(speeds[0] > 1e-7 && largest_difference(&speeds, &[speeds[0]; 3]) < 1e-5 * speeds[0]);
 }
@@ -174,9 +202,10 @@ fn units_convert_both_ways_and_warn() {
     let doubts = [
         units.with_lattice_speed(0.2),
         units.with_tau(0.501),
-        Units::from_speed(1.0, 1.0, 0.1, 4.0),
+        Units::from_speed(1.0, 1.0, 0.1, 4.0).unwrap().with_density(1.0),
+        Units::from_speed(1.0, 1.0, 0.1, 20.0),
     ];
-    for (poor, word) in doubts.into_iter().zip(["Mach", "τ", "cells"]) {
+    for (poor, word) in doubts.into_iter().zip(["Mach", "τ", "cells", "density"]) {
         assert!(
             matches!(&poor.unwrap().warnings()[..], [Warning::Units { name, .. }] if name.contains(word))
         );
@@ -189,10 +218,15 @@ fn a_callback_sees_every_interval_and_can_stop_the_run() {
     let (mut flow, mut seen) = (trt(0.8).builder([4, 4]).build().unwrap(), Vec::new());
     for steps in [25, 100] {
         flow.run_with(steps, 10, |flow| {
-            seen.push(flow.step());
-            Ok(if flow.step() > 40 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+            seen.push(flow.steps_taken());
+            Ok(if flow.steps_taken() > 40 {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            })
         })
         .unwrap();
     }
     assert_eq!(seen, [10, 20, 25, 35, 45]);
+    assert_eq!(refusal(flow.run_with(9, 1, |_| Err(elibb::Error::other("tired")))), "tired");
 }

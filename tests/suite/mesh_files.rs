@@ -45,7 +45,7 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 #[track_caller]
 fn assert_tetrahedron(form: &str, bytes: impl AsRef<[u8]>) {
     let mesh = read(bytes).unwrap_or_else(|error| panic!("{form}: {error}"));
-    assert_eq!((mesh.triangles(), mesh.open_edges()), (4, 0), "{form}");
+    assert_eq!((mesh.triangle_count(), mesh.open_edge_count()), (4, 0), "{form}");
     assert_eq!(mesh.bounds(), [[-0.5, 0.25, 0.0], [2.5, 1.75, 1.125]], "{form}");
     assert!(mesh.contains([0.0, 0.5, 0.2]) && !mesh.contains([2.0, 1.5, 1.0]), "{form}");
 }
@@ -122,7 +122,7 @@ fn obj_polygons_may_be_concave_and_indexed_in_any_form() {
         text += &format!("f {a}/1 {b}/1 {}/1/1 {}/1/1\n", b + 8, a + 8);
     }
     let prism = read(text).unwrap();
-    assert_eq!((prism.triangles(), prism.open_edges()), (28, 0));
+    assert_eq!((prism.triangle_count(), prism.open_edge_count()), (28, 0));
     for z in [0.0, 0.5, 1.0] {
         assert!(prism.contains([0.5, 2.5, z]) && prism.contains([2.5, 2.5, z]));
         assert!(!prism.contains([1.5, 1.2, z]) && !prism.contains([1.5, 2.8, z]));

@@ -57,7 +57,7 @@ fn a_cube_on_the_nodes_is_the_exact_cube() {
     for shell in [false, true] {
         let (mesh, exact) =
             (forced(boxes(&[[min, max]]), shell), forced(Cuboid::new(min, max), shell));
-        assert_eq!(mesh.fluid_nodes(), if shell { 4096 } else { 4096 - 343 });
+        assert_eq!(mesh.fluid_node_count(), if shell { 4096 } else { 4096 - 343 });
         assert!(largest_difference(&state(&mesh), &state(&exact)) < 1e-14);
     }
 }
@@ -91,7 +91,7 @@ fn overlapping_cubes_have_no_wall_inside() {
     let union = Compound::union_of(cubes.map(|[min, max]| Cuboid::new(min, max)));
     for shell in [false, true] {
         let (mesh, exact) = (forced(boxes(&cubes), shell), forced(union.clone(), shell));
-        assert_eq!(mesh.cut_links(), exact.cut_links());
+        assert_eq!(mesh.cut_link_count(), exact.cut_link_count());
         assert!(
             largest_difference(
                 &mesh.load("shape").unwrap().force,
@@ -104,7 +104,7 @@ fn overlapping_cubes_have_no_wall_inside() {
 #[test]
 fn a_fine_mesh_has_the_drag_of_its_sphere() {
     let resistance =
-        |flow: Simulation<3>| flow.load("shape").unwrap().force[0] / flow.mean_velocity()[0];
+        |flow: Simulation<3>| flow.load("shape").unwrap().force[0] / flow.superficial_velocity()[0];
     let (mesh, exact) = (forced(globe(0), false), forced(Ball::new([8.2; 3], 5.0), false));
     assert_relative_eq!(resistance(mesh), resistance(exact), max_relative = 5e-3);
 }

@@ -26,7 +26,8 @@ fn every_pair_of_open_faces_drives_poiseuille_flow() {
     let builders = [
         inlet().pressure(Face::XMax, 0.0),
         inlet().outlet(Face::XMax),
-        channel().pressure(Face::XMin, drop).pressure(Face::XMax, 0.0),
+        // The pressures hold at the outer nodes, which are 59 cells apart.
+        channel().pressure(Face::XMin, drop * 59.0 / 60.0).pressure(Face::XMax, 0.0),
         channel()
             .unsteady_inlet(Face::XMin, |[_, y], time| [parabola(y) * (time / 500.0).min(1.0), 0.0])
             .outlet(Face::XMax),
@@ -40,10 +41,10 @@ fn every_pair_of_open_faces_drives_poiseuille_flow() {
                 .all(|y| largest_difference(&velocity[[30, y]], &[parabola(y as f64 + 0.5), 0.0])
                     < 3e-4)
         );
-        assert_relative_eq!(flow.flux(Axis::X, 30.2).unwrap(), 0.24, max_relative = 0.01);
+        assert_relative_eq!(flow.mass_flux(Axis::X, 30.2).unwrap(), 0.24, max_relative = 0.01);
         assert_relative_eq!(
-            flow.flux(Axis::X, 10.0).unwrap(),
-            flow.flux(Axis::X, 50.5).unwrap(),
+            flow.mass_flux(Axis::X, 10.0).unwrap(),
+            flow.mass_flux(Axis::X, 50.5).unwrap(),
             max_relative = 1e-6
         );
         assert_relative_eq!(
@@ -107,7 +108,9 @@ fn an_outlet_survives_vortices_and_backflow() {
         Model::new(D2Q9, Recursive::with_tau(0.505)).builder([50, 40]).walls(Axis::Y, Halfway);
     let mut flow = builder.unsteady_inlet(Face::XMin, jet).outlet(Face::XMax).build().unwrap();
     flow.run(14_250).unwrap();
-    assert_relative_eq!(flow.flux(Axis::X, 45.0).unwrap(), -0.08 * 16.0, max_relative = 0.1);
+    let sucked = flow.mass_flux(Axis::X, 45.0).unwrap() / flow.mean_density();
+    // The outlet resists backflow, so the flow there lags behind the jet.
+ assert!((0.8..1.0).contains(&(sucked / (-0.08 * 16.0))));
     assert!(top_speed(&flow) < 0.2);
 }
 
@@ -129,10 +132,10 @@ fn a_force_field_drives_kolmogorov_flow() {
 
 #[test]
 fn the_cylinder_and_the_cavity_come_near_their_benchmarks_on_coarse_grids() {
-    let case = SchaeferTurek::steady(15.0);
+    let case = SchaeferTurek::steady(16.0);
     let report = case.run(&method(incompressible(case.tau()), ElibbFq::default())).unwrap();
     assert_relative_eq!(report.drag, 5.579535, max_relative = 0.02);
-    assert_relative_eq!(report.pressure_drop, 0.11752, max_relative = 0.04);
+    assert_relative_eq!(report.pressure_drop, 0.11752, max_relative = 0.02);
 
     let case = Cavity::new(40, 100.0);
     let report = case.run(&method(trt(case.tau()), ElibbFq::default())).unwrap();

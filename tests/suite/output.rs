@@ -1,10 +1,11 @@
-//! Files that people look at. `.ci/check_vtk.py` reads the VTK files with VTK itself.
+//! Files that people look at.
 
 use std::fs::{read, read_to_string};
 
 use elibb::prelude::*;
 
-use crate::support::{assert_mentions, refusal, trt};
+use crate::support::{assert_mentions, refusal, trt, trt_3d};
+use crate::vtk::{array, read_with_vtk};
 
 fn flow() -> Simulation<2> {
     let builder = trt(0.8).builder([12, 8]).initial_velocity(|[x, y]| [1e-3 * x, 1e-3 * y]);
@@ -99,6 +100,11 @@ fn pictures_show_the_field_the_solid_and_its_wall() {
     assert_eq!([at(25, 20), at(41, 20), at(119, 79)], [254, 255, 253]);
     assert!(at(60, 20) < at(100, 20));
 
+    assert_mentions(&refusal(Picture::new(&speed).zoom(3000).save(&still)), &["zoom", "each cell"]);
+    let signed = folder.path().join("b.png");
+    picture.clone().palette(Palette::BlueRed).save(&signed).unwrap();
+    assert_ne!(read(signed).unwrap(), read(&still).unwrap());
+
     let mut animation = Animation::create(&film, 10.0).unwrap();
     (0..3).for_each(|_| animation.add(&picture).unwrap());
     assert_mentions(&refusal(animation.add(&Picture::new(&speed))), &["differs"]);
@@ -108,4 +114,36 @@ fn pictures_show_the_field_the_solid_and_its_wall() {
         frames.into_iter().filter(|frame| frame.as_ref().unwrap().buffer == pixels).count(),
         3
     );
+}
+
+#[test]
+#[ignore = "needs Python with PyPI's vtk"]
+fn vtk_itself_reads_the_same_values() {
+    let (folder, name) = (tempfile::tempdir().unwrap(), "a<b & \"c\" 'é'>");
+    let builder = trt_3d(0.8).builder([5, 4, 3]).initial_velocity(|point| point.map(|x| 0.01 * x));
+    let mut solid = builder.solid("ball", Ball::new([2.0; 3], 1.2), Bfl).build().unwrap();
+    let (path, mut series) =
+        (folder.path().join("a&b.pvd"), VtkSeries::new(folder.path().join("a&b.pvd")));
+    solid.run(3).unwrap();
+    let speed = solid.velocity().magnitude();
+    series.add(&Vtk::new(&solid).vorticity().stress().scalars(name, &speed)).unwrap();
+    let found = &read_with_vtk(&path)[0];
+    assert_eq!(
+        (&found["timestep"], &found["bounds"]),
+        (&"3".into(), &[0.0, 5.0, 0.0, 4.0, 0.0, 3.0].into())
+    );
+    assert_eq!(array(found, name), speed.values());
+    assert_eq!(array(found, "density"), solid.density().values());
+    assert_eq!(array(found, "velocity"), solid.velocity().values().as_flattened());
+    assert_eq!(array(found, "vorticity"), solid.vorticity().values().as_flattened());
+    assert_eq!(array(found, "stress"), solid.stress().values().as_flattened().as_flattened());
+    assert_eq!(array(found, "solid").iter().sum::<f64>(), 8.0);
+
+    let (plane, path) = (flow(), folder.path().join("plane.vti"));
+    let (units, own) = (Units::from_speed(1.0, 1.0, 0.01, 4.0).unwrap(), plane.velocity());
+    Vtk::new(&plane).units(units).within([4, 2], [5, 3]).vectors(name, &own).save(&path).unwrap();
+    let (found, [u, v]) = (read_with_vtk(&path), own[[4, 2]]);
+    assert_eq!(found["bounds"], serde_json::json!([1.0, 1.25, 0.5, 0.75, 0.0, 0.0]));
+    assert_eq!(array(&found, name), [u, v, 0.0]);
+    assert_eq!(array(&found, "velocity"), units.to_si(Quantity::Velocity, [u, v, 0.0]));
 }

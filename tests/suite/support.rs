@@ -1,4 +1,3 @@
-use elibb::boundary::Boundary;
 use elibb::cases::Method;
 use elibb::prelude::*;
 use proptest::test_runner::{Config, RngSeed};

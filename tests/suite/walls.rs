@@ -3,7 +3,6 @@
 use std::f64::consts::TAU;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use elibb::boundary::{Boundary, Coefficients, Link, Sample};
 use elibb::prelude::*;
 
 use crate::plain::table;
@@ -97,7 +96,8 @@ fn a_flat_wall_bears_the_pressure_and_half_of_the_driving_force() {
     assert_relative_eq!(load.force[1], -5.0 * 1.03 / 3.0, max_relative = 1e-5);
     assert_relative_eq!(load.gauge().force[1], -5.0 * 0.03 / 3.0, max_relative = 1e-3);
     // A diagonal link carries its node's momentum to a point that is shifted along the wall.
-    assert_abs_diff_eq!(load.torque_about([0.5, 5.0])[2],
+    assert_abs_diff_eq!(
+        load.torque_about([0.5, 5.0])[2],
         2.0 * load.force[1] + 3.8 * load.force[0],
         epsilon = 1e-5
     );
@@ -105,9 +105,7 @@ fn a_flat_wall_bears_the_pressure_and_half_of_the_driving_force() {
     let links = flow.link_loads("floor").unwrap();
     assert!(
         links.len() == 15
-            && links
-                .iter()
-                .all(|link| (link.position[1] - 1.2).abs() < 1e-14 && link.direction[1] == -1)
+            && links.iter().all(|link| (link.position[1] - 1.2).abs() < 1e-14 && link.c[1] == -1)
     );
     assert_relative_eq!(
         links.iter().map(|link| link.force[0]).sum::<f64>(),

@@ -85,11 +85,11 @@ impl Experiment {
             Flow::Spheroid { radius, refill } => {
                 // The paper's Re = 4 is that of the length r_e = A √1.5.
                 let case =
-                    Jeffery::new(radius, 4.0 * 4.0 / 1.5).from_rest(true).between(0.0, 1.5 * PI);
+                    Jeffery::new(radius, 4.0 * 4.0 / 1.5).at_rest(true).between(0.0, 1.5 * PI);
                 orbit(&refilled(case, refill).run(&space)?.orbit)?
             }
             Flow::Ellipse { radius, refill } => {
-                let case = Jeffery::new(radius, 1.0).from_rest(true).between(0.0, FRAC_PI_2);
+                let case = Jeffery::new(radius, 1.0).at_rest(true).between(0.0, FRAC_PI_2);
                 json!({ "tsf": refilled(case, refill).run(&plane)?.noise.mean })
             }
         })

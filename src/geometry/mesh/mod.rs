@@ -36,7 +36,7 @@ const MAX_COORDINATE: f64 = 1e60;
 ///
 /// let corners = [[0.0, 0.0, 0.0], [0.002, 0.0, 0.0], [0.0, 0.002, 0.0], [0.0, 0.0, 0.002]];
 /// let tetrahedron = Mesh::new(corners, [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]])?;
-/// assert_eq!(tetrahedron.open_edges(), 0);
+/// assert_eq!(tetrahedron.open_edge_count(), 0);
 ///
 /// let placed = tetrahedron.fitted([32.0; 3], 20.0);
 /// assert!(placed.contains([25.0; 3]) && !placed.contains([32.0; 3]));
@@ -95,12 +95,12 @@ impl Mesh {
 
     /// How many triangles were given, with duplicate and degenerate ones. An OBJ face with n
     /// corners counts as n − 2.
-    pub fn triangles(&self) -> usize {
+    pub fn triangle_count(&self) -> usize {
         self.1
     }
 
     /// How many edges belong to one triangle only. A watertight mesh has none.
-    pub fn open_edges(&self) -> usize {
+    pub fn open_edge_count(&self) -> usize {
         self.0.open_edges()
     }
 

@@ -122,7 +122,7 @@ fn overlapping_and_touching_boxes_form_their_union() {
         ([2.5, 3.5, 3.5], [4.5, 5.5, 5.5]),
     ] {
         let triangles = [cuboid(first.0, first.1), cuboid(min, max)].concat();
-        assert_eq!(mesh(&triangles).open_edges(), 0);
+        assert_eq!(mesh(&triangles).open_edge_count(), 0);
         assert_cuts_like(&triangles, Cuboid::new(first.0, first.1).union(Cuboid::new(min, max)));
     }
 }
@@ -170,7 +170,7 @@ fn duplicate_and_degenerate_triangles_change_nothing() {
     let [a, b, c] = triangles[3];
     let stray = [[11.5, 0.5, 0.5], [11.5, 1.5, 1.5], [11.5, 12.5, 12.5]];
     triangles.extend([[a, b, c], [c, b, a], [a, a, b], [a, scale(add(a, b), 0.5), b], stray]);
-    assert_eq!((mesh(&triangles).open_edges(), mesh(&triangles).bounds()), (0, [min, max]));
+    assert_eq!((mesh(&triangles).open_edge_count(), mesh(&triangles).bounds()), (0, [min, max]));
     assert_cuts_like(&triangles, Cuboid::new(min, max));
 }
 
@@ -184,7 +184,7 @@ fn a_cube_with_cracks_or_missing_faces_is_filled() {
     };
     let cracked: Triangles = whole.iter().flat_map(halve).collect();
     for triangles in [&whole[1..], &whole[2..], &whole[4..], &cracked] {
-        assert!(mesh(triangles).open_edges() > 0);
+        assert!(mesh(triangles).open_edge_count() > 0);
         let cut = CutGrid::solid([12; 3], mesh(triangles));
         cut.assert_tight();
         assert_eq!(cut.solid, expected.solid);
@@ -223,7 +223,7 @@ fn thin_and_flat_plates_block_at_any_angle() {
 fn a_sphere_with_a_hole_is_open_as_a_shell_and_filled_as_a_solid() {
     let (whole, mut random) = (sphere([0.0; 3], 5.0, 12), Random(7));
     let (closed, open) = (mesh(&whole), mesh(&whole[2 * 48..]));
-    assert_eq!((closed.open_edges(), open.open_edges()), (0, 24));
+    assert_eq!((closed.open_edge_count(), open.open_edge_count()), (0, 24));
     for _ in 0..5 {
         let (turn, shift) = (random_turn(&mut random), random.point(6.5, 7.5));
         let cut = |mesh: &Mesh, solid| {

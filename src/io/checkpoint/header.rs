@@ -31,8 +31,8 @@ struct WallRecord {
 
 pub(super) struct BodyRecord {
     name: String,
-    /// 1 for a shell, its volume, its first pivot, and the diagonal of its inertia at unit density.
-    shape: [f64; 8],
+    /// 1 for a shell, its volume, its first pivot, and its first moment and inertia at unit density.
+    shape: [f64; 17],
     pub now: Kinematics,
 }
 
@@ -55,17 +55,11 @@ impl Header {
             });
         let links = engine.team.totals(3 * fixed, terms);
         let body = |body: &crate::body::Rigid| {
-            let ([x, y, z], inertia) = (body.anchor, body.volume.inertia());
-            let shape = [
-                body.given.shell.into(),
-                body.volume.mass,
-                x,
-                y,
-                z,
-                inertia[0][0],
-                inertia[1][1],
-                inertia[2][2],
-            ];
+            let (own, shell) = (&body.volume, body.given.shell.into());
+            let shape =
+                [&[shell, own.mass][..], &body.anchor, &own.first, own.inertia().as_flattened()]
+                    .concat();
+            let shape = std::array::from_fn(|k| shape[k]);
             BodyRecord { name: engine.walls[body.wall].name.clone(), shape, now: body.now }
         };
         Self {
@@ -188,11 +182,11 @@ impl Header {
             .iter()
             .zip(&own.walls)
             .filter(|(a, b)| !is_close(&a.links, &b.links, |size| 1e-9 * size.sqrt()));
-        let bodies = self
-            .bodies
-            .iter()
-            .zip(&own.bodies)
-            .filter(|(a, b)| !is_close(&a.shape, &b.shape, |size| 1e-9 * (1.0 + size)));
+        let bodies = self.bodies.iter().zip(&own.bodies).filter(|(a, b)| {
+            // An entry that should be zero holds the round-off of the largest.
+            let largest = b.shape.iter().fold(0.0, |largest, value| value.abs().max(largest));
+            !is_close(&a.shape, &b.shape, |size| 1e-9 * (1.0 + size) + 1e-12 * largest)
+        });
         match walls.map(|(wall, _)| &wall.name).chain(bodies.map(|(body, _)| &body.name)).next() {
             Some(name) => Some(format!(
                 "it was saved with another geometry: \"{name}\" had another shape or place"
@@ -206,6 +200,6 @@ impl Header {
     }
 }
 
-fn is_close(saved: &[f64], own: &[f64], tolerance: fn(f64) -> f64) -> bool {
+fn is_close(saved: &[f64], own: &[f64], tolerance: impl Fn(f64) -> f64) -> bool {
     saved.iter().zip(own).all(|(saved, own)| (saved - own).abs() <= tolerance(own.abs()))
 }

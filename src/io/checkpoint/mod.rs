@@ -36,7 +36,7 @@ impl<const D: usize> Simulation<D> {
     /// if std::path::Path::new("run.elibb").exists() {
     ///     flow.restore_checkpoint("run.elibb")?;
     /// }
-    /// while flow.step() < 10_000 {
+    /// while flow.steps_taken() < 10_000 {
     ///     flow.run(1000)?;
     ///     flow.save_checkpoint("run.elibb")?;
     /// }

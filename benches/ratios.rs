@@ -1,0 +1,192 @@
+//! What one thing costs against another. A shared machine's speed drifts, so the two run in turn and
+//! the figure is the median of their ratios. An argument picks the lines whose name holds it.
+
+use std::f64::consts::{PI, TAU};
+use std::hint::black_box;
+use std::time::Instant;
+
+use elibb::cases::{Method, Throughput};
+use elibb::prelude::*;
+use elibb::simd::Scalar;
+use rayon::prelude::*;
+
+const ROUNDS: usize = 9;
+
+/// The BGK of the tutorial `custom_collision`.
+struct MyBgk(f64);
+
+impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for MyBgk {
+    fn tau(&self) -> f64 {
+        self.0
+    }
+
+    #[inline(always)]
+    fn collide<V: Lanes>(&self, node: &impl Node<V, D, Q>) -> [V; Q] {
+        let (mut f, equilibrium) = (node.populations(), node.equilibrium());
+        for i in 0..Q {
+            f[i] += (equilibrium[i] - f[i]) * node.rate();
+        }
+        f
+    }
+}
+
+fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
+    let clock = Instant::now();
+    let _kept = black_box(work());
+    clock.elapsed().as_secs_f64()
+}
+
+fn median(rounds: usize, mut measure: impl FnMut() -> f64) -> f64 {
+    let mut values: Vec<_> = (0..rounds).map(|_| measure()).collect();
+    values.sort_by(f64::total_cmp);
+    values[rounds / 2]
+}
+
+/// Fluid node updates per second, with `stride` steps in each call.
+fn speed(flow: &mut Simulation<3>, stride: u64) -> f64 {
+    let nodes = flow.fluid_node_count() as u64;
+    let calls = (20_000_000 / (nodes * stride)).max(1);
+    (nodes * stride * calls) as f64
+        / seconds(|| (0..calls).for_each(|_| flow.run(stride).expect("a stable flow")))
+}
+
+fn faster(stride: u64, flows: [elibb::Result<Simulation<3>>; 2]) -> f64 {
+    let [mut first, mut second] = flows.map(|flow| flow.expect("a valid flow"));
+    median(ROUNDS, || speed(&mut first, stride) / speed(&mut second, stride))
+}
+
+fn trt() -> Model<3> {
+    Model::new(D3Q19, Trt::with_tau(1.0 / 1.4))
+}
+
+fn method() -> Method<3> {
+    Method::new(trt(), ElibbFq::default())
+}
+
+fn in_cache(models: [Model<3>; 2]) -> f64 {
+    faster(
+        32,
+        models.map(|model| {
+            model.builder([128, 4, 4]).initial_velocity(|_| [0.01; 3]).threads(1).build()
+        }),
+    )
+}
+
+fn set_up_in_steps() -> f64 {
+    median(3, || {
+        let mut flow = None;
+        let set_up = seconds(|| flow = Throughput::spheres(256).build(&method()).ok());
+        set_up / seconds(|| flow.as_mut().expect("a valid flow").run(32)) * 32.0
+    })
+}
+
+fn free_sphere() -> f64 {
+    let (builder, ball) =
+        (|| trt().builder([128; 3]).gravity([0.0, 0.0, -1e-4]), Ball::new([64.1; 3], 12.0));
+    let free = builder().body(
+        "ball",
+        Body::free(ball.clone(), 2.0).velocity([0.0, 0.0, -0.02]),
+        ElibbFq::default(),
+    );
+    faster(1, [free.build(), builder().solid("ball", ball, ElibbFq::default()).build()])
+}
+
+fn many_spheres() -> f64 {
+    let mut flows = [0, 20, 200].map(|count: usize| {
+        let sphere = |k: usize| {
+            // A step of 37 scatters them over the 216 places.
+            let centre = [1, 6, 36].map(|unit| 10.3 + 21.3 * (37 * k / unit % 6) as f64);
+            Body::free(Ball::new(centre, 5.0), 2.0).velocity([0.0, 0.0, -0.02])
+        };
+        let add = |builder: elibb::Builder<_, 3>, k: usize| {
+            builder.body(k.to_string(), sphere(k), ElibbFq::default())
+        };
+        (0..count).fold(trt().builder([128; 3]), add).build().expect("a valid flow")
+    });
+    median(ROUNDS, || {
+        let [none, few, many] =
+            flows.each_mut().map(|flow| seconds(|| (0..6).try_for_each(|_| flow.run(1))));
+        (many - none) / (few - none)
+    })
+}
+
+/// Seconds from a binary STL file of a sphere with about so many triangles to a 256³ simulation.
+fn mesh_ready(triangles: usize) -> f64 {
+    let bands = (triangles / 4).isqrt();
+    let corner = |band: usize, sector: usize| {
+        let (down, round) = (
+            PI * band as f64 / bands as f64,
+            TAU * (sector % (2 * bands)) as f64 / (2 * bands) as f64,
+        );
+        let girth = if band == bands { 0.0 } else { down.sin() };
+        [girth * round.cos(), girth * round.sin(), down.cos()].map(|x| x as f32)
+    };
+    let mut bytes = [vec![0; 80], ((4 * bands * bands) as u32).to_le_bytes().into()].concat();
+    for (band, sector, half) in
+        (0..4 * bands * bands).map(|k| (k / (4 * bands), k / 2 % (2 * bands), k % 2))
+    {
+        let vectors = [
+            [0.0; 3],
+            corner(band, sector),
+            corner(band + half, sector + 1 - half),
+            corner(band + 1, sector + 1),
+        ];
+        bytes.extend(vectors.as_flattened().iter().flat_map(|x| x.to_le_bytes()).chain([0; 2]));
+    }
+    let file = tempfile::NamedTempFile::new().expect("a temporary file");
+    std::fs::write(&file, bytes).expect("room for the file");
+    median(3, || {
+        seconds(|| {
+            let sphere = Mesh::read(&file).expect("a valid file").fitted([128.0; 3], 200.0);
+            trt()
+                .builder([256; 3])
+                .solid("sphere", sphere, ElibbFq::default())
+                .build()
+                .expect("a valid flow")
+        })
+    })
+}
+
+/// A step that is not fused reads and writes 19 values for each node, in place.
+fn share_of_bandwidth(stride: u64) -> f64 {
+    let (mut flow, mut values) =
+        (Throughput::periodic(256).build(&method()).expect("a valid flow"), vec![1.0; 19 << 24]);
+    let mut bandwidth = || {
+        let touch = |chunk: &mut [f64]| chunk.iter_mut().for_each(|value| *value += 1.0);
+        16.0 * values.len() as f64 / seconds(|| values.par_chunks_mut(1 << 20).for_each(touch))
+    };
+    println!("    ({:.1} GB/s)", median(3, &mut bandwidth) / 1e9);
+    median(5, || 16.0 * 19.0 * speed(&mut flow, stride) / bandwidth())
+}
+
+fn main() {
+    let pick =
+        std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    let spheres = |method: Method<3>| Throughput::spheres(128).build(&method);
+    let periodic = |size| Throughput::periodic(size).build(&method());
+    let scalar =
+        || Model::compose::<Scalar<f64>, _, _>(D3Q19, SecondOrder, Trt::with_tau(1.0 / 1.4));
+    let lines: [(&str, &dyn Fn() -> f64); 12] = [
+        ("speed: SIMD over scalar, in cache", &|| in_cache([trt(), scalar()])),
+        ("speed: a user's BGK over ours, in cache", &|| {
+            in_cache([Model::new(D3Q19, MyBgk(0.7)), Model::new(D3Q19, Bgk::with_tau(0.7))])
+        }),
+        ("speed: spheres over the periodic box, 128³", &|| {
+            faster(32, [spheres(method()), periodic(128)])
+        }),
+        ("speed: mass conservation on over off", &|| {
+            faster(64, [spheres(method().conserve_mass(true)), spheres(method())])
+        }),
+        ("speed: 320³ over 144³", &|| faster(32, [periodic(320), periodic(144)])),
+        ("set-up of the spheres at 256³, in steps", &set_up_in_steps),
+        ("body: speed of a free sphere over a fixed one", &free_sphere),
+        ("body: added cost of 200 spheres over 20", &many_spheres),
+        ("mesh: seconds for 100,000 triangles", &|| mesh_ready(100_000)),
+        ("mesh: seconds for 1,000,000 triangles", &|| mesh_ready(1_000_000)),
+        ("bandwidth: share with single steps", &|| share_of_bandwidth(1)),
+        ("bandwidth: share with fused steps", &|| share_of_bandwidth(32)),
+    ];
+    for (name, measure) in lines.into_iter().filter(|line| line.0.contains(&pick)) {
+        println!("{name:48} {:.2}", measure());
+    }
+}

@@ -1,0 +1,5 @@
+use elibb::prelude::*;
+
+fn main() {
+    let _ = Simulation::builder(D2Q9, [8, 8]).precision::<u32>();
+}
