@@ -24,7 +24,7 @@ impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for My
     fn collide<V: Lanes>(&self, node: &impl Node<V, D, Q>) -> [V; Q] {
         let (mut f, equilibrium) = (node.populations(), node.equilibrium());
         for i in 0..Q {
-            f[i] += (equilibrium[i] - f[i]) * node.rate();
+            f[i] = (equilibrium[i] - f[i]).mul_add(node.rate(), f[i]);
         }
         f
     }

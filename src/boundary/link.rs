@@ -2,9 +2,9 @@
 
 use std::cell::OnceCell;
 
+use super::Linear;
 use crate::collision::Family;
 use crate::lattice::{Flow, Statics};
-use crate::simd::Lanes;
 
 /// The fluid's constants.
 #[derive(Clone, Copy, Debug)]
@@ -40,55 +40,6 @@ pub(crate) struct NodeView<'a> {
 impl<'a> NodeView<'a> {
     pub fn new(physics: &'a Physics, before: &'a [f64], after: &'a [f64], flow: Flow<f64>) -> Self {
         Self { physics, before, after, flow, flux: OnceCell::new() }
-    }
-}
-
-/// A rule that is linear in the node's values, as the factor of each. Pairs are [o, i].
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Linear {
-    pub before: [f64; 2],
-    pub after: [f64; 2],
-    /// Of the even and the odd part of f_eq,i.
-    pub equilibrium: [f64; 2],
-    /// Of ρ − 1.
-    pub excess: f64,
-    pub constant: f64,
-}
-
-impl Linear {
-    /// The rule under which f_i keeps this `share` of its last value.
-    pub(super) fn keeping(self, share: f64) -> Self {
-        let rest = |factor: f64| (1.0 - share) * factor;
-        Self {
-            before: [rest(self.before[0]), rest(self.before[1]) + share],
-            after: self.after.map(rest),
-            equilibrium: self.equilibrium.map(rest),
-            excess: rest(self.excess),
-            constant: rest(self.constant),
-        }
-    }
-
-    /// The share of the populations before collision, which the collision overwrites.
-    #[inline(always)]
-    pub(crate) fn early(&self, before: [f64; 2]) -> f64 {
-        self.constant.add_scaled(before[0], self.before[0]).add_scaled(before[1], self.before[1])
-    }
-
-    /// Adds the rest to the `early` share.
-    #[inline(always)]
-    pub(crate) fn late(
-        &self,
-        early: f64,
-        after: [f64; 2],
-        equilibrium: [f64; 2],
-        excess: f64,
-    ) -> f64 {
-        let sum = early
-            .add_scaled(excess, self.excess)
-            .add_scaled(after[0], self.after[0])
-            .add_scaled(after[1], self.after[1]);
-        sum.add_scaled(equilibrium[1], self.equilibrium[1])
-            .add_scaled(equilibrium[0], self.equilibrium[0])
     }
 }
 
@@ -220,8 +171,8 @@ impl Link<'_> {
     pub(super) fn evaluate(&self, rule: &Linear, upstream: f64) -> f64 {
         let (node, i, o) = (self.node, self.incoming(), self.outgoing());
         let equilibrium = self.statics().equilibrium_parts(i, node.flow);
-        let early = rule.early([node.before[o], node.before[i]]);
-        rule.late(early, [node.after[o], node.after[i]], equilibrium, node.flow.excess)
-            + (1.0 - upstream) * self.weight(i)
+        let early = rule.populations.early([node.before[o], node.before[i]]);
+        let late = rule.populations.late(early, [node.after[o], node.after[i]]);
+        rule.flow.added_to(late, equilibrium, node.flow.excess) + (1.0 - upstream) * self.weight(i)
     }
 }

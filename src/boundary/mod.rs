@@ -10,6 +10,7 @@
 mod classic;
 mod coefficients;
 mod elibb;
+mod linear;
 mod link;
 mod open;
 mod rule;
@@ -20,7 +21,8 @@ pub use classic::{Bfl, Cli, Halfway, Tao, Yu, ZhaoYong};
 pub use coefficients::{Coefficients, Sample};
 pub use elibb::{ElibbF, ElibbFq, ElibbU, ElibbUq};
 pub use link::Link;
-pub(crate) use link::{Linear, NodeView, Physics, Site};
+pub(crate) use linear::{Linear, OfFlow, OfPopulations};
+pub(crate) use link::{ NodeView, Physics, Site};
 pub(crate) use open::{Inlet, Outlet, Pressure};
 pub use rule::{Correction, Estimate, LinkRule, LinkScheme};
 pub use scheme::Scheme;

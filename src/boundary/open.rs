@@ -1,6 +1,6 @@
 //! The rules of open faces, which cut their links half-way.
 
-use super::{Boundary, Halfway, Linear, Link, Physics, Site};
+use super::{Boundary, Halfway, Linear, Link, OfFlow, OfPopulations, Physics, Site};
 use crate::Result;
 use crate::error::require;
 use crate::lattice::{CS2, viscosity_of};
@@ -45,14 +45,9 @@ impl Pressure {
         let w = physics.statics.stencil.w[site.incoming];
         let shear = 2.0 - 1.0 / physics.tau;
         Linear {
-            before: [0.5 * shear; 2],
-            after: [-1.0, 0.0],
-            equilibrium: [2.0 - shear, 0.0],
-            excess: -2.0 * w,
-            constant: 2.0 * w * self.0 / CS2,
-        }
-    }
-}
+ populations: OfPopulations { before: [0.5 * shear; 2], after: [-1.0, 0.0], constant: 2.0 * w * self.0 / CS2 },
+ flow: OfFlow { equilibrium: [2.0 - shear, 0.0], excess: -2.0 * w },
+ } } }
 
 impl Boundary for Pressure {
     fn reflect(&self, link: &Link<'_>) -> f64 {

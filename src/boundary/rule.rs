@@ -3,7 +3,7 @@
 //! f_i(F, t+1) = a1 (f*_o(FF) + m) + a2 (f*_o + m) + a3 f*_i + a4 W + a5 W*
 
 use super::stability::Setting;
-use super::{Boundary, Coefficients, Exposure, Linear, Link, Physics, Sample, Scheme, Site};
+use super::{Boundary, Coefficients, Exposure, Linear, Link, OfFlow, OfPopulations, Physics, Sample, Scheme, Site};
 use crate::error::require;
 use crate::lattice::{CS2, Flow};
 use crate::{Error, Result};
@@ -214,13 +214,13 @@ impl AnyRule<'_> {
         driven += (a1 + a2) * 2.0 * odd + (a4 + a5) * (even + odd);
 
         let (of_o, of_i) = (before[0] + after[0], before[1] + after[1]);
-        Linear {
-            before: [before[0] + coefficients.weight(Sample::LateUpstream), before[1]],
-            after: [after[0] + a2, after[1] + a3],
-            equilibrium: [-of_o - of_i, of_o - of_i],
-            excess: (a4 + a5) * w + statics.compressibility * driven,
-            constant: driven,
-        }
+        let populations = OfPopulations {
+ before: [before[0] + coefficients.weight(Sample::LateUpstream), before[1]],
+ after: [after[0] + a2, after[1] + a3],
+ constant: driven, };
+ let flow = OfFlow { equilibrium: [-of_o - of_i, of_o - of_i],
+ excess: (a4 + a5) * w + statics.compressibility * driven };
+ Linear { populations, flow }
         .keeping(self.kept(coefficients))
     }
 

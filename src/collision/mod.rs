@@ -40,7 +40,7 @@ use crate::simd::Lanes;
 ///     fn collide<V: Lanes>(&self, node: &impl Node<V, D, Q>) -> [V; Q] {
 ///         let (mut f, equilibrium) = (node.populations(), node.equilibrium());
 ///         for i in 0..Q {
-///             f[i] += (equilibrium[i] - f[i]) * node.rate();
+///             f[i] = (equilibrium[i] - f[i]).mul_add(node.rate(), f[i]);
 ///         }
 ///         f
 ///     }

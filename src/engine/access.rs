@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::kernel::RowJob;
+use super::row::Tally;
 use super::wall::check_speed;
 use super::workers::share_out;
 use super::{Engine, Layout, Memory};
@@ -32,9 +33,9 @@ impl Engine {
         }
         for (index, row) in self.rows.iter_mut().enumerate() {
             let (slots, value_size) = (self.layout.slots(index, self.step), self.layout.value_size);
-            for link in &mut row.links {
+            for (link, tally) in row.links.iter().zip(&mut row.tallies) {
                 let at = slots.before(link.byte as usize / value_size, link.outgoing.into());
-                link.sent = self.populations.get(at, value_size);
+                tally.sent = self.populations.get(at, value_size);
             }
             row.settled = true;
         }
@@ -154,13 +155,13 @@ impl Engine {
     pub fn link_states(&self, index: usize) -> impl Iterator<Item = [f64; 2]> {
         let row = &self.rows[index];
         let pending = move |k| if row.settled { 0.0 } else { self.exchange(index, k)[1] };
-        row.links.iter().enumerate().map(move |(k, link)| [link.sent, link.leak + pending(k)])
+        let leak = move |k, tally: &Tally| if self.ledger.is_some() { tally.leak + pending(k) } else { 0.0 };
+ row.tallies.iter().enumerate().map(move |(k, tally)| [tally.sent, leak(k, tally)])
     }
 
     /// The reverse of [`link_states`](Self::link_states), in a row that was just relinked.
     pub fn set_link_state(&mut self, index: usize, k: usize, [sent, leak]: [f64; 2]) {
-        let link = &mut self.rows[index].links[k];
-        (link.sent, link.leak) = (sent, leak);
+        self.rows[index].tallies[k] = Tally { sent, leak };
     }
 
     /// Collides loose nodes, with the kernel that sweeps the grid.

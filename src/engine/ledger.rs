@@ -167,17 +167,17 @@ impl Engine {
         rows.par_iter_mut().zip(&mut entries).enumerate().with_min_len(grain).for_each(
             |(index, (row, entries))| {
                 let slots = self.layout.slots(index, self.step);
-                let mut links = row.links.iter_mut().zip(&self.cuts[index].cuts).peekable();
+                let mut links = row.links.iter().zip(&mut row.tallies).zip(&self.cuts[index].cuts).peekable();
                 entries.clear();
                 ledger.each_run(self, index, |xs, account| {
                     let mut leak = 0.0;
-                    while let Some((link, cut)) =
+                    while let Some(((link, tally), cut)) =
                         links.next_if(|(_, cut)| (cut.x as usize) < xs.end)
                     {
                         // The next step adds this again, when it finishes the link.
                         let pending =
                             link.finished(&self.populations, slots, self.layout.value_size);
-                        let leaked = std::mem::replace(&mut link.leak, -pending) + pending;
+                        let leaked = std::mem::replace(&mut tally.leak, -pending) + pending;
                         leak += if self.walls[cut.wall as usize].open { 0.0 } else { leaked };
                     }
                     entries.push((account, [leak, xs.len() as f64]));

@@ -4,11 +4,12 @@ use rayon::prelude::*;
 
 use super::layout::{LINE, Slots};
 use super::machine::CACHES;
-use super::row::{Call, CutLink, Row};
+use super::row::{Call, CutLink, FlowTerm, Row, Tally};
 use super::wall::Contact;
 use super::{Engine, Memory, Schedule};
 use crate::Result;
-use crate::boundary::Site;
+use crate::boundary::{Linear, Site};
+
 
 use crate::geometry::{Band, Cut, Cutter, RowCuts};
 
@@ -78,6 +79,9 @@ impl Engine {
         }
 
         row.links.clear();
+ row.flow_terms.clear();
+ row.tallies.clear();
+ row.tallies.resize(cuts.len(), Tally::default());
         if row.links.capacity() == 0 {
             row.links.reserve_exact(cuts.len());
         }
@@ -105,15 +109,17 @@ impl Engine {
                 if site.narrow {
                     row.narrow.push(row.links.len());
                 }
-                row.links.push(CutLink {
+                let Linear { populations, flow } = linear.unwrap_or_default();
+ if flow.counts() {
+ row.flow_terms.push(FlowTerm { link: row.links.len() as u32, rule: flow });
+ }
+ row.links.push(CutLink {
                     byte: (x * value_size) as u32,
                     incoming: site.incoming as u8,
                     outgoing: cut.outgoing,
                     held: 0.0,
                     upstream: wall.upstream(&site),
-                    sent: 0.0,
-                    leak: 0.0,
-                    rule: linear.unwrap_or_default(),
+                    rule: populations,
                 });
             }
         }
@@ -144,7 +150,7 @@ impl Engine {
         let nodes = |row: &Row| row.runs.iter().map(|run| run.len() / value_size).sum::<usize>();
         let cost: Vec<_> =
             self.rows.iter().map(|row| nodes(row) + LINK * row.links.len()).collect();
-        let links = self.rows.iter().map(|row| size_of_val(&*row.links)).sum::<usize>();
+        let links = self.rows.iter().map(Row::table_bytes).sum::<usize>();
         let row_bytes = (self.layout.bytes() + self.acceleration.bytes() + links) / self.rows.len();
         let [_, ny, nz] = self.layout.size;
         self.schedule = Schedule::new([ny, nz], &cost, row_bytes, self.workers.count(), *CACHES);
@@ -166,9 +172,9 @@ impl Engine {
         let (link, slots) = (&row.links[k], self.layout.slots(index, self.step));
         if row.settled {
             let at = slots.before(link.byte as usize / value_size, link.incoming.into());
-            [link.sent, self.populations.get(at, value_size)]
+            [row.tallies[k].sent, self.populations.get(at, value_size)]
         } else {
-            [link.sent, link.finished(&self.populations, slots, value_size)]
+            [row.tallies[k].sent, link.finished(&self.populations, slots, value_size)]
         }
     }
 }

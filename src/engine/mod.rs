@@ -26,6 +26,7 @@ mod row;
 mod row_lines;
 mod schedule;
 mod sweep;
+mod tabled;
 mod team;
 mod update;
 mod wall;
@@ -154,7 +155,7 @@ impl Engine {
         let walls = self.rows.iter().zip(&self.cuts).map(|(row, cuts)| {
             size_of_val(row)
                 + size_of_val(cuts)
-                + size_of_val(&*row.links)
+                + row.table_bytes() + size_of_val(&*row.tallies)
                 + size_of_val(&*cuts.cuts)
         });
         self.layout.bytes() + self.acceleration.bytes() + walls.sum::<usize>()

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::wall::Contact;
-use crate::boundary::{Linear, Site};
-use crate::simd::{Lanes, opaque};
+use crate::boundary::{OfFlow, OfPopulations, Site};
+use crate::simd::Lanes;
 
 /// A cut link. Its node computes `held` when it collides, and finishes
 /// f_i = `held` + `upstream` × f_o when it next loads.
@@ -16,25 +16,32 @@ pub(super) struct CutLink {
     pub outgoing: u8,
     pub held: f64,
     pub upstream: f64,
-    /// f*_o, kept for the momentum exchange.
-    pub sent: f64,
-    /// What came back less what was sent, since the ledger last looked.
-    pub leak: f64,
     /// Zero for a link whose rule is called instead.
-    pub rule: Linear,
+    pub rule: OfPopulations,
 }
 
 impl CutLink {
-    /// `byte`, such that a loop over links stays scalar. With gathers it is three times slower.
-    #[inline(always)]
-    pub fn scalar_byte(&self) -> u32 {
-        opaque(self.byte as isize) as u32
-    }
-
     #[inline(always)]
     pub fn finish(&self, arrived: f64) -> f64 {
         self.held.add_scaled(arrived, self.upstream)
     }
+}
+
+/// The part of a link's rule that needs the node's density and velocity. Many links have none.
+#[derive(Clone, Copy)]
+pub(super) struct FlowTerm {
+    /// The index in [`Row::links`].
+    pub link: u32,
+    pub rule: OfFlow,
+}
+
+/// What is counted on a link, only in the steps where someone will look.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    /// f*_o, for the momentum exchange.
+    pub sent: f64,
+    /// What came back less what was sent, since the ledger last looked.
+    pub leak: f64,
 }
 
 /// Links of one node and one wall whose rule has to be called in each step.
@@ -53,15 +60,27 @@ pub(super) struct Calls {
     pub places: Vec<(usize, Contact)>,
 }
 
+/// The fields that every step reads come first.
 #[derive(Default)]
+#[repr(C)]
 pub(super) struct Row {
     /// The stretches with fluid, in bytes.
     pub runs: Vec<Range<usize>>,
     /// In the order of the row's cuts.
     pub links: Vec<CutLink>,
+ pub flow_terms: Vec<FlowTerm>,
+ /// One for each link.
+ pub tallies: Vec<Tally>,
     /// The links whose opposite link is cut too.
     pub narrow: Vec<usize>,
-    pub calls: Calls,
     /// Whether the stored populations are complete, so that there is nothing left to finish.
-    pub settled: bool,
+ pub settled: bool,
+ pub calls: Calls,
+}
+
+impl Row {
+    /// The bytes of the tables that each step reads.
+    pub fn table_bytes(&self) -> usize {
+        size_of_val(&*self.links) + size_of_val(&*self.flow_terms)
+    }
 }

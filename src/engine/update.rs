@@ -1,8 +1,10 @@
 //! One step of one row, walls included.
 
 use super::kernel::{Lines, RowJob};
-use super::row::{CutLink, Row};
+use super::layout::LINE;
+use super::row::Row;
 use super::row_lines::RowLines;
+use super::tabled::Tables;
 use super::{Engine, Layout, Memory};
 use crate::Error;
 use crate::boundary::NodeView;
@@ -69,8 +71,8 @@ impl Engine {
         let ([next_y, next_z], then) = next.unwrap_or(([y, z], step));
         let next_index = next_y + layout.size[1] * next_z;
         // SAFETY: the row is in range, and ours by the contract.
-        let next_links = unsafe { &*rows.0.add(next_index) }.links.as_ptr();
-        prefetch(rows.0.wrapping_add(next_index + 1));
+        let mut next_tables = Tables::of(unsafe { &*rows.0.add(next_index) });
+        (0..3).for_each(|line| prefetch(rows.0.wrapping_add(next_index + 1).wrapping_byte_add(line * LINE)));
         let next = (start(next_index), layout.offsets(next_y, next_z, then));
 
         let index = y + layout.size[1] * z;
@@ -88,25 +90,30 @@ impl Engine {
                 lines.add(ledger.rest, xs, source);
             }
         }
-        let has_walls = !row.links.is_empty();
+        let (has_walls, has_calls) = (!row.links.is_empty(), !row.calls.nodes.is_empty());
+        let tallies = watch || self.ledger.is_some();
         if has_walls {
-            self.before_collision(row, &lines, scratch);
+            row.before_collision(&lines, tallies);
+        }
+        if has_calls {
+            self.keep_populations(row, &lines, scratch);
         }
         let job = RowJob {
             start,
             offsets,
             runs: &row.runs,
             acceleration: self.acceleration.lines(index),
-            flow: (has_walls || watch).then_some(flow),
+            flow: (!row.flow_terms.is_empty() || has_calls || watch).then_some(flow),
             next,
         };
         // SAFETY: the job is made from the layout, for lines that are ours by the contract.
         unsafe { self.kernel.collide(&job) };
         if has_walls {
-            self.after_collision(&mut row.links, &lines, next_links);
-            if !row.calls.nodes.is_empty() {
-                self.call_rules(row, &lines, (step, index), scratch);
-            }
+            row.after_collision(&lines, &self.physics.statics, tallies, &mut next_tables);
+        }
+        next_tables.fetch_rest();
+        if has_calls {
+            self.call_rules(row, &lines, (step, index), scratch);
         }
         layout.ghosts.iter().for_each(|&[ghost, source]| lines.copy(source, ghost));
         if watch && let Some(x) = self.first_blown_up(index, &lines) {
@@ -114,56 +121,13 @@ impl Engine {
         }
     }
 
-    /// Finishes the populations that come from walls, and takes the rules' share of those that the
-    /// collision is about to overwrite.
-    #[inline(never)]
-    fn before_collision<T: Real>(
-        &self,
-        row: &mut Row,
-        lines: &RowLines<'_, T>,
-        scratch: &mut Scratch,
-    ) {
-        if std::mem::take(&mut row.settled) {
-            for link in &mut row.links {
-                link.held = link
-                    .rule
-                    .early([link.outgoing, link.incoming].map(|i| lines.before(link.byte, i)));
-            }
-        } else {
-            // In a narrow gap, f_o is what the opposite link brings.
-            for link in row.narrow.iter().map(|&k| &row.links[k]) {
-                lines.set_before(link.byte, link.incoming, link.held);
-            }
-            for link in &mut row.links {
-                let byte = link.scalar_byte();
-                let arrived = lines.before(byte, link.outgoing);
-                let finished = lines.set_before(byte, link.incoming, link.finish(arrived));
-                link.leak += finished;
-                link.held = link.rule.early([arrived, finished]);
-            }
-        }
+    /// The collision overwrites them, and called rules may ask for any.
+    fn keep_populations<T: Real>(&self, row: &Row, lines: &RowLines<'_, T>, scratch: &mut Scratch) {
         scratch.before.clear();
         for call in &row.calls.nodes {
             let (byte, mut before) = ((call.x * size_of::<T>()) as u32, [0.0; MAX_Q]);
             (0..self.stencil().q).for_each(|i| before[i] = lines.before(byte, i as u8));
             scratch.before.push(before);
-        }
-    }
-
-    #[inline(never)]
-    fn after_collision<T: Real>(
-        &self,
-        links: &mut [CutLink],
-        lines: &RowLines<'_, T>,
-        next: *const CutLink,
-    ) {
-        let statics = self.physics.statics;
-        if statics.expansion.is_none() {
-            apply_rules(links, lines, next, |i, flow| {
-                statics.quadratic(flow).moving_parts(statics.stencil, i, flow.u)
-            });
-        } else {
-            apply_rules(links, lines, next, |i, flow| statics.equilibrium_parts(i, flow));
         }
     }
 
@@ -226,26 +190,3 @@ impl Engine {
     }
 }
 
-/// Adds the rules' share of the collided populations, and fetches the `next` row's links meanwhile.
-#[inline(always)]
-fn apply_rules<T: Real>(
-    links: &mut [CutLink],
-    lines: &RowLines<'_, T>,
-    next: *const CutLink,
-    equilibrium: impl Fn(usize, Flow<f64>) -> [f64; 2],
-) {
-    for (k, link) in links.iter_mut().enumerate() {
-        prefetch(next.wrapping_add(k));
-        prefetch(next.wrapping_add(k).wrapping_byte_add(size_of::<CutLink>() / 2));
-        let byte = link.scalar_byte();
-        let flow = lines.flow(byte);
-        // A line is overwritten with the opposite population.
-        let after = [link.incoming, link.outgoing].map(|line| lines.written(byte, line));
-        // SAFETY: it is a direction.
-        unsafe { std::hint::assert_unchecked(usize::from(link.incoming) < MAX_Q) };
-        let equilibrium = equilibrium(link.incoming.into(), flow);
-        link.held = link.rule.late(link.held, after, equilibrium, flow.excess);
-        link.sent = after[0];
-        link.leak -= after[0];
-    }
-}
