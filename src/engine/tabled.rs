@@ -14,7 +14,8 @@ pub(super) struct Tables([Range<*const u8>; 2]);
 impl Tables {
     #[inline(always)]
     pub fn of(row: &Row) -> Self {
-        let (links, terms) = (row.links.as_ptr_range(), row.flow_terms.as_ptr_range());
+        prefetch(row.runs.as_ptr());
+ let (links, terms) = (row.links.as_ptr_range(), row.flow_terms.as_ptr_range());
         Self([links.start.cast()..links.end.cast(), terms.start.cast()..terms.end.cast()])
     }
 
