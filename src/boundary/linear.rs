@@ -31,7 +31,11 @@ impl Linear {
         let rest = |factor: f64| (1.0 - share) * factor;
         let Self { populations: OfPopulations { before, after, constant }, flow } = self;
         Self {
-            populations: OfPopulations { before: [rest(before[0]), rest(before[1]) + share], after: after.map(rest), constant: rest(constant) },
+            populations: OfPopulations {
+                before: [rest(before[0]), rest(before[1]) + share],
+                after: after.map(rest),
+                constant: rest(constant),
+            },
             flow: OfFlow { equilibrium: flow.equilibrium.map(rest), excess: rest(flow.excess) },
         }
     }
@@ -54,13 +58,16 @@ impl OfPopulations {
 impl OfFlow {
     /// Whether there is more to it than the round-off of weights that cancel.
     pub(crate) fn counts(&self) -> bool {
-        [self.equilibrium[0], self.equilibrium[1], self.excess].iter().any(|factor| factor.abs() > 1e-15)
+        [self.equilibrium[0], self.equilibrium[1], self.excess]
+            .iter()
+            .any(|factor| factor.abs() > 1e-15)
     }
 
     /// Adds its share to `sum`.
     #[inline(always)]
     pub(crate) fn added_to(&self, sum: f64, [even, odd]: [f64; 2], excess: f64) -> f64 {
-        sum.add_scaled(excess, self.excess).add_scaled(odd, self.equilibrium[1]).add_scaled(even, self.equilibrium[0])
+        sum.add_scaled(excess, self.excess)
+            .add_scaled(odd, self.equilibrium[1])
+            .add_scaled(even, self.equilibrium[0])
     }
 }
-

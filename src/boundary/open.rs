@@ -45,9 +45,15 @@ impl Pressure {
         let w = physics.statics.stencil.w[site.incoming];
         let shear = 2.0 - 1.0 / physics.tau;
         Linear {
- populations: OfPopulations { before: [0.5 * shear; 2], after: [-1.0, 0.0], constant: 2.0 * w * self.0 / CS2 },
- flow: OfFlow { equilibrium: [2.0 - shear, 0.0], excess: -2.0 * w },
- } } }
+            populations: OfPopulations {
+                before: [0.5 * shear; 2],
+                after: [-1.0, 0.0],
+                constant: 2.0 * w * self.0 / CS2,
+            },
+            flow: OfFlow { equilibrium: [2.0 - shear, 0.0], excess: -2.0 * w },
+        }
+    }
+}
 
 impl Boundary for Pressure {
     fn reflect(&self, link: &Link<'_>) -> f64 {

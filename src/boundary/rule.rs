@@ -3,7 +3,10 @@
 //! f_i(F, t+1) = a1 (f*_o(FF) + m) + a2 (f*_o + m) + a3 f*_i + a4 W + a5 W*
 
 use super::stability::Setting;
-use super::{Boundary, Coefficients, Exposure, Linear, Link, OfFlow, OfPopulations, Physics, Sample, Scheme, Site};
+use super::{
+    Boundary, Coefficients, Exposure, Linear, Link, OfFlow, OfPopulations, Physics, Sample, Scheme,
+    Site,
+};
 use crate::error::require;
 use crate::lattice::{CS2, Flow};
 use crate::{Error, Result};
@@ -215,13 +218,15 @@ impl AnyRule<'_> {
 
         let (of_o, of_i) = (before[0] + after[0], before[1] + after[1]);
         let populations = OfPopulations {
- before: [before[0] + coefficients.weight(Sample::LateUpstream), before[1]],
- after: [after[0] + a2, after[1] + a3],
- constant: driven, };
- let flow = OfFlow { equilibrium: [-of_o - of_i, of_o - of_i],
- excess: (a4 + a5) * w + statics.compressibility * driven };
- Linear { populations, flow }
-        .keeping(self.kept(coefficients))
+            before: [before[0] + coefficients.weight(Sample::LateUpstream), before[1]],
+            after: [after[0] + a2, after[1] + a3],
+            constant: driven,
+        };
+        let flow = OfFlow {
+            equilibrium: [-of_o - of_i, of_o - of_i],
+            excess: (a4 + a5) * w + statics.compressibility * driven,
+        };
+        Linear { populations, flow }.keeping(self.kept(coefficients))
     }
 
     fn regularizes(&self, coefficients: &Coefficients) -> bool {

@@ -23,7 +23,7 @@ pub struct Wake {
 pub struct WakeReport<const D: usize> {
     /// The mean drag coefficient over the second half of the run.
     pub drag: f64,
-    /// How often the lift coefficient has swung from below −0.1 to above 0.1.
+    /// How often the wake has swung to and fro, two diameters behind the obstacle.
     pub periods: usize,
     /// The flow at the end. Its wall is `"ball"`.
     pub flow: Simulation<D>,
@@ -55,7 +55,8 @@ impl Wake {
             if D == 2 { (20.0, 8.0, d) } else { (7.0, 3.0, 0.25 * PI * d * d) };
         let size = [length, width, width].map(|diameters| (diameters * d).round());
         // Off the middle, so that the wake soon tips.
-        let ball = Ball::new(lower([0.25 * size[0], 0.51 * size[1], 0.503 * size[2]]), 0.5 * d);
+        let [x, y, z] = [0.25 * size[0], 0.51 * size[1], 0.503 * size[2]];
+        let ball = Ball::new(lower([x, y, z]), 0.5 * d);
         let size = size.map(|n| n as usize);
         let mut flow = method.tunnel(size, speed, Kind::Solid, ("ball", ball.into())).build()?;
 
@@ -63,11 +64,12 @@ impl Wake {
         while flow.steps_taken() < self.steps {
             flow.run(INTERVAL.min(self.steps - flow.steps_taken()))?;
             method.report(flow.steps_taken(), Some(self.steps));
-            let force = flow.load("ball")?.force.map(|force| 2.0 * force / (speed * speed * area));
-            drags.push(force[0]);
-            if force[1].abs() > 0.1 {
-                periods += usize::from(is_low && force[1] > 0.0);
-                is_low = force[1] < 0.0;
+            drags.push(2.0 * flow.load("ball")?.force[0] / (speed * speed * area));
+            // The lift also swings with the sound between the walls.
+            let across = flow.probe(lower([x + 2.0 * d, y, z]))?.velocity[1];
+            if across.abs() > 0.3 * speed {
+                periods += usize::from(is_low && across > 0.0);
+                is_low = across < 0.0;
             }
         }
         let late = &drags[drags.len() / 2..];

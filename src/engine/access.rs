@@ -155,8 +155,10 @@ impl Engine {
     pub fn link_states(&self, index: usize) -> impl Iterator<Item = [f64; 2]> {
         let row = &self.rows[index];
         let pending = move |k| if row.settled { 0.0 } else { self.exchange(index, k)[1] };
-        let leak = move |k, tally: &Tally| if self.ledger.is_some() { tally.leak + pending(k) } else { 0.0 };
- row.tallies.iter().enumerate().map(move |(k, tally)| [tally.sent, leak(k, tally)])
+        let leak = move |k, tally: &Tally| {
+            if self.ledger.is_some() { tally.leak + pending(k) } else { 0.0 }
+        };
+        row.tallies.iter().enumerate().map(move |(k, tally)| [tally.sent, leak(k, tally)])
     }
 
     /// The reverse of [`link_states`](Self::link_states), in a row that was just relinked.

@@ -167,7 +167,8 @@ impl Engine {
         rows.par_iter_mut().zip(&mut entries).enumerate().with_min_len(grain).for_each(
             |(index, (row, entries))| {
                 let slots = self.layout.slots(index, self.step);
-                let mut links = row.links.iter().zip(&mut row.tallies).zip(&self.cuts[index].cuts).peekable();
+                let mut links =
+                    row.links.iter().zip(&mut row.tallies).zip(&self.cuts[index].cuts).peekable();
                 entries.clear();
                 ledger.each_run(self, index, |xs, account| {
                     let mut leak = 0.0;

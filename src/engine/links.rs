@@ -10,7 +10,6 @@ use super::{Engine, Memory, Schedule};
 use crate::Result;
 use crate::boundary::{Linear, Site};
 
-
 use crate::geometry::{Band, Cut, Cutter, RowCuts};
 
 /// Rows in a band: few enough to share a plane flow among threads, and enough to cull in bulk.
@@ -79,9 +78,9 @@ impl Engine {
         }
 
         row.links.clear();
- row.flow_terms.clear();
- row.tallies.clear();
- row.tallies.resize(cuts.len(), Tally::default());
+        row.flow_terms.clear();
+        row.tallies.clear();
+        row.tallies.resize(cuts.len(), Tally::default());
         if row.links.capacity() == 0 {
             row.links.reserve_exact(cuts.len());
         }
@@ -110,10 +109,10 @@ impl Engine {
                     row.narrow.push(row.links.len());
                 }
                 let Linear { populations, flow } = linear.unwrap_or_default();
- if flow.counts() {
- row.flow_terms.push(FlowTerm { link: row.links.len() as u32, rule: flow });
- }
- row.links.push(CutLink {
+                if flow.counts() {
+                    row.flow_terms.push(FlowTerm { link: row.links.len() as u32, rule: flow });
+                }
+                row.links.push(CutLink {
                     byte: (x * value_size) as u32,
                     incoming: site.incoming as u8,
                     outgoing: cut.outgoing,

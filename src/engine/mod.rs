@@ -155,7 +155,8 @@ impl Engine {
         let walls = self.rows.iter().zip(&self.cuts).map(|(row, cuts)| {
             size_of_val(row)
                 + size_of_val(cuts)
-                + row.table_bytes() + size_of_val(&*row.tallies)
+                + row.table_bytes()
+                + size_of_val(&*row.tallies)
                 + size_of_val(&*cuts.cuts)
         });
         self.layout.bytes() + self.acceleration.bytes() + walls.sum::<usize>()

@@ -68,14 +68,14 @@ pub(super) struct Row {
     pub runs: Vec<Range<usize>>,
     /// In the order of the row's cuts.
     pub links: Vec<CutLink>,
- pub flow_terms: Vec<FlowTerm>,
- /// One for each link.
- pub tallies: Vec<Tally>,
+    pub flow_terms: Vec<FlowTerm>,
+    /// One for each link.
+    pub tallies: Vec<Tally>,
     /// The links whose opposite link is cut too.
     pub narrow: Vec<usize>,
     /// Whether the stored populations are complete, so that there is nothing left to finish.
- pub settled: bool,
- pub calls: Calls,
+    pub settled: bool,
+    pub calls: Calls,
 }
 
 impl Row {

@@ -15,7 +15,7 @@ impl Tables {
     #[inline(always)]
     pub fn of(row: &Row) -> Self {
         prefetch(row.runs.as_ptr());
- let (links, terms) = (row.links.as_ptr_range(), row.flow_terms.as_ptr_range());
+        let (links, terms) = (row.links.as_ptr_range(), row.flow_terms.as_ptr_range());
         Self([links.start.cast()..links.end.cast(), terms.start.cast()..terms.end.cast()])
     }
 
@@ -65,7 +65,10 @@ impl Row {
             finished
         };
         if tallies {
-            self.links.iter_mut().zip(&mut self.tallies).for_each(|(link, tally)| tally.leak += finish(link));
+            self.links
+                .iter_mut()
+                .zip(&mut self.tallies)
+                .for_each(|(link, tally)| tally.leak += finish(link));
         } else {
             self.links.iter_mut().for_each(|link| _ = finish(link));
         }
@@ -73,7 +76,13 @@ impl Row {
 
     /// Adds the rules' share of the collided populations and of the flow.
     #[inline(never)]
-    pub fn after_collision<T: Real>(&mut self, lines: &RowLines<'_, T>, statics: &Statics, tallies: bool, next: &mut Tables) {
+    pub fn after_collision<T: Real>(
+        &mut self,
+        lines: &RowLines<'_, T>,
+        statics: &Statics,
+        tallies: bool,
+        next: &mut Tables,
+    ) {
         let mut ahead = next.0[0].start;
         let mut add = |link: &mut CutLink| {
             fetch(&mut ahead);
@@ -95,14 +104,21 @@ impl Row {
 
         let statics = *statics;
         if statics.expansion.is_none() {
-            self.add_flow_terms(lines, next, |i, flow| statics.quadratic(flow).moving_parts(statics.stencil, i, flow.u));
+            self.add_flow_terms(lines, next, |i, flow| {
+                statics.quadratic(flow).moving_parts(statics.stencil, i, flow.u)
+            });
         } else {
             self.add_flow_terms(lines, next, |i, flow| statics.equilibrium_parts(i, flow));
         }
     }
 
     #[inline(always)]
-    fn add_flow_terms<T: Real>(&mut self, lines: &RowLines<'_, T>, next: &mut Tables, equilibrium: impl Fn(usize, Flow<f64>) -> [f64; 2]) {
+    fn add_flow_terms<T: Real>(
+        &mut self,
+        lines: &RowLines<'_, T>,
+        next: &mut Tables,
+        equilibrium: impl Fn(usize, Flow<f64>) -> [f64; 2],
+    ) {
         let (links, ahead) = (&mut self.links[..], next.0[1].start);
         for (k, term) in self.flow_terms.iter().enumerate() {
             prefetch(ahead.wrapping_add(k * size_of_val(term)));
@@ -110,7 +126,8 @@ impl Row {
             let flow = lines.flow(byte_of(link));
             // SAFETY: it is a direction.
             unsafe { std::hint::assert_unchecked(usize::from(link.incoming) < MAX_Q) };
-            link.held = term.rule.added_to(link.held, equilibrium(link.incoming.into(), flow), flow.excess);
+            link.held =
+                term.rule.added_to(link.held, equilibrium(link.incoming.into(), flow), flow.excess);
         }
         next.0[1].start = ahead.wrapping_add(size_of_val(&*self.flow_terms));
     }

@@ -72,7 +72,9 @@ impl Engine {
         let next_index = next_y + layout.size[1] * next_z;
         // SAFETY: the row is in range, and ours by the contract.
         let mut next_tables = Tables::of(unsafe { &*rows.0.add(next_index) });
-        (0..3).for_each(|line| prefetch(rows.0.wrapping_add(next_index + 1).wrapping_byte_add(line * LINE)));
+        (0..3).for_each(|line| {
+            prefetch(rows.0.wrapping_add(next_index + 1).wrapping_byte_add(line * LINE))
+        });
         let next = (start(next_index), layout.offsets(next_y, next_z, then));
 
         let index = y + layout.size[1] * z;
@@ -189,4 +191,3 @@ impl Engine {
             .find(|&x| !sane(x))
     }
 }
-

@@ -36,7 +36,7 @@ impl Core {
         let mut peak = self.compare_velocity(&mut previous)[1];
         let (mut steps, mut best, mut last_rate) = (0, (f64::INFINITY, 0), 0.0);
         let mut ratios = [1.0; 3];
- let viscous_time = length * length / self.viscosity();
+        let viscous_time = length * length / self.viscosity();
         loop {
             let interval = (steps / 8_u64).next_multiple_of(LEAST_INTERVAL).max(LEAST_INTERVAL);
             self.run(interval)?;

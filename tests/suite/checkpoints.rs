@@ -68,10 +68,7 @@ fn a_restored_run_goes_on_to_the_last_bit() {
 #[test]
 fn a_file_of_version_1_opens() {
     let [mut restored, mut rerun] = [(); 2].map(|()| described(trt(0.7)).build().unwrap());
-    if std::env::var_os("MAKE").is_some() {
-        restored.run(41).unwrap();
-        restored.save_checkpoint("tests/data/version-1.elibb").unwrap();
-    } // TEMP
+
     restored
         .restore_checkpoint(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version-1.elibb"))
         .unwrap();

@@ -110,7 +110,7 @@ fn an_outlet_survives_vortices_and_backflow() {
     flow.run(14_250).unwrap();
     let sucked = flow.mass_flux(Axis::X, 45.0).unwrap() / flow.mean_density();
     // The outlet resists backflow, so the flow there lags behind the jet.
- assert!((0.8..1.0).contains(&(sucked / (-0.08 * 16.0))));
+    assert!((0.8..1.0).contains(&(sucked / (-0.08 * 16.0))));
     assert!(top_speed(&flow) < 0.2);
 }
 

@@ -47,7 +47,7 @@ fn a_guarded_cylinder_sheds_vortices_at_a_cell_reynolds_number_of_fifty() {
     let case = Wake::new(8.0, 400.0, 8000);
     let model = Model::new(D2Q9, Recursive::with_tau(case.tau()));
     let report = case.run(&method(model, ElibbF.with_guard(true))).unwrap();
-    assert!(report.periods >= 10 && (1.0..2.5).contains(&report.drag), "{report:?}");
+    assert!((10..30).contains(&report.periods) && (1.0..2.5).contains(&report.drag), "{report:?}");
 }
 
 #[test]

@@ -126,7 +126,7 @@ impl Cylinders<'_> {
         }
     }
 
-    /// Half-way bounce-back keeps its mass, and has no place on a logarithmic axis.
+    /// Half-way bounce-back loses next to nothing, and would squash the other curves.
     fn leak(&self, tau: f64) -> Figure {
         let curve = |&scheme| {
             self.curve(scheme, self.gaps, "drift", |gap| {
@@ -139,6 +139,6 @@ impl Cylinders<'_> {
             axes: by_gap("|mean density − 1|"),
             curves: SCHEMES[1..].iter().map(curve).collect(),
         }
-        .with_slope(-3.0)
+        .with_slope(-2.0)
     }
 }

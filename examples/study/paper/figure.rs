@@ -95,10 +95,10 @@ impl Figure {
         let points: Vec<_> = self.curves.iter().flat_map(|curve| self.shown(curve)).collect();
         let canvas = SVGBackend::new(path, (720, 420)).into_drawing_area();
         canvas.fill(&WHITE)?;
-        let mut chart = ChartBuilder::on(&canvas)
+        let (plot, legend) = canvas.split_horizontally(520);
+        let mut chart = ChartBuilder::on(&plot)
             .caption(&self.title, ("sans-serif", 20))
             .margin(10)
-            .margin_right(200)
             .x_label_area_size(45)
             .y_label_area_size(70)
             .build_cartesian_2d(
@@ -113,7 +113,7 @@ impl Figure {
             .x_desc(self.axes[0].label)
             .y_desc(self.axes[1].label)
             .draw()?;
-        for curve in &self.curves {
+        for (curve, y) in self.curves.iter().zip((50..).step_by(22)) {
             let (line, style) = (self.shown(curve), curve.style());
             let label = if line.len() < curve.points.len() {
                 format!("{} (diverges)", curve.label)
@@ -124,20 +124,16 @@ impl Figure {
                 chart
                     .draw_series(line.iter().map(|&point| Circle::new(point, 3, style.filled())))?;
             }
-            let (dash, space) = if curve.dashed { (6, 4) } else { (24, 0) };
-            let series = match curve.dashed {
-                true => chart.draw_series(DashedLineSeries::new(line, dash, space, style))?,
-                false => chart.draw_series(LineSeries::new(line, style))?,
-            };
-            series.label(label).legend(move |(x, y)| {
-                DashedPathElement::new([(x, y), (x + 24, y)], dash, space, style)
-            });
+            let key = vec![(4, y), (30, y)];
+            if curve.dashed {
+                chart.draw_series(DashedLineSeries::new(line, 6, 4, style))?;
+                legend.draw(&DashedPathElement::new(key, 6, 4, style))?;
+            } else {
+                chart.draw_series(LineSeries::new(line, style))?;
+                legend.draw(&PathElement::new(key, style))?;
+            }
+            legend.draw(&Text::new(label, (36, y - 6), ("sans-serif", 15)))?;
         }
-        chart
-            .configure_series_labels()
-            .label_font(("sans-serif", 15))
-            .position(SeriesLabelPosition::Coordinate(445, 0))
-            .draw()?;
         Ok(canvas.present()?)
     }
 }
