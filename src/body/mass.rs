@@ -66,7 +66,7 @@ impl Survey<'_> {
         self.bounds.centre([0.0; 3])
     }
 
-    /// At unit density, to a few parts in ten thousand, or in a thousand if it has thin parts.
+    /// At unit density, to a few parts in ten thousand, or a percent if it has thin parts.
     pub fn volume(&self) -> Moments {
         let (mut moments, lines) = (Moments::default(), if self.dims == 2 { 2048 } else { LINES });
         self.each_line(

@@ -5,7 +5,8 @@ use super::{Coefficients, LinkScheme, Sample};
 use crate::Result;
 use crate::error::require;
 
-/// Half-way bounce-back. It ignores q, so it is of first order unless q = ½, but it keeps mass.
+/// Half-way bounce-back. It ignores q, so it is of first order unless q = ½. At rest, it
+/// keeps mass.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Halfway;
 

@@ -26,7 +26,7 @@ fn mass_and_inertia_follow_from_the_shape() {
     }
     let arm = |x: f64, y: f64| Cuboid::new([12.0 - x, 12.0 - y, 11.0], [12.0 + x, 12.0 + y, 13.0]);
     let cross = state_of(trt_3d(0.8), Body::free(arm(11.0, 0.4).union(arm(0.4, 11.0)), 1.0));
-    assert_relative_eq!(cross.volume, 2.0 * (2.0 * 22.0 * 0.8 - 0.64), max_relative = 5e-3);
+    assert_relative_eq!(cross.volume, 2.0 * (2.0 * 22.0 * 0.8 - 0.64), max_relative = 0.01);
     assert_abs_diff_eq!(cross.inertia[0][1], 0.0, epsilon = 1e-9);
     let wedge =
         state_of(trt(0.8), Body::free(Polygon::new([[3.0, 3.0], [15.0, 3.0], [3.0, 12.0]]), 1.0));

@@ -126,9 +126,9 @@ impl Cylinders<'_> {
         }
     }
 
-    /// Half-way bounce-back loses next to nothing, and would squash the other curves.
+    
     fn leak(&self, tau: f64) -> Figure {
-        let curve = |&scheme| {
+        let curve = |scheme| {
             self.curve(scheme, self.gaps, "drift", |gap| {
                 Experiment::new(Flow::Leak { gap }, scheme, Trt, tau)
             })
@@ -137,7 +137,7 @@ impl Cylinders<'_> {
             name: format!("cylinders-mass-tau{tau}"),
             title: format!("Mass drift at t* = 3: TRT, τ = {tau}"),
             axes: by_gap("|mean density − 1|"),
-            curves: SCHEMES[1..].iter().map(curve).collect(),
+            curves: SCHEMES.map(curve).into(),
         }
         .with_slope(-2.0)
     }
