@@ -41,8 +41,8 @@ pub struct HermiteBasis {
     /// How often x, y and z occur in each component.
     powers: [[usize; 3]; MAX_Q],
     /// Each column holds the parts of the populations whose moment is one for that component and
-    /// zero for all others. Where the components are orthogonal this is w H / |H|². On D3Q19 they
-    /// are not.
+    /// zero for all others up to its order. Where the components are orthogonal this is w H / |H|².
+    /// On D3Q19 they are not.
     carriers: Rows,
 }
 
@@ -67,7 +67,7 @@ impl HermiteBasis {
                 let mut count = basis.count;
                 const_for!(code in 0..3_usize.pow(stencil.dims as u32) => {
                     let powers = [code % 3, code / 3 % 3, code / 9];
-                    if powers[0] + powers[1] + powers[2] != order {
+                    if order_of(powers) != order {
                         continue;
                     }
                     let h = stencil.monomial(powers, CS2);
@@ -89,7 +89,9 @@ impl HermiteBasis {
     }
 
     /// The k-th orthogonalised polynomial has no moment below k, so working down from the last
-    /// one, only the later moments have to be taken out of it.
+    /// one, only the later moments have to be taken out of it. Those of a higher order stay in:
+    /// without them the stress is no orthogonal projection, and at low viscosity even a fluid at
+    /// rest is unstable on D3Q19.
     const fn find_carriers(&mut self, stencil: &Stencil, orthogonal: &[PerDirection; MAX_Q]) {
         let mut hermite = [[0.0; MAX_Q]; MAX_Q];
         const_for!(from_last in 0..self.count => {
@@ -100,7 +102,7 @@ impl HermiteBasis {
             const_for!(i in 0..stencil.q => { carrier[i] = stencil.w[i] * orthogonal[k][i] / norm });
             const_for!(later in k + 1..self.count => {
                 let moment = stencil.inner(&orthogonal[k], &hermite[later]) / norm;
-                if moment.abs() > 1e-13 {
+                if order_of(self.powers[later]) == order_of(self.powers[k]) && moment.abs() > 1e-13 {
                     const_for!(i in 0..stencil.q => { carrier[i] -= moment * self.carriers[later][i] });
                 }
             });
@@ -109,8 +111,7 @@ impl HermiteBasis {
             });
         });
         const_for!(k in 0..self.count => {
-            let [x, y, z] = self.powers[k];
-            self.carriers[k] = stencil.parts(&self.carriers[k], (x + y + z) % 2 == 1);
+            self.carriers[k] = stencil.parts(&self.carriers[k], order_of(self.powers[k]) % 2 == 1);
         });
         self.carriers = transposed(&self.carriers);
     }
@@ -175,6 +176,10 @@ impl HermiteBasis {
 }
 
 const STRIDES: [usize; 3] = [1, 3, 9];
+
+const fn order_of([x, y, z]: [usize; 3]) -> usize {
+    x + y + z
+}
 
 #[inline(always)]
 fn code(powers: [usize; 3]) -> usize {

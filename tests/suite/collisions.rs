@@ -69,6 +69,22 @@ fn has_its_viscosity<const D: usize>(model: &Model<D>) {
     }
 }
 
+/// Noise of every wavelength, on a stream.
+fn damps_noise<const D: usize>(model: &Model<D>) {
+    let noise = |point: [f64; D], axis: usize| {
+        1e-5 * point.iter().fold(axis as f64, |seed, x| (seed + x).sin() * 4e3).sin()
+    };
+    let builder = model.builder([16; D]);
+    let mut flow = builder
+        .initial_velocity(move |point| from_fn(|axis| 0.03 + noise(point, axis)))
+        .build()
+        .unwrap();
+    let energy = |flow: &Simulation<D>| flow.sum(|fluid| [(fluid.velocity[0] - 0.03).powi(2)])[0];
+    let before = energy(&flow);
+    flow.run(500).unwrap();
+    assert!(energy(&flow) < before);
+}
+
 fn obeys_the_laws<const D: usize>(models: &[Model<D>]) {
     for model in models {
         keeps_mass_and_gains_momentum_from_the_force_alone(model, true);
@@ -123,6 +139,7 @@ fn on_a_full_lattice<
 ) {
     on_any_lattice(lattice);
     obeys_the_laws(&[Model::new(lattice, Recursive::with_tau(RELAXATION_TIME))]);
+    damps_noise(&Model::new(lattice, Recursive::with_tau(0.5003)));
 }
 
 #[test]

@@ -72,9 +72,5 @@ fn elibb_leaks_more_than_bfl_on_a_coarse_grid() {
     let drift = |scheme: Scheme| {
         shells(10.0).steps(180).run(&method(trt(1.0), scheme)).unwrap().density_drift.abs()
     };
-    assert!(
-        drift(ElibbF) > drift(Bfl)
-            && drift(ElibbFq) > drift(Bfl)
-            
-    );
+    assert!(drift(ElibbF) > drift(Bfl) && drift(ElibbFq) > drift(Bfl));
 }

@@ -126,7 +126,6 @@ impl Cylinders<'_> {
         }
     }
 
-    
     fn leak(&self, tau: f64) -> Figure {
         let curve = |scheme| {
             self.curve(scheme, self.gaps, "drift", |gap| {
