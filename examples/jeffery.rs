@@ -26,11 +26,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         flow.run(100)?;
         let body = flow.body("ellipse")?;
         orbit.push((-body.rotation.angle(), -body.spin[2] / shear));
-        if orbit.len() % 4 == 0 {
+        if orbit.len() % 6 == 0 {
             film.add(
                 &Picture::new(&flow.vorticity().component(Axis::Z))
                     .range(-3.0 * shear, 0.0)
-                    .zoom(4),
+                    .zoom(3),
             )?;
         }
     }

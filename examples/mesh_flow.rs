@@ -18,14 +18,15 @@ fn main() -> elibb::Result<()> {
 
     let units = Units::from_speed(LENGTH, SPEED, 1.5e-5, CELLS)?.with_density(1.2)?;
     let inflow = units.to_lattice(Quantity::Velocity, [SPEED, 0.0, 0.0]);
-    // Whatever the file's units, `fitted` puts it in the box. The sides stay periodic.
+    // Whatever the file's units, `fitted` puts it in the box. The sides stay periodic. τ is
+    // close to ½, which calls for the guarded wall.
     let mut flow = Simulation::builder(D3Q19, [144, 64, 64])
         .collision(Trt::with_tau(units.tau()))
         .precision::<f32>()
         .inlet(Face::XMin, move |_| inflow)
         .outlet(Face::XMax)
         .initial_velocity(move |_| inflow)
-        .solid("mesh", mesh.fitted([40.0, 32.0, 32.0], CELLS), ElibbFq::default())
+        .solid("mesh", mesh.fitted([40.0, 32.0, 32.0], CELLS), ElibbF.with_guard(true))
         .build()?;
     flow.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
 

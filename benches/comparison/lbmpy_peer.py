@@ -286,9 +286,7 @@ def fastest(opt: Options, rule: Any, nodes: int) -> tuple[Simulation, dict[str, 
     sims = {pattern: Simulation(opt, rule, pattern) for pattern in PATTERNS}
     peaks = dict.fromkeys(PATTERNS, 0.0)
     for pattern in PATTERNS * 4:
-        peaks[pattern] = max(
-            peaks[pattern], measure(sims[pattern].full, opt.seconds / 10, nodes)[1]
-        )
+        peaks[pattern] = max(peaks[pattern], measure(sims[pattern].full, opt.seconds / 10, nodes)[1])
     return sims[max(peaks, key=peaks.__getitem__)], peaks
 
 
