@@ -47,5 +47,5 @@ pub use sdf::Sdf;
 pub(crate) use shape::region_shape;
 pub use shape::{Compound, Shape};
 pub(crate) use spans::Spans;
-pub use surface::Surface;
 pub(crate) use surface::Velocity;
+pub use surface::{IntoSurface, Surface};

@@ -27,6 +27,17 @@ impl<S: Shape<D>, const D: usize> From<S> for Surface<D> {
     }
 }
 
+/// What a wall can be made of: any [`Shape`], or a [`Surface`].
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a shape in {D} dimensions",
+    note = "a shape's points need as many coordinates as the lattice has dimensions",
+    note = "wrap a signed-distance closure in `Sdf::new`, and give a `Body` to `.body`"
+)]
+pub trait IntoSurface<const D: usize>: Into<Surface<D>> {}
+
+#[diagnostic::do_not_recommend]
+impl<S: Into<Surface<D>>, const D: usize> IntoSurface<D> for S {}
+
 /// A velocity prescribed in space and time.
 #[derive(Clone)]
 pub(crate) enum Velocity {

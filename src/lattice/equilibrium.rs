@@ -178,7 +178,7 @@ impl Statics {
         Self {
             stencil: Tables::<L, D, Q>::STENCIL,
             expansion: if order > 2 { Some(basis) } else { None },
-            hermite: Tables::<L, D, Q>::hermite(4),
+            hermite: Tables::<L, D, Q>::EXACT_HERMITE,
             compressibility: 1.0,
         }
     }

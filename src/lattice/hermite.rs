@@ -41,9 +41,19 @@ pub struct HermiteBasis {
     /// How often x, y and z occur in each component.
     powers: [[usize; 3]; MAX_Q],
     /// Each column holds the parts of the populations whose moment is one for that component and
-    /// zero for all others up to its order. Where the components are orthogonal this is w H / |H|².
-    /// On D3Q19 they are not.
+    /// zero for the others that [`Cancel`] names. Where the components are orthogonal this is
+    /// w H / |H|². On D3Q19 they are not.
     carriers: Rows,
+}
+
+/// Which other moments a component's populations are cleared of.
+#[derive(Clone, Copy)]
+pub(super) enum Cancel {
+    /// Those up to its own order. The stress is then an orthogonal projection, without which a
+    /// collision on D3Q19 is unstable at low viscosity, even at rest.
+    UpToOwnOrder,
+    /// All of them, so that a plane flow is the same on D3Q19 as on D2Q9.
+    All,
 }
 
 /// From an [`Expansion`] of order `N` to the parts of its populations.
@@ -59,7 +69,7 @@ impl<L: Lattice<D, Q>, N: Unsigned, const D: usize, const Q: usize> Matrix
 pub(crate) type Expansion<V> = [V; MAX_Q];
 
 impl HermiteBasis {
-    pub(super) const fn new(stencil: &Stencil, highest: usize) -> Self {
+    pub(super) const fn new(stencil: &Stencil, highest: usize, cancel: Cancel) -> Self {
         let mut orthogonal = [[0.0; MAX_Q]; MAX_Q];
         let mut basis = Self { order: 0, count: 0, powers: [[0; 3]; MAX_Q], carriers: orthogonal };
         'orders: {
@@ -84,15 +94,18 @@ impl HermiteBasis {
                 (basis.order, basis.count) = (order, count);
             });
         }
-        basis.find_carriers(stencil, &orthogonal);
+        basis.find_carriers(stencil, &orthogonal, cancel);
         basis
     }
 
     /// The k-th orthogonalised polynomial has no moment below k, so working down from the last
-    /// one, only the later moments have to be taken out of it. Those of a higher order stay in:
-    /// without them the stress is no orthogonal projection, and at low viscosity even a fluid at
-    /// rest is unstable on D3Q19.
-    const fn find_carriers(&mut self, stencil: &Stencil, orthogonal: &[PerDirection; MAX_Q]) {
+    /// one, only the later moments have to be taken out of it.
+    const fn find_carriers(
+        &mut self,
+        stencil: &Stencil,
+        orthogonal: &[PerDirection; MAX_Q],
+        cancel: Cancel,
+    ) {
         let mut hermite = [[0.0; MAX_Q]; MAX_Q];
         const_for!(from_last in 0..self.count => {
             let k = self.count - 1 - from_last;
@@ -102,7 +115,8 @@ impl HermiteBasis {
             const_for!(i in 0..stencil.q => { carrier[i] = stencil.w[i] * orthogonal[k][i] / norm });
             const_for!(later in k + 1..self.count => {
                 let moment = stencil.inner(&orthogonal[k], &hermite[later]) / norm;
-                if order_of(self.powers[later]) == order_of(self.powers[k]) && moment.abs() > 1e-13 {
+                let same_order = order_of(self.powers[later]) == order_of(self.powers[k]);
+                if (same_order || matches!(cancel, Cancel::All)) && moment.abs() > 1e-13 {
                     const_for!(i in 0..stencil.q => { carrier[i] -= moment * self.carriers[later][i] });
                 }
             });

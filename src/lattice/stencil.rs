@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use super::hermite::Cancel;
 use super::{CS2, HermiteBasis, Lattice, MomentBasis};
 use crate::simd::{Lanes, sum_start};
 
@@ -43,8 +44,13 @@ pub(crate) struct Tables<L, const D: usize, const Q: usize>(PhantomData<L>);
 impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Tables<L, D, Q> {
     pub const STENCIL: &'static Stencil = &Stencil::new(L::VELOCITIES, L::WEIGHTS);
     pub const MOMENTS: &'static MomentBasis = &MomentBasis::new(Self::STENCIL);
-    const HERMITE_3: &'static HermiteBasis = &HermiteBasis::new(Self::STENCIL, 3);
-    const HERMITE_4: &'static HermiteBasis = &HermiteBasis::new(Self::STENCIL, 4);
+    const HERMITE_3: &'static HermiteBasis =
+        &HermiteBasis::new(Self::STENCIL, 3, Cancel::UpToOwnOrder);
+    const HERMITE_4: &'static HermiteBasis =
+        &HermiteBasis::new(Self::STENCIL, 4, Cancel::UpToOwnOrder);
+    /// For walls, which rebuild single populations.
+    pub const EXACT_HERMITE: &'static HermiteBasis =
+        &HermiteBasis::new(Self::STENCIL, 4, Cancel::All);
 
     /// The basis up to order 3 or 4, or as far as the lattice goes.
     pub const fn hermite(order: usize) -> &'static HermiteBasis {

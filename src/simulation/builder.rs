@@ -8,7 +8,7 @@ use crate::boundary::{Boundary, NodeRule};
 use crate::collision::Collision;
 use crate::engine::Acceleration;
 use crate::geometry::vector::{lift, lower, pad};
-use crate::geometry::{Surface, Velocity};
+use crate::geometry::{IntoSurface, Surface, Velocity};
 use crate::lattice::{Equilibrium, Lattice};
 use crate::simd::Precision;
 
@@ -56,7 +56,7 @@ impl<M, const D: usize> Builder<M, D> {
     pub fn solid(
         self,
         name: impl Into<String>,
-        surface: impl Into<Surface<D>>,
+        surface: impl IntoSurface<D>,
         rule: impl Boundary,
     ) -> Self {
         self.obstacle(name.into(), Kind::Solid, surface.into(), Arc::new(rule))
@@ -67,7 +67,7 @@ impl<M, const D: usize> Builder<M, D> {
     pub fn shell(
         self,
         name: impl Into<String>,
-        surface: impl Into<Surface<D>>,
+        surface: impl IntoSurface<D>,
         rule: impl Boundary,
     ) -> Self {
         self.obstacle(name.into(), Kind::Shell, surface.into(), Arc::new(rule))
