@@ -61,7 +61,7 @@ pub struct NodeState<V, K, const Q: usize> {
     pub(crate) f: [V; Q],
     pub(crate) flow: Flow<V>,
     pub(crate) inertia: V,
-    force: [V; 3],
+    acceleration: [V; 3],
     rate: V,
     odd_rate: V,
     magic: f64,
@@ -89,13 +89,12 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
         let excess = mass[0] + mass[1];
         let inertia = excess.mul_add(V::splat(compressibility), V::splat(1.0));
         let volume = V::splat(1.0) / inertia;
-        let (mut u, mut force) = ([start, start, start], [start, start, start]);
+        let mut u = [start, start, start];
         unroll::<3>(
             #[inline(always)]
             |axis| {
                 if axis < stencil.dims && K::FORCED {
                     u[axis] = momentum[axis].mul_add(volume, acceleration[axis] * 0.5);
-                    force[axis] = acceleration[axis] * inertia;
                 } else if axis < stencil.dims {
                     u[axis] = momentum[axis] * volume;
                 }
@@ -106,7 +105,7 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
             f,
             flow: Flow { excess, u },
             inertia,
-            force,
+            acceleration,
             rate,
             odd_rate,
             magic,
@@ -147,34 +146,40 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     #[inline(always)]
     pub(crate) fn blend(&self, scale: [V; 2], share: Option<[V; 2]>) -> Blend<V, K> {
         let Flow { excess, u } = self.flow;
-        let source = match share {
-            Some(share) if K::FORCED => Some(self.source(share)),
-            _ => None,
-        };
-        let mut blend = Blend { quadratic: source, hermite: None, u, composition: PhantomData };
+        let mut blend = Blend { quadratic: None, hermite: None, u, composition: PhantomData };
+        let mut scale = Some(scale);
         if const { K::STATICS.expansion.is_some() }
             && let Some(basis) = K::STATICS.expansion
+            && let Some(scale) = scale.take()
         {
             blend.hermite = Some((K::carry(&basis.equilibrium(excess, self.inertia, u)), scale));
-        } else {
-            let equilibrium = Quadratic::equilibrium(Self::STENCIL, self.flow, self.inertia, scale);
-            blend.quadratic = Some(match source {
-                Some(source) => equilibrium.plus(source, u),
-                None => equilibrium,
-            });
         }
+        blend.quadratic = match (share, scale) {
+            (Some(share), _) if K::FORCED => Some(self.source(share, scale)),
+            (_, Some(scale)) => {
+                Some(Quadratic::equilibrium(Self::STENCIL, self.flow, self.inertia, scale))
+            }
+            _ => None,
+        };
         blend
     }
 
     #[inline(always)]
-    fn source(&self, share: [V; 2]) -> Quadratic<V> {
-        Quadratic::source(Self::STENCIL, self.flow.u, self.force, share)
+    fn source(&self, share: [V; 2], equilibrium: Option<[V; 2]>) -> Quadratic<V> {
+        Quadratic::forced(
+            Self::STENCIL,
+            self.flow,
+            self.inertia,
+            self.acceleration,
+            share,
+            equilibrium,
+        )
     }
 
     #[inline(always)]
     pub(crate) fn plus_half_source(&self, mut f: [V; Q]) -> [V; Q] {
         if const { K::FORCED } {
-            let half = self.source(both(0.5));
+            let half = self.source(both(0.5), None);
             let source = Self::from_parts(
                 #[inline(always)]
                 |i, _| half.parts(Self::STENCIL, i, self.flow.u),
@@ -212,8 +217,8 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
                 if b < stencil.dims {
                     let mut sum = (-inertia * u[a]).mul_add(u[b], sums[k]);
                     if K::FORCED {
-                        let work = u[a].mul_add(self.force[b], u[b] * self.force[a]);
-                        sum = sum.add_scaled(work, 0.5);
+                        let g = self.acceleration;
+                        sum = u[a].mul_add(g[b], u[b] * g[a]).mul_add(inertia * 0.5, sum);
                     }
                     (flux[a][b], flux[b][a]) = (sum, sum);
                 }

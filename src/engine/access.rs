@@ -182,11 +182,11 @@ impl Engine {
         let run = 0..count * value_size;
         let job = RowJob {
             start: memory.start().wrapping_add(slots.start),
-            offsets: slots.offsets,
+            offsets: &slots.places.lines,
             runs: std::slice::from_ref(&run),
             acceleration: acceleration.lines(0),
             flow: None,
-            next: (memory.start(), slots.offsets),
+            next: (memory.start(), &slots.places.lines),
         };
         // SAFETY: the job is the one row of a layout whose memory is local.
         unsafe { self.kernel.collide(&job) };

@@ -16,6 +16,14 @@ pub(super) const LINE: usize = 64;
 /// The start of each of a row's lines, in bytes from [`Layout::row_start`].
 pub(super) type Offsets = [isize; MAX_Q];
 
+/// Where a row's first node finds each population.
+pub(super) struct Places {
+    /// The lines, which is where it writes.
+    pub lines: Offsets,
+    /// Where it reads, which is upstream along x.
+    pub reads: Offsets,
+}
+
 pub(super) struct Layout {
     pub stencil: &'static Stencil,
     pub size: [usize; 3],
@@ -24,11 +32,9 @@ pub(super) struct Layout {
     pub pitch: usize,
     array: usize,
     /// By the step's parity, and by the faces that the row touches along z and along y.
-    offsets: Box<[[[Offsets; 4]; 4]; 2]>,
+    places: Box<[[[Places; 4]; 4]; 2]>,
     /// For each ghost: its line, its place, and the line and place that it copies, in bytes.
     pub ghosts: Vec<[(usize, isize); 2]>,
-    /// How far before its node each direction reads, in bytes.
-    pub lag: Offsets,
 }
 
 impl Layout {
@@ -43,8 +49,8 @@ impl Layout {
         let pitch = (size[0] * value_size).next_multiple_of(LINE) + LINE;
         // Stagger the arrays, or they would all compete for the same cache sets.
         let array = (size[1] * size[2] * pitch).next_multiple_of(4096) + 7 * LINE;
-        let places = places(stencil);
-        let offsets = std::array::from_fn(|parity| {
+        let (order, value) = (array_order(stencil), value_size as isize);
+        let places = std::array::from_fn(|parity| {
             std::array::from_fn(|z_faces| {
                 std::array::from_fn(|y_faces| {
                     let mut offsets = [0; MAX_Q];
@@ -53,15 +59,17 @@ impl Layout {
                             0 => (i, [0, 0]),
                             _ => upstream(stencil, size, periodic, [y_faces, z_faces], i),
                         };
-                        offsets[i] = (places[line] * array) as isize
+                        offsets[i] = (order[line] * array) as isize
                             + (dy + dz * size[1] as isize) * pitch as isize;
                     }
-                    offsets
+                    let reads =
+                        std::array::from_fn(|i| offsets[i] - stencil.steps[i][0] as isize * value);
+                    Places { lines: offsets, reads }
                 })
             })
         });
 
-        let (value, last) = (value_size as isize, ((size[0] - 1) * value_size) as isize);
+        let last = ((size[0] - 1) * value_size) as isize;
         let ghosts = (0..stencil.q).filter(|&j| stencil.steps[j][0] != 0).map(|j| {
             let (ghost, near, far) =
                 if stencil.steps[j][0] > 0 { (-value, 0, last) } else { (last + value, last, 0) };
@@ -74,9 +82,8 @@ impl Layout {
             value_size,
             pitch,
             array,
-            offsets: Box::new(offsets),
+            places: Box::new(places),
             ghosts: ghosts.collect(),
-            lag: stencil.steps.map(|step| step[0] as isize * value),
         }
     }
 
@@ -95,22 +102,22 @@ impl Layout {
     }
 
     #[inline(always)]
-    pub fn offsets(&self, y: usize, z: usize, step: u64) -> &Offsets {
+    pub fn places(&self, y: usize, z: usize, step: u64) -> &Places {
         let faces = |at: usize, n: usize| usize::from(at == 0) + 2 * usize::from(at + 1 == n);
-        &self.offsets[(step % 2) as usize][faces(z, self.size[2])][faces(y, self.size[1])]
+        &self.places[(step % 2) as usize][faces(z, self.size[2])][faces(y, self.size[1])]
     }
 
     /// The places of a row's populations in a step.
     #[inline]
     pub fn slots(&self, row: usize, step: u64) -> Slots<'_> {
-        let offsets = self.offsets(row % self.size[1], row / self.size[1], step);
-        Slots { layout: self, start: self.row_start(row), offsets }
+        let places = self.places(row % self.size[1], row / self.size[1], step);
+        Slots { layout: self, start: self.row_start(row), places }
     }
 }
 
 /// The order of the arrays. Directions that differ only in c_x lie the same distance apart whatever
 /// their c_y and c_z, which the kernel's addressing relies on.
-fn places(stencil: &Stencil) -> [usize; MAX_Q] {
+fn array_order(stencil: &Stencil) -> [usize; MAX_Q] {
     let key = |i: usize| {
         let [x, y, z] = stencil.steps[i];
         (x, stencil.find([0, y, z]).is_none() || stencil.find([1, y, z]).is_none(), y, z)
@@ -146,26 +153,25 @@ fn upstream(
 pub(super) struct Slots<'a> {
     layout: &'a Layout,
     pub start: usize,
-    pub offsets: &'a Offsets,
+    pub places: &'a Places,
 }
 
 impl Slots<'_> {
     /// The first ghost of the line that is read for direction `i`.
     pub fn line(&self, i: usize) -> usize {
-        self.start.wrapping_add_signed(self.offsets[i]) - self.layout.value_size
+        self.start.wrapping_add_signed(self.places.lines[i]) - self.layout.value_size
     }
 
     /// Where node `x` finds f_i.
     #[inline]
     pub fn before(&self, x: usize, i: usize) -> usize {
-        (self.start + x * self.layout.value_size)
-            .wrapping_add_signed(self.offsets[i] - self.layout.lag[i])
+        (self.start + x * self.layout.value_size).wrapping_add_signed(self.places.reads[i])
     }
 
     /// Where node `x` leaves f*_i.
     #[inline]
     pub fn after(&self, x: usize, i: usize) -> usize {
-        let line = self.offsets[self.layout.stencil.opposite[i]];
+        let line = self.places.lines[self.layout.stencil.opposite[i]];
         (self.start + x * self.layout.value_size).wrapping_add_signed(line)
     }
 }

@@ -108,8 +108,12 @@ impl Engine {
                 if site.narrow {
                     row.narrow.push(row.links.len());
                 }
-                let Linear { populations, flow } = linear.unwrap_or_default();
+                let Linear { populations, mut flow } = linear.unwrap_or_default();
                 if flow.counts() {
+                    if self.physics.statics.expansion.is_none() {
+                        let weight = self.stencil().w[site.incoming];
+                        flow.equilibrium = flow.equilibrium.map(|factor| factor * weight);
+                    }
                     row.flow_terms.push(FlowTerm { link: row.links.len() as u32, rule: flow });
                 }
                 row.links.push(CutLink {

@@ -32,6 +32,7 @@ impl CutLink {
 pub(super) struct FlowTerm {
     /// The index in [`Row::links`].
     pub link: u32,
+    /// For an equilibrium of the second order, its factors hold the link's weight.
     pub rule: OfFlow,
 }
 

@@ -4,15 +4,14 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::kernel::Lines;
-use super::layout::Offsets;
+use super::layout::{Offsets, Places};
 use super::memory::add_to;
 use crate::lattice::Flow;
-use crate::simd::Real;
+use crate::simd::{Real, opaque};
 
 pub(super) struct RowLines<'a, T> {
     start: *mut u8,
-    offsets: &'a Offsets,
-    lag: &'a Offsets,
+    places: &'a Places,
     flow: Lines,
     real: PhantomData<T>,
 }
@@ -22,20 +21,26 @@ impl<'a, T: Real> RowLines<'a, T> {
     /// The lines must hold `T` and belong to this thread, and every node, byte and direction that
     /// the methods are given must lie in the row or be one of its ghosts.
     #[inline(always)]
-    pub unsafe fn new(start: *mut u8, offsets: &'a Offsets, lag: &'a Offsets, flow: Lines) -> Self {
-        Self { start, offsets, lag, flow, real: PhantomData }
+    pub unsafe fn new(start: *mut u8, places: &'a Places, flow: Lines) -> Self {
+        Self { start, places, flow, real: PhantomData }
+    }
+
+    #[inline(always)]
+    fn within(&self, offsets: &Offsets, line: usize, byte: isize) -> *mut T {
+        // SAFETY: see `new`.
+        let offset = unsafe { *offsets.get_unchecked(line) };
+        // Summed apart, the node's address is shared by all its lines.
+        (opaque(self.start.wrapping_offset(byte) as isize) + offset) as *mut T
     }
 
     #[inline(always)]
     fn at(&self, line: usize, byte: isize) -> *mut T {
-        // SAFETY: see `new`.
-        self.start.wrapping_offset(unsafe { self.offsets.get_unchecked(line) } + byte).cast()
+        self.within(&self.places.lines, line, byte)
     }
 
     #[inline(always)]
     fn slot(&self, byte: u32, i: u8) -> *mut T {
-        // SAFETY: see `new`.
-        self.at(i.into(), byte as isize - unsafe { self.lag.get_unchecked(usize::from(i)) })
+        self.within(&self.places.reads, i.into(), byte as isize)
     }
 
     #[inline(always)]

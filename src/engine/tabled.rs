@@ -104,9 +104,7 @@ impl Row {
 
         let statics = *statics;
         if statics.expansion.is_none() {
-            self.add_flow_terms(lines, next, |i, flow| {
-                statics.quadratic(flow).moving_parts(statics.stencil, i, flow.u)
-            });
+            self.add_flow_terms(lines, next, |i, flow| statics.second_order(i, flow));
         } else {
             self.add_flow_terms(lines, next, |i, flow| statics.equilibrium_parts(i, flow));
         }
@@ -122,7 +120,8 @@ impl Row {
         let (links, ahead) = (&mut self.links[..], next.0[1].start);
         for (k, term) in self.flow_terms.iter().enumerate() {
             prefetch(ahead.wrapping_add(k * size_of_val(term)));
-            let link = &mut links[term.link as usize];
+            // SAFETY: a row's terms and links are made together.
+            let link = unsafe { links.get_unchecked_mut(term.link as usize) };
             let flow = lines.flow(byte_of(link));
             // SAFETY: it is a direction.
             unsafe { std::hint::assert_unchecked(usize::from(link.incoming) < MAX_Q) };

@@ -75,7 +75,7 @@ impl Engine {
         (0..3).for_each(|line| {
             prefetch(rows.0.wrapping_add(next_index + 1).wrapping_byte_add(line * LINE))
         });
-        let next = (start(next_index), layout.offsets(next_y, next_z, then));
+        let next = (start(next_index), &layout.places(next_y, next_z, then).lines);
 
         let index = y + layout.size[1] * z;
         // SAFETY: as above.
@@ -84,9 +84,9 @@ impl Engine {
             return;
         }
         let flow = Lines { start: scratch.flow.start(), pitch: layout.pitch, mask: usize::MAX };
-        let (start, offsets) = (start(index), layout.offsets(y, z, step));
+        let (start, places) = (start(index), layout.places(y, z, step));
         // SAFETY: the lines are ours by the contract, and are used with this row's links only.
-        let lines = unsafe { RowLines::<T>::new(start, offsets, &layout.lag, flow) };
+        let lines = unsafe { RowLines::<T>::new(start, places, flow) };
         if let Some(ledger) = &self.ledger {
             for (xs, source) in ledger.sources_in(index) {
                 lines.add(ledger.rest, xs, source);
@@ -102,7 +102,7 @@ impl Engine {
         }
         let job = RowJob {
             start,
-            offsets,
+            offsets: &places.lines,
             runs: &row.runs,
             acceleration: self.acceleration.lines(index),
             flow: (!row.flow_terms.is_empty() || has_calls || watch).then_some(flow),

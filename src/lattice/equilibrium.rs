@@ -5,8 +5,9 @@ use std::marker::PhantomData;
 use typenum::{U2, Unsigned};
 
 use super::hermite::Expansion;
-use super::{CS2, HermiteBasis, Lattice, Stencil, SupportsOrder, Tables};
-use crate::simd::{Lanes, sum_start, unroll};
+use super::quadratic::dot;
+use super::{CS2, HermiteBasis, Lattice, Quadratic, Stencil, SupportsOrder, Tables};
+use crate::simd::Lanes;
 
 pub trait Form {
     #[doc(hidden)]
@@ -73,92 +74,6 @@ impl Flow<f64> {
     pub const DENSEST: f64 = 1000.0;
 }
 
-/// w_i (constant + c_i·r + (c_i·u)(c_i·p)).
-///
-/// The second-order equilibrium and Guo's source both have this form, so a collision can combine
-/// their coefficients before it visits the directions.
-#[derive(Clone, Copy, Debug)]
-pub struct Quadratic<V> {
-    constant: V,
-    terms: Terms<V>,
-}
-
-/// p and r.
-#[derive(Clone, Copy, Debug)]
-enum Terms<V> {
-    /// As multiples of u, which is cheaper.
-    AlongVelocity([V; 2]),
-    Vectors([[V; 3]; 2]),
-}
-
-#[inline(always)]
-fn scaled<V: Lanes>(vector: [V; 3], factor: V) -> [V; 3] {
-    [vector[0] * factor, vector[1] * factor, vector[2] * factor]
-}
-
-impl<V: Lanes> Quadratic<V> {
-    /// The equilibrium up to the second order, its even and its odd part each times a factor.
-    #[inline(always)]
-    pub fn equilibrium(stencil: &Stencil, flow: Flow<V>, inertia: V, [even, odd]: [V; 2]) -> Self {
-        let Flow { excess, u } = flow;
-        Self {
-            constant: stencil.dot(u, u).mul_add(inertia * (even * -1.5), excess * even),
-            terms: Terms::AlongVelocity([inertia * (even * 4.5), inertia * (odd * 3.0)]),
-        }
-    }
-
-    /// Guo's source for a force density, its even and its odd part each times a factor.
-    #[inline(always)]
-    pub fn source(stencil: &Stencil, u: [V; 3], force: [V; 3], [even, odd]: [V; 2]) -> Self {
-        Self {
-            constant: stencil.dot(u, force) * (even * -3.0),
-            terms: Terms::Vectors([scaled(force, even * 9.0), scaled(force, odd * 3.0)]),
-        }
-    }
-
-    /// The sum of an equilibrium and a source.
-    #[inline(always)]
-    pub fn plus(self, source: Self, u: [V; 3]) -> Self {
-        let (Terms::AlongVelocity(of_velocity), Terms::Vectors(mut rest)) =
-            (self.terms, source.terms)
-        else {
-            unreachable!("an equilibrium is along u, and a source is not")
-        };
-        unroll::<3>(
-            #[inline(always)]
-            |axis| {
-                rest[0][axis] = u[axis].mul_add(of_velocity[0], rest[0][axis]);
-                rest[1][axis] = u[axis].mul_add(of_velocity[1], rest[1][axis]);
-            },
-        );
-        Self { constant: self.constant + source.constant, terms: Terms::Vectors(rest) }
-    }
-
-    /// The parts of population `i` that are even and odd in c_i. The weight goes in first, so that
-    /// directions of equal weight share those products.
-    #[inline(always)]
-    pub fn parts(self, stencil: &Stencil, i: usize, u: [V; 3]) -> [V; 2] {
-        if stencil.opposite[i] == i {
-            [self.constant * stencil.w[i], sum_start()]
-        } else {
-            self.moving_parts(stencil, i, u)
-        }
-    }
-
-    /// The same, without the short cut for rest.
-    #[inline(always)]
-    pub fn moving_parts(self, stencil: &Stencil, i: usize, u: [V; 3]) -> [V; 2] {
-        let (w, cu) = (V::splat(stencil.w[i]), stencil.project(i, u));
-        let [cp, cr] = match self.terms {
-            Terms::AlongVelocity([p, r]) => [p * w * cu, r * w * cu],
-            Terms::Vectors([p, r]) => {
-                [stencil.project(i, scaled(p, w)), stencil.project(i, scaled(r, w))]
-            }
-        };
-        [cu.mul_add(cp, self.constant * w), cr]
-    }
-}
-
 /// A lattice with its equilibrium, for the code outside the kernel.
 #[derive(Clone, Copy, Debug)]
 pub struct Statics {
@@ -194,14 +109,19 @@ impl Statics {
     pub fn equilibrium_parts(&self, i: usize, flow: Flow<f64>) -> [f64; 2] {
         match self.expansion {
             Some(basis) => basis.parts(self.stencil, i, &self.expand(basis, flow)),
-            None => self.quadratic(flow).moving_parts(self.stencil, i, flow.u),
+            None => self.second_order(i, flow).map(|part| part * self.stencil.w[i]),
         }
     }
 
-    /// The equilibrium up to the second order.
+    /// The same up to the second order, over w_i.
     #[inline(always)]
-    pub fn quadratic(&self, flow: Flow<f64>) -> Quadratic<f64> {
-        Quadratic::equilibrium(self.stencil, flow, self.inertia(flow.excess), [1.0; 2])
+    pub fn second_order(&self, i: usize, flow: Flow<f64>) -> [f64; 2] {
+        let square = dot(3, flow.u, flow.u);
+        Quadratic::with_square(flow.excess, self.inertia(flow.excess), square, [1.0; 2]).polynomial(
+            self.stencil,
+            i,
+            flow.u,
+        )
     }
 
     #[inline(never)]

@@ -33,6 +33,8 @@ pub struct Stencil {
     pub steps: [[i32; 3]; MAX_Q],
     pub c: [[f64; 3]; MAX_Q],
     pub w: PerDirection,
+    /// The weight of the direction along x.
+    pub axis_weight: f64,
     pub opposite: [usize; MAX_Q],
     /// The direction with its component along each axis reversed.
     pub mirror: [[usize; MAX_Q]; 3],
@@ -68,6 +70,7 @@ impl Stencil {
             steps: [[0; 3]; MAX_Q],
             c: [[0.0; 3]; MAX_Q],
             w: [0.0; MAX_Q],
+            axis_weight: 0.0,
             opposite: [0; MAX_Q],
             mirror: [[0; MAX_Q]; 3],
         };
@@ -86,6 +89,7 @@ impl Stencil {
             set.opposite[i] = set.find([-x, -y, -z]).expect("each velocity needs its opposite");
         });
         set.check_moments();
+        set.axis_weight = set.w[set.find([1, 0, 0]).expect("right moments imply the axes")];
         const_for!(axis in 0..3 => {
             const_for!(i in 0..Q => {
                 let mut image = set.steps[i];
@@ -179,12 +183,5 @@ impl Stencil {
     pub fn project<V: Lanes>(&self, i: usize, vector: [V; 3]) -> V {
         let [x, y, z] = self.c[i];
         sum_start::<V>().add_scaled(vector[0], x).add_scaled(vector[1], y).add_scaled(vector[2], z)
-    }
-
-    /// The scalar product, without the idle third component of a plane lattice.
-    #[inline(always)]
-    pub fn dot<V: Lanes>(&self, a: [V; 3], b: [V; 3]) -> V {
-        let plane = a[1].mul_add(b[1], a[0] * b[0]);
-        if self.dims == 2 { plane } else { a[2].mul_add(b[2], plane) }
     }
 }
