@@ -18,6 +18,7 @@ pub enum Crossing {
     /// A surface that does not close, and so blocks whatever lies on its two sides.
     Sheet(f64),
     /// A hole in a surface. The inside ends here, but a shell has no wall.
+    #[cfg_attr(not(feature = "mesh"), expect(dead_code, reason = "only meshes have holes"))]
     Opening(f64),
 }
 

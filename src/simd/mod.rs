@@ -7,7 +7,8 @@
 
 #![allow(unsafe_code)]
 
-#[cfg(all(target_arch = "x86_64", not(target_feature = "avx2")))]
+// `rustdoc` is often not given the build's flags, and would then miss the dependency.
+#[cfg(all(target_arch = "x86_64", not(target_feature = "avx2"), not(doc)))]
 mod dispatch;
 mod lanes;
 mod precision;
