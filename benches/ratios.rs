@@ -60,7 +60,7 @@ fn trt() -> Model<3> {
 }
 
 fn method() -> Method<3> {
-    Method::new(trt(), ElibbFq::default())
+    Method::new(trt(), ElibbFq)
 }
 
 fn in_cache(models: [Model<3>; 2]) -> f64 {
@@ -83,12 +83,9 @@ fn set_up_in_steps() -> f64 {
 fn free_sphere() -> f64 {
     let (builder, ball) =
         (|| trt().builder([128; 3]).gravity([0.0, 0.0, -1e-4]), Ball::new([64.1; 3], 12.0));
-    let free = builder().body(
-        "ball",
-        Body::free(ball.clone(), 2.0).velocity([0.0, 0.0, -0.02]),
-        ElibbFq::default(),
-    );
-    faster(1, [free.build(), builder().solid("ball", ball, ElibbFq::default()).build()])
+    let free =
+        builder().body("ball", Body::free(ball.clone(), 2.0).velocity([0.0, 0.0, -0.02]), ElibbFq);
+    faster(1, [free.build(), builder().solid("ball", ball, ElibbFq).build()])
 }
 
 fn many_spheres() -> f64 {
@@ -99,7 +96,7 @@ fn many_spheres() -> f64 {
             Body::free(Ball::new(centre, 5.0), 2.0).velocity([0.0, 0.0, -0.02])
         };
         let add = |builder: elibb::Builder<_, 3>, k: usize| {
-            builder.body(k.to_string(), sphere(k), ElibbFq::default())
+            builder.body(k.to_string(), sphere(k), ElibbFq)
         };
         (0..count).fold(trt().builder([128; 3]), add).build().expect("a valid flow")
     });
@@ -138,11 +135,7 @@ fn mesh_ready(triangles: usize) -> f64 {
     median(3, || {
         seconds(|| {
             let sphere = Mesh::read(&file).expect("a valid file").fitted([128.0; 3], 200.0);
-            trt()
-                .builder([256; 3])
-                .solid("sphere", sphere, ElibbFq::default())
-                .build()
-                .expect("a valid flow")
+            trt().builder([256; 3]).solid("sphere", sphere, ElibbFq).build().expect("a valid flow")
         })
     })
 }

@@ -13,7 +13,7 @@ fn main() -> elibb::Result<()> {
     let mut flow = Simulation::builder(D3Q19, [48, 48, 48])
         .collision(Trt::with_tau(1.0))
         .acceleration([1e-7, 0.0, 0.0])
-        .solid("ball", Ball::new([24.0; 3], 18.0), ElibbFq::default())
+        .solid("ball", Ball::new([24.0; 3], 18.0), ElibbFq)
         .cluster(&cluster)
         .build()?;
 

@@ -43,7 +43,7 @@ fn main() -> elibb::Result<()> {
     println!("Drag in a cubic array of spheres (Zick and Homsy: 4.292)");
     for (name, model) in models {
         let array = Array::spheres(24, 0.125, [0.31, 0.17, 0.43]);
-        println!("{name}  {:.3}", array.run(&Method::new(model, ElibbFq::default()))?.drag);
+        println!("{name}  {:.3}", array.run(&Method::new(model, ElibbFq))?.drag);
     }
     Ok(())
 }

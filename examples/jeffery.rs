@@ -17,7 +17,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .sliding_wall(Face::YMin, stream, Halfway)
         .sliding_wall(Face::YMax, stream, Halfway)
         .initial_velocity(stream)
-        .body("ellipse", ellipse, ElibbFq::default())
+        .body("ellipse", ellipse, ElibbFq)
         .build()?;
 
     // The shear turns it clockwise, so θ is minus its angle.

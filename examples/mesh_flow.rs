@@ -28,10 +28,12 @@ fn main() -> elibb::Result<()> {
         .initial_velocity(move |_| inflow)
         .solid("mesh", mesh.fitted([40.0, 32.0, 32.0], CELLS), ElibbF.with_guard(true))
         .build()?;
-    flow.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    for warning in units.warnings().iter().chain(flow.warnings()) {
+        eprintln!("warning: {warning}");
+    }
 
     // The sudden start rings between inlet and outlet, so take the mean of several of its periods.
-    flow.run(units.steps(1.5))?;
+    flow.run(units.steps(1.5)?)?;
     let mut drag = 0.0;
     for _ in 0..100 {
         flow.run(20)?;

@@ -44,7 +44,7 @@ fn main() -> elibb::Result<()> {
     println!("{:20} {:>8} {:>8} {:>8}", "Error at zoom", 1, 2, 4);
     compare("half-way", Halfway, reference)?;
     compare("BFL", Bfl, reference)?;
-    compare("ELIBB-FQ", ElibbFq::default(), reference)?;
+    compare("ELIBB-FQ", ElibbFq, reference)?;
     compare("ELIBB-F, parabolic", parabolic, reference)?;
 
     Picture::new(&fine.velocity().magnitude()).save("out/porous.png")?;

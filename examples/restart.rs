@@ -11,7 +11,7 @@ fn sinking_disc() -> elibb::Result<Simulation<2>> {
         .collision(Trt::with_viscosity(0.05))
         .walls(Axis::X, Halfway)
         .gravity([0.0, -1e-4])
-        .body("disc", Body::free(Ball::new([45.0, 350.0], 10.0), 1.5), ElibbFq::default())
+        .body("disc", Body::free(Ball::new([45.0, 350.0], 10.0), 1.5), ElibbFq)
         .build()
 }
 

@@ -30,8 +30,8 @@ fn main() -> elibb::Result<()> {
         .with_velocity(move |[x, y]| [-spin * (y - centre[1]), spin * (x - centre[0])]);
     let mut flow = Simulation::builder(D2Q9, [168, 168])
         .collision(Trt::with_viscosity(0.1))
-        .solid("inner", inner, ElibbFq::default())
-        .solid("outer", Ball::new(centre, 80.0).inverted(), ElibbFq::default())
+        .solid("inner", inner, ElibbFq)
+        .solid("outer", Ball::new(centre, 80.0).inverted(), ElibbFq)
         .build()?;
 
     let clock = Instant::now();

@@ -1,7 +1,5 @@
 //! Water flows past a rod and sheds vortices: SI units, open faces, drag and lift, an animation.
 
-use std::ops::ControlFlow;
-
 use elibb::prelude::*;
 
 const DIAMETER: f64 = 0.01; // m
@@ -21,18 +19,18 @@ fn main() -> elibb::Result<()> {
         .free_slip(Face::YMin)
         .free_slip(Face::YMax)
         .initial_velocity(move |_| inflow)
-        .solid("rod", Ball::new([100.0, 92.3], 10.0), ElibbFq::default())
+        .solid("rod", Ball::new([100.0, 92.3], 10.0), ElibbFq)
         .build()?;
     for warning in units.warnings().iter().chain(flow.warnings()) {
         eprintln!("warning: {warning}");
     }
-    flow.run(units.steps(60.0))?;
+    flow.run(units.steps(60.0)?)?;
 
     let mut table =
         Csv::create("out/vortex_street.csv", &["time (s)", "drag (N/m)", "lift (N/m)"])?;
     let mut film = Animation::create("out/vortex_street.gif", 20.0)?;
     let (mut drags, mut lifts) = (Vec::new(), Vec::new());
-    flow.run_with(units.steps(7.0), units.steps(0.1), |flow| {
+    flow.run_with(units.steps(7.0)?, units.steps(0.1)?, |flow| {
         // A plane flow has a force for each metre of the rod.
         let [drag, lift] = units.to_si(Quantity::ForcePerLength, flow.load("rod")?.force);
         table.add(&[flow.steps_taken() as f64 * units.time_step(), drag, lift])?;

@@ -1,5 +1,6 @@
 //! What can go wrong, and what is merely unwise.
 
+use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -7,7 +8,9 @@ use std::sync::Arc;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a set-up was refused or a run stopped. Each message names the cause and the fix.
-#[derive(Clone, Debug, thiserror::Error)]
+///
+/// `Debug` gives that message too, since it is what `main` and `unwrap` print.
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A number is outside its range.
@@ -156,6 +159,19 @@ pub enum Error {
     },
 }
 
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// For your own files, in a function that returns this crate's [`Result`].
+impl From<std::io::Error> for Error {
+    fn from(cause: std::io::Error) -> Self {
+        Self::other(cause)
+    }
+}
+
 impl Error {
     /// An [`Error::Parameter`], for the `check` method of your own operator or shape.
     pub fn parameter(name: impl Into<String>, found: f64, expected: impl Into<String>) -> Self {
@@ -243,6 +259,15 @@ pub enum Warning {
         found: f64,
         /// What follows from it, and the remedy.
         reason: String,
+    },
+    /// A choice has no effect, or is likely to be a slip.
+    #[error("{problem}; {fix}")]
+    #[non_exhaustive]
+    Setup {
+        /// What is doubtful.
+        problem: String,
+        /// What to do about it.
+        fix: String,
     },
     /// A surface with holes was filled as a solid.
     #[error(

@@ -10,7 +10,7 @@
 //! let mut flow = Simulation::builder(D3Q19, [64, 64, 64])
 //!     .collision(Trt::with_viscosity(0.1))
 //!     .acceleration([1e-6, 0.0, 0.0])
-//!     .solid("ball", Ball::new([32.0; 3], 16.0), ElibbFq::default())
+//!     .solid("ball", Ball::new([32.0; 3], 16.0), ElibbFq)
 //!     .build()?;
 //! flow.run_until_steady(1e-6)?;
 //! println!("drag {:?}", flow.load("ball")?.force);
@@ -71,12 +71,15 @@ pub use simulation::{
 
 /// What most programs need: `use elibb::prelude::*`.
 pub mod prelude {
+    #[doc(no_inline)]
+    pub use std::ops::ControlFlow;
+
     #[cfg(feature = "mpi")]
     pub use crate::Cluster;
-    pub use crate::body::{Body, EquilibriumRefill, LocalIteration, NoRefill};
+    pub use crate::body::{Body, BodyState, EquilibriumRefill, Load, LocalIteration, NoRefill};
     pub use crate::boundary::{
         Bfl, Boundary, Cli, Coefficients, Correction, ElibbF, ElibbFq, ElibbU, ElibbUq, Estimate,
-        Halfway, Link, LinkScheme, Sample, Scheme, Tao, Yu, ZhaoYong,
+        Halfway, Link, LinkRule, LinkScheme, Sample, Scheme, Tao, Yu, ZhaoYong,
     };
     pub use crate::collision::{
         Bgk, Collision, Mrt, Node, Recursive, Regularized, Smagorinsky, Trt,
@@ -94,7 +97,7 @@ pub mod prelude {
         D2Q9, D3Q15, D3Q19, D3Q27, Hermite, Incompressible, Lattice, SecondOrder, U2, U3, U4,
     };
     pub use crate::simd::Lanes;
-    pub use crate::{Field, Fluid, Model, Quantity, Simulation, Units};
+    pub use crate::{Builder, Field, Fluid, Model, Quantity, Simulation, Units, Warning};
 }
 
 /// Compiles the programs in the manual.

@@ -3,7 +3,6 @@
 #[path = "suite/vtk.rs"]
 mod vtk;
 
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -152,7 +151,7 @@ fn fixed_geometry_agrees_to_the_last_bit() {
             builder
                 .unsteady_inlet(Face::ZMin, |_, time| [0.0, 0.0, 1e-3 * time])
                 .outlet(Face::ZMax)
-                .shell("wall", cube, ElibbFq::default())
+                .shell("wall", cube, ElibbFq)
         };
         agrees(cluster, open, &[3, 30], 0.0);
 
@@ -177,7 +176,7 @@ fn drifting() -> Builder<Model<3>, 3> {
         Body::free(Ellipsoid::new([6.0, 6.2, 6.3], [2.0, 2.5, 3.0]), 2.0).spin([0.01, 0.0, 0.0]);
     let bubble = Body::free(Ball::new([10.0, 12.0, 11.0], 2.0), 0.8).shell();
     let builder = space([12, 14, 13]).initial_velocity(move |_| stream).conserve_mass(true);
-    builder.body("wall", egg, ElibbFq::default()).body("bubble", bubble, Bfl).threads(1)
+    builder.body("wall", egg, ElibbFq).body("bubble", bubble, Bfl).threads(1)
 }
 
 #[test]

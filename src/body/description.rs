@@ -4,6 +4,7 @@ use std::sync::Arc;
 use super::{BodyState, LocalIteration, Refill};
 use crate::geometry::vector::{Vector, lift};
 use crate::geometry::{Axis, Shape, SharedRegion};
+use crate::{Error, Result};
 
 /// A rigid body, for [`Builder::body`](crate::Builder::body).
 ///
@@ -17,7 +18,7 @@ use crate::geometry::{Axis, Shape, SharedRegion};
 ///     .collision(Trt::with_viscosity(0.1))
 ///     .walls(Axis::X, Halfway)
 ///     .gravity([0.0, -1e-4])
-///     .body("disc", Body::free(Ball::new([20.0, 40.0], 5.0), 2.0), ElibbFq::default())
+///     .body("disc", Body::free(Ball::new([20.0, 40.0], 5.0), 2.0), ElibbFq)
 ///     .build()?;
 /// flow.run(200)?;
 /// assert!(flow.body("disc")?.velocity[1] < 0.0);
@@ -40,8 +41,25 @@ pub(crate) struct Description {
     pub pivot: Option<Vector>,
     pub locked: [[bool; 3]; 2],
     pub motion: [OfTime; 2],
+    /// Whether `motion` was given as a function of the time.
+    unsteady: [bool; 2],
     pub outside: [Option<OfState>; 2],
     pub refill: Arc<dyn Refill>,
+}
+
+impl Description {
+    /// Refuses what would have no effect.
+    pub fn check(&self) -> Result<()> {
+        if self.density.is_none() && self.outside.iter().any(Option::is_some) {
+            let fix = "make it with `Body::free`, and lock the axes that are driven";
+            return Err(Error::setup("a force or a torque cannot move a driven body", fix));
+        }
+        if (0..2).any(|kind| self.unsteady[kind] && self.locked[kind] == [false; 3]) {
+            let problem = "a velocity or spin that varies in time holds on locked axes only";
+            return Err(Error::setup(problem, "lock some, or make it with `Body::driven`"));
+        }
+        Ok(())
+    }
 }
 
 impl<const D: usize> Body<D> {
@@ -64,8 +82,9 @@ impl<const D: usize> Body<D> {
             pivot: None,
             locked: [[true; 3]; 2],
             motion: [rest.clone(), rest],
+            unsteady: [false; 2],
             outside: [None, None],
-            refill: Arc::new(LocalIteration::default()),
+            refill: Arc::new(LocalIteration),
         })
     }
 
@@ -84,26 +103,26 @@ impl<const D: usize> Body<D> {
 
     /// Sets the velocity: for good along locked axes, and as a start along free ones.
     pub fn velocity(self, velocity: [f64; D]) -> Self {
-        self.unsteady_velocity(move |_| velocity)
+        self.moving(0, false, Arc::new(move |_| lift(velocity)))
     }
 
     /// Sets the velocity along locked axes, as a function of the time in steps.
-    pub fn unsteady_velocity(
-        mut self,
-        at: impl Fn(f64) -> [f64; D] + Send + Sync + 'static,
-    ) -> Self {
-        self.0.motion[0] = Arc::new(move |time| lift(at(time)));
-        self
+    pub fn unsteady_velocity(self, at: impl Fn(f64) -> [f64; D] + Send + Sync + 'static) -> Self {
+        self.moving(0, true, Arc::new(move |time| lift(at(time))))
     }
 
     /// Sets the angular velocity: for good about locked axes, and as a start about free ones.
     pub fn spin(self, spin: [f64; 3]) -> Self {
-        self.unsteady_spin(move |_| spin)
+        self.moving(1, false, Arc::new(move |_| spin))
     }
 
     /// Sets the angular velocity about locked axes, as a function of the time in steps.
-    pub fn unsteady_spin(mut self, at: impl Fn(f64) -> [f64; 3] + Send + Sync + 'static) -> Self {
-        self.0.motion[1] = Arc::new(at);
+    pub fn unsteady_spin(self, at: impl Fn(f64) -> [f64; 3] + Send + Sync + 'static) -> Self {
+        self.moving(1, true, Arc::new(at))
+    }
+
+    fn moving(mut self, kind: usize, unsteady: bool, motion: OfTime) -> Self {
+        (self.0.motion[kind], self.0.unsteady[kind]) = (motion, unsteady);
         self
     }
 
@@ -134,7 +153,7 @@ impl<const D: usize> Body<D> {
         self
     }
 
-    /// Sets how the nodes that it uncovers are filled. The default is [`LocalIteration`].
+    /// Sets how the nodes that it uncovers are filled. The default is [`LocalIteration`](struct@LocalIteration).
     pub fn refill(mut self, refill: impl Refill) -> Self {
         self.0.refill = Arc::new(refill);
         self

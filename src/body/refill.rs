@@ -21,7 +21,7 @@ use crate::lattice::{Flow, Statics};
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a refill",
-    note = "use `LocalIteration::default()`, `EquilibriumRefill` or `NoRefill`"
+    note = "use `LocalIteration`, `EquilibriumRefill` or `NoRefill`"
 )]
 pub trait Refill: Send + Sync + 'static {
     /// The whole population that the node starts with in `direction`.
@@ -51,9 +51,13 @@ impl LocalIteration {
     }
 }
 
+/// The default [`LocalIteration`](struct@LocalIteration).
+#[expect(non_upper_case_globals, reason = "it stands in for a unit struct")]
+pub const LocalIteration: LocalIteration = LocalIteration { iterations: 5 };
+
 impl Default for LocalIteration {
     fn default() -> Self {
-        Self::with_iterations(5)
+        LocalIteration
     }
 }
 

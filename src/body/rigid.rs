@@ -81,6 +81,7 @@ pub(crate) struct Rigid {
 
 impl Rigid {
     pub fn new(given: Description, grid: &Grid, wall: usize) -> Result<Self> {
+        given.check()?;
         let (dims, whole) = (grid.dims, given.region.bounds());
         let endless: [bool; 3] = from_fn(|axis| !whole.length(axis).is_finite());
         let is_bounded = endless.iter().filter(|&&endless| endless).count() <= 1;

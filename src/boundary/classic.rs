@@ -53,9 +53,13 @@ impl ZhaoYong {
     }
 }
 
+/// [`ZhaoYong`](struct@ZhaoYong) with l = q.
+#[expect(non_upper_case_globals, reason = "it stands in for a unit struct")]
+pub const ZhaoYong: ZhaoYong = ZhaoYong { parameter: |q| q };
+
 impl Default for ZhaoYong {
     fn default() -> Self {
-        Self::with_parameter(|q| q)
+        ZhaoYong
     }
 }
 

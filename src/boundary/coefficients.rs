@@ -58,7 +58,8 @@ impl Coefficients {
 
     /// The Lagrange weights that interpolate the `samples` at s = `q`.
     ///
-    /// Where two samples coincide, the weights are their limit in q.
+    /// Where two samples coincide, the weights are their limit in q. Without such a limit they are
+    /// infinite, and a simulation refuses the scheme.
     ///
     /// ```
     /// use elibb::boundary::{Coefficients, Sample};

@@ -45,9 +45,13 @@ macro_rules! quadratic_scheme {
             }
         }
 
+        /// The scheme of this name, with the default cutoff.
+        #[expect(non_upper_case_globals, reason = "it stands in for a unit struct")]
+        pub const $name: $name = $name { cutoff: 0.01 };
+
         impl Default for $name {
             fn default() -> Self {
-                Self::with_cutoff(0.01)
+                $name
             }
         }
 

@@ -46,7 +46,8 @@ impl<'a> NodeView<'a> {
 /// A cut link, just after its node F has collided.
 ///
 /// Populations are whole (not f − w) and in `f64` at any precision. In two dimensions the third
-/// component of every vector is zero.
+/// component of every vector is zero. Directions count from 0 up to
+/// [`direction_count`](Self::direction_count), and a method may panic on any other.
 #[derive(Clone, Copy, Debug)]
 pub struct Link<'a> {
     pub(super) node: &'a NodeView<'a>,

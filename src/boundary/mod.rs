@@ -47,7 +47,7 @@ use crate::Result;
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a wall rule",
-    note = "use one such as `ElibbFq::default()`, or implement `LinkScheme` or `Boundary`"
+    note = "use one such as `ElibbFq`, or implement `LinkScheme` or `Boundary`"
 )]
 pub trait Boundary: Send + Sync + 'static {
     /// The population f_i(F, t + 1), less the part that [`upstream`](Self::upstream) weighs.
@@ -75,6 +75,26 @@ pub trait Boundary: Send + Sync + 'static {
     #[doc(hidden)]
     fn instability(&self, _: &Exposure) -> Option<String> {
         None
+    }
+}
+
+/// For a rule that is chosen at run time.
+#[diagnostic::do_not_recommend]
+impl Boundary for Box<dyn Boundary> {
+    fn reflect(&self, link: &Link<'_>) -> f64 {
+        (**self).reflect(link)
+    }
+    fn upstream(&self, q: f64) -> f64 {
+        (**self).upstream(q)
+    }
+    fn check(&self) -> Result<()> {
+        (**self).check()
+    }
+    fn linear(&self, site: &Site, physics: &Physics) -> Option<Linear> {
+        (**self).linear(site, physics)
+    }
+    fn instability(&self, exposure: &Exposure) -> Option<String> {
+        (**self).instability(exposure)
     }
 }
 

@@ -29,7 +29,8 @@ pub trait LinkScheme: Send + Sync + 'static {
     /// The weights on a link that is cut at `q`, from 0 to 1.
     fn coefficients(&self, q: f64) -> Coefficients;
 
-    /// Refuses bad parameters when a simulation is built. The weights are checked anyway.
+    /// Refuses bad parameters when a simulation is built. The weights are checked anyway. It is not
+    /// named `check`, since every scheme has [`Boundary::check`] too.
     fn check_parameters(&self) -> Result<()> {
         Ok(())
     }
@@ -261,6 +262,11 @@ impl AnyRule<'_> {
         }
         (0..=200).map(|k| f64::from(k) / 200.0).try_for_each(|q| {
             let sum: f64 = self.scheme.coefficients(q).to_array().iter().sum();
+            if !sum.is_finite() {
+                let problem = format!("the weights at q = {q} are not finite");
+                let fix = "where two samples coincide, use others, as `ElibbF` does beyond q = ½";
+                return Err(Error::setup(problem, fix));
+            }
             require(
                 (sum - 1.0).abs() < 1e-9,
                 &format!("the sum of the weights at q = {q}"),

@@ -13,14 +13,14 @@ use crate::Error;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Scheme {
-    /// [`ElibbFq`], `elibb-fq`.
+    /// [`ElibbFq`](struct@ElibbFq), `elibb-fq`.
     #[default]
     ElibbFq,
     /// [`ElibbF`], `elibb-f`.
     ElibbF,
     /// [`ElibbU`], `elibb-u`.
     ElibbU,
-    /// [`ElibbUq`], `elibb-uq`.
+    /// [`ElibbUq`](struct@ElibbUq), `elibb-uq`.
     ElibbUq,
     /// [`Halfway`], `halfway`.
     Halfway,
@@ -28,7 +28,7 @@ pub enum Scheme {
     Bfl,
     /// [`Yu`], `yu`.
     Yu,
-    /// [`ZhaoYong`], `zhao-yong`.
+    /// [`ZhaoYong`](struct@ZhaoYong), `zhao-yong`.
     ZhaoYong,
     /// [`Cli`], `cli`.
     Cli,
@@ -39,14 +39,14 @@ pub enum Scheme {
 impl LinkScheme for Scheme {
     fn coefficients(&self, q: f64) -> Coefficients {
         match self {
-            Self::ElibbFq => ElibbFq::default().coefficients(q),
+            Self::ElibbFq => ElibbFq.coefficients(q),
             Self::ElibbF => ElibbF.coefficients(q),
             Self::ElibbU => ElibbU.coefficients(q),
-            Self::ElibbUq => ElibbUq::default().coefficients(q),
+            Self::ElibbUq => ElibbUq.coefficients(q),
             Self::Halfway => Halfway.coefficients(q),
             Self::Bfl => Bfl.coefficients(q),
             Self::Yu => Yu.coefficients(q),
-            Self::ZhaoYong => ZhaoYong::default().coefficients(q),
+            Self::ZhaoYong => ZhaoYong.coefficients(q),
             Self::Cli => Cli.coefficients(q),
             Self::Tao => Tao.coefficients(q),
         }

@@ -57,7 +57,7 @@ pub struct JefferyReport<const D: usize> {
 impl Jeffery {
     /// A shell with A = `radius`, at the Reynolds number γ (2A)²/ν.
     pub fn new(radius: f64, reynolds: f64) -> Self {
-        let (refill, angles) = (Arc::new(LocalIteration::default()), [FRAC_PI_2, 3.0 * FRAC_PI_2]);
+        let (refill, angles) = (Arc::new(LocalIteration), [FRAC_PI_2, 3.0 * FRAC_PI_2]);
         Self { radius, reynolds, shell: true, refill, at_rest: false, angles }
     }
 

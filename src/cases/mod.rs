@@ -1,4 +1,4 @@
-//! Flows with known answers, for any lattice, collision and wall.
+//! Flows with known answers, and tests of speed and stability, for any lattice, collision and wall.
 //!
 //! A convergence study of a new scheme takes three lines:
 //!
@@ -59,7 +59,7 @@ pub struct Accuracy<const D: usize> {
 }
 
 /// The order of convergence: minus the least-squares slope of log error against log resolution,
-/// for pairs of (resolution, error).
+/// for pairs of (resolution, error). It is NaN without two resolutions, or if an error is zero.
 pub fn order(errors: &[(f64, f64)]) -> f64 {
     let logs = || errors.iter().map(|(resolution, error)| (resolution.ln(), error.ln()));
     let mean = logs().map(|(x, _)| x).sum::<f64>() / errors.len() as f64;

@@ -63,12 +63,12 @@ impl Engine {
             for x in fluid {
                 let position = self.grid.position(self.node(index, x));
                 let flow = start.map_or(REST, |start| start(position));
-                let sound = flow.excess > -1.0 && flow.excess < Flow::DENSEST;
+                let sound = (0.1..=10.0).contains(&(flow.excess + 1.0));
                 require(
                     sound,
                     "the initial density",
                     flow.excess + 1.0,
-                    "positive, and best near 1",
+                    "from 0.1 to 10 and best near 1; a density in kg/m³ belongs in `Units`",
                 )?;
                 check_speed("the initial flow", flow.u, &position[..dims])?;
                 let f = self.equilibrium(flow, self.acceleration(index, x));

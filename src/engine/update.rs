@@ -8,7 +8,7 @@ use super::tabled::Tables;
 use super::{Engine, Layout, Memory};
 use crate::Error;
 use crate::boundary::NodeView;
-use crate::lattice::{Flow, MAX_Q};
+use crate::lattice::{CS2, Flow, MAX_Q};
 use crate::simd::{Real, prefetch};
 
 /// The y and z of a row, and a step.
@@ -168,7 +168,13 @@ impl Engine {
                 let link = &mut row.links[*place];
                 link.held += whole - (1.0 - link.upstream) * stencil.w[usize::from(link.incoming)];
                 if !whole.is_finite() {
-                    scratch.report(when, Fault::BlowUp(self.node(when.1, call.x)));
+                    let fault = if after.iter().all(|f| f.abs() < 1.0) {
+                        let found = Error::parameter("what its rule returns", whole, "finite");
+                        Fault::Refused(found.of_wall(&wall.name))
+                    } else {
+                        Fault::BlowUp(self.node(when.1, call.x))
+                    };
+                    scratch.report(when, fault);
                 }
             }
         }
@@ -178,11 +184,11 @@ impl Engine {
     fn first_blown_up<T: Real>(&self, index: usize, lines: &RowLines<'_, T>) -> Option<usize> {
         let nx = self.layout.size[0];
         let [excess, ux, uy, uz] = lines.flows(nx);
-        let (one, densest) = (T::one(), T::nearest(Flow::DENSEST));
+        let (one, densest, sonic) = (T::one(), T::nearest(Flow::DENSEST), T::nearest(CS2));
         let sane = |x: usize| {
             (excess[x] > -one)
                 & (excess[x] < densest)
-                & (ux[x] * ux[x] + uy[x] * uy[x] + uz[x] * uz[x] < one)
+                & (ux[x] * ux[x] + uy[x] * uy[x] + uz[x] * uz[x] < sonic)
         };
         let mut fluid = self.cuts[index].solid.gaps(0..nx);
         // The fold has no early exit, so it vectorises.

@@ -56,6 +56,12 @@ impl Face {
     }
 }
 
+impl AsRef<str> for Face {
+    fn as_ref(&self) -> &str {
+        self.name()
+    }
+}
+
 impl fmt::Display for Face {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())

@@ -24,6 +24,7 @@ impl Animation {
     pub fn create(path: impl AsRef<Path>, frames_per_second: f64) -> Result<Self> {
         let (path, rate) = (path.as_ref(), frames_per_second);
         require((0.1..=50.0).contains(&rate), "the frame rate", rate, "between 0.1 and 50")?;
+        super::files::check_extension(path, &["gif"])?;
         let file = Some(super::create(path).map_err(Error::io(path))?);
         Ok(Self {
             path: path.into(),

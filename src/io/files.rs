@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use crate::{Error, Result};
+
 pub(super) fn create_folders(path: &Path) -> io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)
 }
@@ -11,6 +13,17 @@ pub(super) fn create_folders(path: &Path) -> io::Result<()> {
 pub(super) fn create(path: &Path) -> io::Result<BufWriter<File>> {
     create_folders(path)?;
     File::create(path).map(BufWriter::new)
+}
+
+/// Viewers go by the extension, so that of another format is refused.
+pub(super) fn check_extension(path: &Path, accepted: &[&str]) -> Result<()> {
+    match path.extension() {
+        Some(found) if !accepted.iter().any(|known| found.eq_ignore_ascii_case(known)) => {
+            let fix = format!("name it `.{}`", accepted[0]);
+            Err(Error::file(path, "its extension is not that of the format written", fix))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// A file that takes the place of another only once it is whole and on the disk.

@@ -69,6 +69,7 @@ impl<'a> Picture<'a> {
     /// If the range or the zoom makes no sense, or the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let (path, image) = (path.as_ref(), self.render()?);
+        super::files::check_extension(path, &["png"])?;
         let write = || {
             let mut file = super::create(path)?;
             let mut encoder =

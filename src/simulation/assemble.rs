@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Core, Kind, Setup, faces};
+use super::{Core, Kind, Setup, faces, warnings};
 use crate::body::{Bodies, Forces, Rigid};
-use crate::boundary::{Exposure, NodeRule};
+use crate::boundary::NodeRule;
 use crate::engine::{Engine, Kernel, Motion, Wall, Workers};
 use crate::error::{require, require_finite};
 use crate::geometry::{Grid, Obstacle, SharedRegion, Velocity};
 use crate::lattice::Flow;
-use crate::{Error, Result, Warning};
+use crate::{Error, Result};
 
 pub(super) fn assemble(setup: Setup, kernel: Arc<dyn Kernel>) -> Result<Core> {
     let team = &setup.options.team;
@@ -41,7 +41,8 @@ pub(super) fn assemble(setup: Setup, kernel: Arc<dyn Kernel>) -> Result<Core> {
         engine.reset_ledger();
         Ok(())
     })?;
-    core.warnings = warnings(&core.engine, &core.all_obstacles());
+    core.warnings = warnings::of_walls(&core.engine, &core.all_obstacles());
+    core.warnings.extend(warnings::of_setup(&setup, &core.engine.grid));
     Ok(core)
 }
 
@@ -155,32 +156,4 @@ fn cut(engine: &mut Engine, obstacles: &[Obstacle]) {
             row.cuts.shrink_to_fit();
         }
     });
-}
-
-fn warnings(engine: &Engine, obstacles: &[Obstacle]) -> Vec<Warning> {
-    let censuses = engine.census();
-    let mut warnings = Vec::new();
-    for (wall, census) in engine.walls.iter().zip(&censuses) {
-        let name = || wall.name.clone();
-        let [least_q, greatest_q] = census.q;
-        let exposure =
-            Exposure { physics: engine.physics, least_q, greatest_q, curved: census.curved };
-        if census.links > 0
-            && let Some(reason) = wall.rule.instability(&exposure)
-        {
-            warnings.push(Warning::Unstable { wall: name(), reason });
-        }
-        if census.fallbacks > 0 {
-            warnings.push(Warning::NarrowGap { wall: name(), links: census.fallbacks });
-        }
-    }
-    for obstacle in obstacles {
-        let (wall, edges) = (engine.walls[obstacle.wall].name.clone(), obstacle.open_edges);
-        if censuses[obstacle.wall].links == 0 {
-            warnings.push(Warning::Untouched { wall });
-        } else if obstacle.solid && edges > 0 {
-            warnings.push(Warning::OpenEdges { wall, edges });
-        }
-    }
-    warnings
 }

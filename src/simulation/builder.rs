@@ -116,7 +116,8 @@ impl<M, const D: usize> Builder<M, D> {
         self
     }
 
-    /// Drives the fluid with a body force per unit mass that depends on the position.
+    /// Drives the fluid with a body force per unit mass that depends on the position. Of this and
+    /// [`acceleration`](Self::acceleration), the last call holds.
     pub fn acceleration_field(
         mut self,
         at: impl Fn([f64; D]) -> [f64; D] + Send + Sync + 'static,

@@ -76,6 +76,7 @@ impl<const D: usize> Simulation<D> {
 
     /// The axis as an index, and the box's length along it.
     fn along(&self, axis: Axis) -> Result<(usize, f64)> {
+        self.core.check_sound()?;
         let length = self.size().get(axis as usize).map(|&n| n as f64);
         Ok((
             axis as usize,

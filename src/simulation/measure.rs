@@ -75,26 +75,34 @@ impl<const D: usize> Simulation<D> {
         self.core.engine.fluid_node_count()
     }
 
-    /// The force and torque on the wall, body or face of this name, in the last step.
+    /// The force and torque on the wall, body or face of this name, in the last step. A
+    /// [`Face`](crate::geometry::Face) serves as its own name.
     ///
     /// # Errors
-    /// If nothing has this name.
-    pub fn load(&self, name: &str) -> Result<Load<D>> {
-        Ok(self.core.load(self.core.wall_index(name)?).cast())
+    /// If nothing has this name, or the run has failed.
+    pub fn load(&self, name: impl AsRef<str>) -> Result<Load<D>> {
+        self.core.check_sound()?;
+        Ok(self.core.load(self.core.wall_index(name.as_ref())?).cast())
     }
 
     /// The load on each link that the wall, body or face of this name cuts.
     ///
     /// # Errors
-    /// If nothing has this name.
-    pub fn link_loads(&self, name: &str) -> Result<Vec<LinkLoad<D>>> {
+    /// If nothing has this name, or the run has failed.
+    pub fn link_loads(&self, name: impl AsRef<str>) -> Result<Vec<LinkLoad<D>>> {
+        self.core.check_sound()?;
         let cast = |LinkLoad { position, c, q, force }| LinkLoad {
             position: lower(position),
             c: lower(c),
             q,
             force: lower(force),
         };
-        Ok(self.core.link_loads(self.core.wall_index(name)?).into_iter().map(cast).collect())
+        Ok(self
+            .core
+            .link_loads(self.core.wall_index(name.as_ref())?)
+            .into_iter()
+            .map(cast)
+            .collect())
     }
 
     /// The number of links that walls, bodies and faces cut.

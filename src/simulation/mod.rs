@@ -14,6 +14,7 @@ mod setup;
 mod steady;
 mod units;
 mod vorticity;
+mod warnings;
 
 use std::fmt;
 
@@ -42,7 +43,7 @@ use crate::{Error, Result, Warning};
 /// let mut flow = Simulation::builder(D2Q9, [32, 32])
 ///     .collision(Trt::with_viscosity(0.1))
 ///     .acceleration([1e-6, 0.0])
-///     .solid("disc", Ball::new([16.0, 16.0], 8.0), ElibbFq::default())
+///     .solid("disc", Ball::new([16.0, 16.0], 8.0), ElibbFq)
 ///     .build()?;
 /// flow.run_until_steady(1e-6)?;
 ///
@@ -100,6 +101,10 @@ impl<const D: usize> Simulation<D> {
     pub fn body(&self, name: &str) -> Result<BodyState<D>> {
         let (engine, bodies) = (&self.core.engine, &self.core.bodies.list);
         let names = bodies.iter().map(|body| &engine.walls[body.wall].name);
+        if !names.clone().any(|known| known == name) && self.core.wall_index(name).is_ok() {
+            let problem = format!("\"{name}\" is a fixed wall, and has no state");
+            return Err(Error::setup(problem, "ask for its `load`, or add it with `.body`"));
+        }
         Ok(bodies[position_of(name, names)?].state(engine.step).cast())
     }
 
@@ -122,6 +127,11 @@ impl<const D: usize> Simulation<D> {
 impl Core {
     fn viscosity(&self) -> f64 {
         viscosity_of(self.engine.physics.tau)
+    }
+
+    /// Repeats the error that stopped the run, if there was one.
+    fn check_sound(&self) -> Result<()> {
+        self.failure.clone().map_or(Ok(()), Err)
     }
 
     fn wall_index(&self, name: &str) -> Result<usize> {

@@ -22,8 +22,9 @@ impl<const D: usize> Simulation<D> {
     /// point's side and to the wall's own velocity.
     ///
     /// # Errors
-    /// If the point is outside the box or inside a solid.
+    /// If the point is inside a solid, or beyond a face that is not periodic.
     pub fn probe(&self, point: [f64; D]) -> Result<Fluid<D>> {
+        self.core.check_sound()?;
         self.core.probe(lift(point)).map(|flow| Fluid::new(lift(point), flow))
     }
 }

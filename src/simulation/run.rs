@@ -14,7 +14,8 @@ impl<const D: usize> Simulation<D> {
     /// through several steps while it is in cache. The result is the same to the last bit.
     ///
     /// # Errors
-    /// If the flow diverges, or a wall becomes too fast. Every later call repeats the error.
+    /// If the flow diverges, or a wall becomes too fast. Every later call repeats the error, and so
+    /// do loads, probes and fluxes. The fields can still be read, to see what happened.
     pub fn run(&mut self, steps: u64) -> Result<()> {
         self.core.run(steps)
     }
@@ -23,7 +24,6 @@ impl<const D: usize> Simulation<D> {
     /// last. It stops early if `observe` returns [`ControlFlow::Break`], on any rank.
     ///
     /// ```
-    /// use std::ops::ControlFlow;
     /// use elibb::prelude::*;
     ///
     /// let builder = Simulation::builder(D2Q9, [8, 8]).collision(Bgk::with_tau(1.0));
@@ -68,7 +68,7 @@ impl Core {
                 self.advance(steps).err()
             };
         }
-        self.failure.clone().map_or(Ok(()), Err)
+        self.check_sound()
     }
 
     fn advance(&mut self, steps: u64) -> Result<()> {

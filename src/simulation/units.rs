@@ -206,8 +206,14 @@ impl Units {
     }
 
     /// The number of steps nearest to so many seconds.
-    pub fn steps(&self, seconds: f64) -> u64 {
-        (seconds / self.time_step).round() as u64
+    ///
+    /// # Errors
+    /// If that is no whole step, or the time is not finite.
+    pub fn steps(&self, seconds: f64) -> Result<u64> {
+        let steps = (seconds / self.time_step).round();
+        let expected = format!("zero, or finite and at least a step of {:.3e} s", self.time_step);
+        require(seconds == 0.0 || (1.0..1e19).contains(&steps), "the time", seconds, &expected)?;
+        Ok(steps as u64)
     }
 
     /// Converts a number or an array from lattice units.

@@ -128,7 +128,7 @@ fn compare<L: Lattice<D, Q>, const D: usize, const Q: usize>(
     assert!(difference < tolerance, "the fields differ by {difference:e}");
     for (index, force) in plain.forces.iter().enumerate() {
         let difference =
-            largest_difference(&fast.load(&index.to_string()).unwrap().force, &force[..D]);
+            largest_difference(&fast.load(index.to_string()).unwrap().force, &force[..D]);
         assert!(difference < 30.0 * tolerance, "the forces differ by {difference:e}");
     }
 }
@@ -154,7 +154,7 @@ fn outcome<const D: usize>(
 ) -> Option<Vec<u64>> {
     let mut flow = build(describe(model, problem).threads(threads))?;
     stretches.iter().try_for_each(|&steps| flow.run(steps)).ok()?;
-    let loads = (0..problem.obstacles.len()).map(|index| flow.load(&index.to_string()).unwrap());
+    let loads = (0..problem.obstacles.len()).map(|index| flow.load(index.to_string()).unwrap());
     let loads = loads.flat_map(|load| [&load.force[..], &load.torque].concat());
     Some(
         state(&flow)

@@ -10,7 +10,7 @@ use elibb::prelude::*;
 use crate::support::{assert_mentions, largest_difference, method, refusal, trt, trt_3d};
 
 fn fq() -> ElibbFq {
-    ElibbFq::default()
+    ElibbFq
 }
 
 fn state_of<const D: usize>(model: Model<D>, body: Body<D>) -> elibb::body::BodyState<D> {

@@ -20,7 +20,7 @@ fn described(model: Model<2>) -> Builder<Model<2>, 2> {
         .acceleration([1e-4, 0.0])
         .solid("rock", Ball::new([8.2, 0.4], 2.6), Bfl)
         .shell("drum", Ball::new([8.3, 8.1], 2.2), ElibbF.with_estimate(Estimate::Regularized))
-        .body("egg", egg, ElibbFq::default())
+        .body("egg", egg, ElibbFq)
         .conserve_mass(true)
 }
 

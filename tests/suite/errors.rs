@@ -130,7 +130,7 @@ fn walls_that_make_no_sense() {
 
 #[test]
 fn a_blow_up_is_reported_with_its_step_place_and_cause() {
-    let error = TaylorCouette::new(10.0).run(&method(trt(0.8), ElibbUq::default())).unwrap_err();
+    let error = TaylorCouette::new(10.0).run(&method(trt(0.8), ElibbUq)).unwrap_err();
     let Error::Diverged { step, position, cause, .. } = &error else { panic!("{error}") };
     assert!((1..1500).contains(step) && position.iter().all(|x| (0.0..45.0).contains(x)));
     assert_mentions(cause, &["elibb-uq", "curved"]);
@@ -139,18 +139,6 @@ fn a_blow_up_is_reported_with_its_step_place_and_cause() {
     let first = refusal(flow.run(1000));
     assert_mentions(&first, &["diverged by step", "force"]);
     assert_eq!(refusal(flow.run(1)), first);
-}
-
-#[test]
-fn a_rule_that_returns_nan_is_caught_in_that_step() {
-    struct Broken;
-    impl Boundary for Broken {
-        fn reflect(&self, _: &Link) -> f64 {
-            f64::NAN
-        }
-    }
-    let mut flow = plain().solid("w", disc(), Broken).build().unwrap();
-    assert!(matches!(flow.run(1), Err(Error::Diverged { step: 1, .. })));
 }
 
 #[test]
@@ -183,9 +171,9 @@ fn unstable_set_ups_are_warned_of() {
             "{scheme}"
         );
     }
-    assert!(is_warned(plain().solid("w", disc(), ElibbUq::default())));
-    assert!(!is_warned(plain().solid("w", disc(), ElibbFq::default())));
-    assert!(is_warned(trt(0.52).builder([16, 16]).solid("w", disc(), ElibbFq::default())));
+    assert!(is_warned(plain().solid("w", disc(), ElibbUq)));
+    assert!(!is_warned(plain().solid("w", disc(), ElibbFq)));
+    assert!(is_warned(trt(0.52).builder([16, 16]).solid("w", disc(), ElibbFq)));
     let parabolic = ElibbF.with_correction(Correction::Parabolic);
     assert!(is_warned(trt(0.52).builder([16, 16]).solid("w", disc(), parabolic)));
     assert!(is_warned(Model::new(D2Q9, Bgk::with_tau(0.55)).builder([16, 16]).solid(
@@ -200,4 +188,58 @@ fn unstable_set_ups_are_warned_of() {
         .build()
         .unwrap();
     assert!(matches!(buried.warnings(), [Warning::Untouched { wall, .. }] if wall == "inner"));
+}
+
+fn channel() -> Builder<Model<2>, 2> {
+    Model::new(D2Q9, Trt::with_tau(0.8)).builder([24, 12])
+}
+
+#[test]
+fn likely_slips_are_warned_of() {
+    let warning = |builder: Builder<_, 2>| builder.build().unwrap().warnings()[0].to_string();
+    let inlet = || channel().inlet(Face::XMin, |_| [0.01, 0.0]);
+    assert!(warning(inlet().wall(Face::XMax, Halfway)).contains("no way out"));
+    assert!(warning(channel().gravity([0.0, -1e-5])).contains("free bodies only"));
+    let open = |x: f64| inlet().outlet(Face::XMax).solid("disc", Ball::new([x, 6.0], 3.0), Bfl);
+    assert!(warning(open(0.0)).contains("beyond the face x-min"));
+    assert!(open(2.0).build().unwrap().warnings().is_empty());
+}
+
+#[test]
+fn choices_without_effect_or_in_wrong_units_are_refused() {
+    let refusal = |builder: Builder<_, 2>| format!("{:?}", builder.build().unwrap_err());
+    let (disc, with) = (|| Ball::new([12.0, 6.0], 3.0), |body| channel().body("disc", body, Bfl));
+    assert!(refusal(with(Body::driven(disc()).force(|_| [1.0, 0.0]))).contains("driven body"));
+    let swaying = Body::free(disc(), 2.0).unsteady_velocity(|time| [0.01 * time.sin(), 0.0]);
+    assert!(refusal(with(swaying)).contains("locked axes only"));
+    assert!(refusal(channel().initial_density(|_| 1000.0)).contains("belongs in `Units`"));
+
+    let units = Units::from_speed(0.01, 0.02, 1e-6, 20.0).unwrap();
+    assert_eq!(units.steps(1.0).unwrap(), 800);
+    assert!([f64::NAN, -1.0, 1e-5, f64::INFINITY].iter().all(|&time| units.steps(time).is_err()));
+    let legacy = channel().build().unwrap().write_vtk("flow.vtk").unwrap_err();
+    assert!(legacy.to_string().contains("`.vti`"));
+}
+
+#[test]
+fn nothing_is_measured_on_a_flow_that_has_reached_the_speed_of_sound() {
+    let builder = channel().free_slip(Face::YMin).free_slip(Face::YMax);
+    let mut flow = builder.acceleration([1e-3, 0.0]).build().unwrap();
+    let diverged = |error| matches!(error, Some(elibb::Error::Diverged { .. }));
+    assert!(diverged(flow.run(600).err()));
+    assert!(diverged(flow.probe([3.0, 3.0]).err()) && diverged(flow.permeability(Axis::X).err()));
+}
+
+#[test]
+fn a_rule_that_returns_nan_is_named_in_that_step() {
+    struct Broken;
+    impl Boundary for Broken {
+        fn reflect(&self, _: &Link<'_>) -> f64 {
+            f64::NAN
+        }
+    }
+    let rule: Box<dyn Boundary> = Box::new(Broken);
+    let mut flow = channel().wall(Face::YMin, rule).wall(Face::YMax, Halfway).build().unwrap();
+    assert!(flow.run(1).unwrap_err().to_string().contains("\"y-min\": what its rule returns"));
+    assert!(flow.load(Face::YMax).is_err());
 }

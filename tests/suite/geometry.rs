@@ -95,8 +95,7 @@ fn nodes_on_a_wall_are_solid_and_their_neighbours_see_q_of_one() {
         for shell in [false, true] {
             let builder = trt(0.8).builder([17, 17]).acceleration([1e-9, 0.0]);
             let add = if shell { elibb::Builder::shell } else { elibb::Builder::solid };
-            let mut flow =
-                add(builder, "shape", shape.clone(), ElibbFq::default()).build().unwrap();
+            let mut flow = add(builder, "shape", shape.clone(), ElibbFq).build().unwrap();
             flow.run_until_steady(1e-7).unwrap();
             assert!(flow.link_loads("shape").unwrap().iter().all(|link| link.q > 1e-3));
             let [drag, lift] = flow.load("shape").unwrap().force;
@@ -159,13 +158,10 @@ fn walls_thinner_than_a_cell_keep_the_two_sides_apart() {
             Halfway,
         )
     };
-    let solids =
-        thin.iter().map(|shape| lidded().solid("plate", shape.clone(), ElibbFq::default()));
+    let solids = thin.iter().map(|shape| lidded().solid("plate", shape.clone(), ElibbFq));
     let shells =
         thin.iter().cloned().chain([HalfSpace::new([0.0, 6.9], [0.0, -1.0]).into_compound()]);
-    for builder in
-        solids.chain(shells.map(|shape| lidded().shell("plate", shape, ElibbFq::default())))
-    {
+    for builder in solids.chain(shells.map(|shape| lidded().shell("plate", shape, ElibbFq))) {
         let mut flow = builder.build().unwrap();
         flow.run_until_steady(1e-9).unwrap();
         assert_eq!(flow.fluid_node_count(), 48);
@@ -209,7 +205,7 @@ fn a_shape_across_the_seams_is_the_same_shape() {
                 move |[x, y, _]: [f64; 3]| [2e-3 * (centre[1] - y), 2e-3 * (x - centre[0]), 0.0];
             let surface = if cavity { shape.inverted() } else { shape }.with_velocity(spinning);
             let builder = trt_3d(0.8).builder([12, 11, 13]).acceleration([1e-5, 0.0, 0.0]);
-            let mut flow = builder.solid("shape", surface, ElibbFq::default()).build().unwrap();
+            let mut flow = builder.solid("shape", surface, ElibbFq).build().unwrap();
             flow.run(40).unwrap();
             let load = flow.load("shape").unwrap();
             [load.force, load.torque, flow.superficial_velocity()].concat()

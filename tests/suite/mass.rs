@@ -96,7 +96,7 @@ fn a_free_body_loses_no_mass() {
         );
         let mut flow = builder
             .initial_density(|_| 1.02)
-            .body("egg", body, ElibbFq::default())
+            .body("egg", body, ElibbFq)
             .conserve_mass(true)
             .threads(1)
             .build()

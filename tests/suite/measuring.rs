@@ -1,7 +1,5 @@
 //! Probes, vorticity, permeability and units.
 
-use std::ops::ControlFlow;
-
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use elibb::Warning;
 use elibb::cases::TaylorCouette;
@@ -13,11 +11,8 @@ use crate::support::{assert_mentions, largest_difference, method, refusal, trt};
 fn probes_and_vorticity_hold_right_up_to_a_wall() {
     for shells in [false, true] {
         let case = TaylorCouette::new(16.0).reynolds(1.0).shells(shells);
-        let (flow, axis, speed) = (
-            case.run(&method(trt(0.8), ElibbFq::default())).unwrap().flow,
-            case.axis(),
-            0.1 / 16.0,
-        );
+        let (flow, axis, speed) =
+            (case.run(&method(trt(0.8), ElibbFq)).unwrap().flow, case.axis(), 0.1 / 16.0);
         for (radius, angle) in [16.0, 16.01, 16.4, 17.0, 24.0, 31.5, 31.999]
             .into_iter()
             .flat_map(|r| (0..12).map(move |k| (r, f64::from(k))))
@@ -73,7 +68,7 @@ fn a_slit_between_thick_walls_has_the_permeability_of_its_porosity() {
         let rock =
             Cuboid::new([f64::NEG_INFINITY, floor], [f64::INFINITY, floor + width]).inverted();
         let builder = trt(1.0).builder([2, 50 * zoom]).acceleration([1e-7, 0.0]);
-        let mut flow = builder.solid("rock", rock, ElibbFq::default()).build().unwrap();
+        let mut flow = builder.solid("rock", rock, ElibbFq).build().unwrap();
         flow.run_until_steady(1e-8).unwrap();
         (flow.permeability(Axis::X).unwrap() / (width / height * width * width / 12.0) - 1.0).abs()
     };
@@ -119,8 +114,7 @@ fn a_tiny_force_gives_the_same_flow_along_each_axis_in_single_precision() {
         let builder = model
             .builder([12; 3])
             .acceleration([0, 1, 2].map(|a| if a == axis { 1e-8 } else { 0.0 }));
-        let mut flow =
-            builder.solid("ball", Ball::new([6.2; 3], 4.0), ElibbFq::default()).build().unwrap();
+        let mut flow = builder.solid("ball", Ball::new([6.2; 3], 4.0), ElibbFq).build().unwrap();
         flow.run(400).unwrap();
         flow.superficial_velocity()[axis]
     });
@@ -147,10 +141,10 @@ fn the_drag_in_si_units_does_not_depend_on_the_cell_size_or_the_time_step() {
             Halfway,
         );
         let mut flow = builder
-            .solid("rod", Ball::new(length([0.0151, 0.0142]), 0.5 * cells), ElibbFq::default())
+            .solid("rod", Ball::new(length([0.0151, 0.0142]), 0.5 * cells), ElibbFq)
             .build()
             .unwrap();
-        flow.run(units.steps(300.0)).unwrap();
+        flow.run(units.steps(300.0).unwrap()).unwrap();
         units.to_si(Quantity::ForcePerLength, flow.load("rod").unwrap().force[0])
     };
     assert_relative_eq!(drag(12.0, 0.7), drag(20.0, 1.0), max_relative = 0.01);

@@ -39,14 +39,10 @@ fn globe(missing: usize) -> Mesh {
 
 fn forced(shape: impl Shape<3>, shell: bool) -> Simulation<3> {
     let add = if shell { elibb::Builder::shell } else { elibb::Builder::solid };
-    let mut flow = add(
-        trt_3d(1.0).builder([16; 3]).acceleration([1e-6, 0.0, 0.0]),
-        "shape",
-        shape,
-        ElibbFq::default(),
-    )
-    .build()
-    .unwrap();
+    let mut flow =
+        add(trt_3d(1.0).builder([16; 3]).acceleration([1e-6, 0.0, 0.0]), "shape", shape, ElibbFq)
+            .build()
+            .unwrap();
     flow.run(300).unwrap();
     flow
 }
@@ -76,7 +72,7 @@ fn a_plate_thinner_than_a_cell_blocks_the_flow_at_any_angle() {
         let stirred =
             walled.initial_velocity(move |point| [if side(point) < -1.0 { 0.05 } else { 0.0 }; 3]);
         let add = if shell { elibb::Builder::shell } else { elibb::Builder::solid };
-        let mut flow = add(stirred, "plate", plate, ElibbFq::default()).build().unwrap();
+        let mut flow = add(stirred, "plate", plate, ElibbFq).build().unwrap();
         flow.run(50).unwrap();
         assert!(
             flow.velocity().fluid().all(|(point, u)| side(point) < 0.0 || *u == [0.0; 3]),
@@ -121,7 +117,7 @@ fn a_sphere_with_a_hole_is_open_as_a_shell_and_filled_as_a_solid() {
         let mut flow = trt_3d(1.0)
             .builder([16; 3])
             .initial_velocity(swirl)
-            .shell("globe", globe(missing), ElibbFq::default())
+            .shell("globe", globe(missing), ElibbFq)
             .build()
             .unwrap();
         flow.run(30).unwrap();
@@ -137,8 +133,7 @@ fn a_mesh_moves_like_the_shape_it_stands_for() {
     let [min, max] = [[4.1, 5.2, 6.3], [11.0, 9.0, 10.0]];
     let tumble = |body: Body<3>| {
         let body = body.velocity([0.03, 0.0, 0.01]).spin([0.002, 0.004, 0.0]);
-        let mut flow =
-            trt_3d(0.8).builder([16; 3]).body("brick", body, ElibbFq::default()).build().unwrap();
+        let mut flow = trt_3d(0.8).builder([16; 3]).body("brick", body, ElibbFq).build().unwrap();
         flow.run(60).unwrap();
         let brick = flow.body("brick").unwrap();
         [brick.position, brick.velocity, brick.spin].concat()

@@ -66,7 +66,7 @@ fn a_uniform_stream_passes_edges_and_corners_untouched() {
             Cylinder::new([0.4, 3.2, 0.0], [0.0, 0.0, 1.0], 2.1).with_velocity(move |_| stream);
         builder
             .sliding_wall(Face::YMax, move |_| stream, Halfway)
-            .solid("rod", rod, ElibbFq::default())
+            .solid("rod", rod, ElibbFq)
             .inlet(Face::ZMax, move |_| stream)
     };
     let start = || sides(trt_3d(0.7).builder([6, 7, 8]).initial_velocity(move |_| stream));
@@ -133,11 +133,11 @@ fn a_force_field_drives_kolmogorov_flow() {
 #[test]
 fn the_cylinder_and_the_cavity_come_near_their_benchmarks_on_coarse_grids() {
     let case = SchaeferTurek::steady(16.0);
-    let report = case.run(&method(incompressible(case.tau()), ElibbFq::default())).unwrap();
+    let report = case.run(&method(incompressible(case.tau()), ElibbFq)).unwrap();
     assert_relative_eq!(report.drag, 5.579535, max_relative = 0.02);
     assert_relative_eq!(report.pressure_drop, 0.11752, max_relative = 0.02);
 
     let case = Cavity::new(40, 100.0);
-    let report = case.run(&method(trt(case.tau()), ElibbFq::default())).unwrap();
+    let report = case.run(&method(trt(case.tau()), ElibbFq)).unwrap();
     assert_relative_eq!(report.least_velocity, -0.214, max_relative = 0.02);
 }

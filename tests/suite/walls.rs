@@ -85,11 +85,8 @@ fn a_flat_wall_bears_the_pressure_and_half_of_the_driving_force() {
     let floor = HalfSpace::new([0.0, 1.2], [0.0, 1.0]);
     let ceiling = HalfSpace::new([0.0, 8.8], [0.0, -1.0]);
     let builder = trt(0.8).builder([5, 10]).acceleration([1e-6, 0.0]).initial_density(|_| 1.03);
-    let mut flow = builder
-        .solid("floor", floor, ElibbFq::default())
-        .solid("ceiling", ceiling, ElibbFq::default())
-        .build()
-        .unwrap();
+    let mut flow =
+        builder.solid("floor", floor, ElibbFq).solid("ceiling", ceiling, ElibbFq).build().unwrap();
     flow.run_until_steady(1e-10).unwrap();
     let load = flow.load("floor").unwrap();
     assert_relative_eq!(load.force[0], 0.5 * 1e-6 * 1.03 * 40.0, max_relative = 1e-5);
@@ -123,7 +120,7 @@ fn a_wall_velocity_can_vary_in_time() {
     let mut flow = trt(0.8)
         .builder([1, 60])
         .walls(Axis::Y, Halfway)
-        .solid("wall", wall, ElibbFq::default())
+        .solid("wall", wall, ElibbFq)
         .build()
         .unwrap();
     flow.run(10_250).unwrap();

@@ -1,0 +1,69 @@
+//! What is doubtful about a simulation that has been built.
+
+use super::setup::{FaceSetup, Role, Setup};
+use crate::Warning;
+use crate::boundary::Exposure;
+use crate::engine::Engine;
+use crate::geometry::{Face, Grid, Obstacle};
+
+pub(super) fn of_walls(engine: &Engine, obstacles: &[Obstacle]) -> Vec<Warning> {
+    let censuses = engine.census();
+    let mut warnings = Vec::new();
+    for (wall, census) in engine.walls.iter().zip(&censuses) {
+        let name = || wall.name.clone();
+        let [least_q, greatest_q] = census.q;
+        let exposure =
+            Exposure { physics: engine.physics, least_q, greatest_q, curved: census.curved };
+        if census.links > 0
+            && let Some(reason) = wall.rule.instability(&exposure)
+        {
+            warnings.push(Warning::Unstable { wall: name(), reason });
+        }
+        if census.fallbacks > 0 {
+            warnings.push(Warning::NarrowGap { wall: name(), links: census.fallbacks });
+        }
+    }
+    for obstacle in obstacles {
+        let (wall, edges) = (engine.walls[obstacle.wall].name.clone(), obstacle.open_edges);
+        if censuses[obstacle.wall].links == 0 {
+            warnings.push(Warning::Untouched { wall });
+        } else if obstacle.solid && edges > 0 {
+            warnings.push(Warning::OpenEdges { wall, edges });
+        }
+    }
+    warnings
+}
+
+pub(super) fn of_setup(setup: &Setup, grid: &Grid) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    let mut warn = |problem, fix: &str| warnings.push(Warning::Setup { problem, fix: fix.into() });
+    let role = |face: Face| match setup.faces[face as usize] {
+        Some(FaceSetup::Cut { role, .. }) => Some(role),
+        _ => None,
+    };
+    let open: Vec<_> = Face::ALL.into_iter().filter(|&f| role(f) >= Some(Role::Inlet)).collect();
+    if let [face] = open[..]
+        && role(face) == Some(Role::Inlet)
+    {
+        let problem = format!("what enters at {face} has no way out, so the density will rise");
+        warn(problem, "make another face an outlet");
+    }
+    if setup.gravity != [0.0; 3] && setup.bodies.iter().all(|body| body.given.density.is_none()) {
+        let problem = "gravity acts on free bodies only, and there is none".into();
+        warn(problem, "drive the fluid with `acceleration`");
+    }
+    for wall in &setup.walls {
+        let bounds = wall.region.bounds();
+        let centre = bounds.centre(grid.bounds().centre([0.0; 3]));
+        let is_beyond = |face: &&Face| {
+            let (at, size) = (centre[face.axis()], grid.size[face.axis()] as f64);
+            // A file that is centred on its origin is so only roughly.
+            if face.is_high() { at > size - 0.5 } else { at < 0.5 }
+        };
+        if let Some(face) = open.iter().find(is_beyond) {
+            let problem = format!("half or more of \"{}\" lies beyond the face {face}", wall.name);
+            warn(problem, "move it into the box with `translated`");
+        }
+    }
+    warnings
+}
