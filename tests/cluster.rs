@@ -38,7 +38,7 @@ fn launch(ranks: usize, folder: &Path) -> Output {
     let test = std::thread::current().name().unwrap().to_owned();
     mpirun
         .arg(std::env::current_exe().unwrap())
-        .args(["--exact", &test, "--nocapture"])
+        .args(["--exact", "--include-ignored", &test, "--nocapture"])
         .output()
         .unwrap()
 }
