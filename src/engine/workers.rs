@@ -1,5 +1,6 @@
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -58,12 +59,25 @@ pub(super) fn share_out<S: Send>(
         return (0..tasks).for_each(|task| work(task, &mut states[0]));
     }
     claimed.iter().for_each(|flag| flag.store(false, Ordering::Relaxed));
+    let left = AtomicUsize::new(tasks);
     states.par_iter_mut().with_max_len(1).for_each(|state| {
         let home = rayon::current_thread_index().unwrap_or(0) * tasks / threads;
         for task in (home..home + tasks).map(|task| task % tasks) {
             if !claimed[task].swap(true, Ordering::Relaxed) {
                 work(task, state);
+                left.fetch_sub(1, Ordering::Relaxed);
             }
         }
+        linger(&left);
     });
+}
+
+/// Keeps a thread awake until no task is `left`. Rayon would let it sleep, and on a small grid it
+/// would wake too late for the next phase.
+fn linger(left: &AtomicUsize) {
+    const LONGEST: Duration = Duration::from_millis(5);
+    let clock = Instant::now();
+    while left.load(Ordering::Relaxed) > 0 && clock.elapsed() < LONGEST {
+        std::thread::yield_now();
+    }
 }
