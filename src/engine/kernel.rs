@@ -223,7 +223,8 @@ unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize>(
         );
         while cursors[1] < run.end as isize {
             let byte = cursors[1] as usize;
-            if size_of::<R>() == LINE || byte.is_multiple_of(LINE) {
+            // A plane flow's tiles stay in the private cache, so there is nothing to fetch.
+            if D == 3 && (size_of::<R>() == LINE || byte.is_multiple_of(LINE)) {
                 let at = next.0.wrapping_offset(opaque(cursors[1]));
                 // Read anew each time, the offsets take no registers.
                 // SAFETY: they are behind a reference.
