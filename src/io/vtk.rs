@@ -128,8 +128,13 @@ impl<'a, const D: usize> Vtk<'a, D> {
     /// # Errors
     /// If the sub-box or a field does not fit, two fields share a name, or a file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        super::files::check_extension(path.as_ref(), &["vti", "pvti"])?;
-        self.0.save(path.as_ref()).map(drop)
+        let mut path = path.as_ref().to_owned();
+        super::files::check_extension(&path, &["vti", "pvti"])?;
+        // The number of ranks decides between the two.
+        if path.extension().is_some_and(|end| end == "pvti") {
+            path.set_extension("vti");
+        }
+        self.0.save(&path).map(drop)
     }
 }
 
@@ -157,9 +162,7 @@ impl Snapshot<'_> {
             let nodes: Block = from_fn(|a| {
                 self.nodes[a].start.max(block[a].start)..self.nodes[a].end.min(block[a].end)
             });
-            let file = if team.ranks() == 1 && path.extension().is_some_and(|end| end == "pvti") {
-                path.with_extension("vti")
-            } else if team.ranks() == 1 {
+            let file = if team.ranks() == 1 {
                 path.into()
             } else {
                 path.with_extension(format!("{rank}.vti"))

@@ -130,7 +130,7 @@ impl Core {
     }
 
     /// Repeats the error that stopped the run, if there was one.
-    fn check_sound(&self) -> Result<()> {
+    pub fn check_sound(&self) -> Result<()> {
         self.failure.clone().map_or(Ok(()), Err)
     }
 

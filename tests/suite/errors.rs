@@ -191,7 +191,7 @@ fn unstable_set_ups_are_warned_of() {
 }
 
 fn channel() -> Builder<Model<2>, 2> {
-    Model::new(D2Q9, Trt::with_tau(0.8)).builder([24, 12])
+    trt(0.8).builder([24, 12])
 }
 
 #[test]

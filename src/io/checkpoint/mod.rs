@@ -54,7 +54,7 @@ impl<const D: usize> Simulation<D> {
 /// Rank 0 writes, and the others send it their rows one by one.
 fn save(core: &Core, path: &Path) -> Result<()> {
     let (engine, team) = (&core.engine, &core.engine.team);
-    core.failure.clone().map_or(Ok(()), Err)?;
+    core.check_sound()?;
     let header = Header::of(core).encode();
     let mut file = team.agree(
         (team.rank() == 0).then(|| Sealer::begin(path)).transpose().map_err(Error::io(path)),
@@ -110,5 +110,5 @@ fn restore(core: &mut Core, path: &Path) -> Result<()> {
         Some(ledger) if keeps_accounts => ledger.accounts = saved.accounts,
         _ => core.engine.reset_ledger(),
     }
-    core.failure.clone().map_or(Ok(()), Err)
+    core.check_sound()
 }
