@@ -174,7 +174,7 @@ fn drifting() -> Builder<Model<3>, 3> {
     let stream = [0.01, 0.07, 0.09];
     let egg =
         Body::free(Ellipsoid::new([6.0, 6.2, 6.3], [2.0, 2.5, 3.0]), 2.0).spin([0.01, 0.0, 0.0]);
-    let bubble = Body::free(Ball::new([10.0, 12.0, 11.0], 2.0), 0.8).shell();
+    let bubble = Body::free(Ball::new([10.0, 12.0, 11.0], 2.0), 0.8).shell(true);
     let builder = space([12, 14, 13]).initial_velocity(move |_| stream).conserve_mass(true);
     builder.body("wall", egg, ElibbFq).body("bubble", bubble, Bfl).threads(1)
 }

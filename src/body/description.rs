@@ -88,9 +88,9 @@ impl<const D: usize> Body<D> {
         })
     }
 
-    /// Makes it a shell, with fluid inside. That fluid does not load it.
-    pub fn shell(mut self) -> Self {
-        self.0.shell = true;
+    /// Sets whether it is a shell, with fluid inside. That fluid does not load it.
+    pub fn shell(mut self, shell: bool) -> Self {
+        self.0.shell = shell;
         self
     }
 

@@ -98,7 +98,8 @@ impl<const D: usize> Simulation<D> {
     ///
     /// # Errors
     /// If no body has this name.
-    pub fn body(&self, name: &str) -> Result<BodyState<D>> {
+    pub fn body(&self, name: impl AsRef<str>) -> Result<BodyState<D>> {
+        let name = name.as_ref();
         let (engine, bodies) = (&self.core.engine, &self.core.bodies.list);
         let names = bodies.iter().map(|body| &engine.walls[body.wall].name);
         if !names.clone().any(|known| known == name) && self.core.wall_index(name).is_ok() {

@@ -47,8 +47,8 @@ fn a_body_that_a_uniform_flow_carries_leaves_it_uniform() {
         let egg = Body::free(Ellipsoid::new(start, [4.0, 2.5]), 1.3).velocity(stream);
         for body in [
             egg.clone(),
-            egg.clone().shell(),
-            egg.clone().shell().refill(NoRefill),
+            egg.clone().shell(true),
+            egg.clone().shell(true).refill(NoRefill),
             egg.refill(EquilibriumRefill),
         ] {
             let mut flow = trt(0.8)
@@ -243,7 +243,7 @@ fn repulsion_keeps_a_pile_apart_and_off_the_walls() {
             .build()
             .unwrap();
         flow.run(steps).ok();
-        let discs: Vec<_> = (0..5).map(|k| flow.body(&k.to_string()).unwrap().position).collect();
+        let discs: Vec<_> = (0..5).map(|k| flow.body(k.to_string()).unwrap().position).collect();
         let apart = |a: [f64; 2], b: [f64; 2]| {
             ((a[0] - b[0] + 11.0).rem_euclid(22.0) - 11.0).hypot(a[1] - b[1])
         };
@@ -303,9 +303,13 @@ fn bodies_that_cannot_be_are_named() {
     let boundless = Sdf::new(|[x, y]: [f64; 2]| (x - 9.0).hypot(y - 9.0) - 4.0);
     refused(plain().body("cam", Body::driven(boundless), fq()), &["cam", "within", "pivot"]);
     refused(plain().body("b", disc(9.0, 4.0).refill(NoRefill), fq()), &["\"b\"", "shell"]);
-    for other in
-        [disc(2.0, 2.0), disc(2.0, 5.0), disc(2.0, 9.0).shell(), disc(8.0, 3.0), disc(27.0, 3.0)]
-    {
+    for other in [
+        disc(2.0, 2.0),
+        disc(2.0, 5.0),
+        disc(2.0, 9.0).shell(true),
+        disc(8.0, 3.0),
+        disc(27.0, 3.0),
+    ] {
         refused(
             plain().body("hen", disc(2.0, 5.0), fq()).body("egg", other, fq()),
             &["hen", "egg", "inside"],

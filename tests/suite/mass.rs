@@ -88,7 +88,7 @@ fn what_enters_through_open_faces_leaves_through_them() {
 #[test]
 fn a_free_body_loses_no_mass() {
     let egg = Body::free(Ellipsoid::new([20.0, 14.2], [3.0, 6.0]), 1.0);
-    for body in [egg.clone(), egg.shell()] {
+    for body in [egg.clone(), egg.shell(true)] {
         let builder = trt(1.0).builder([40, 32]).wall(Face::YMin, Halfway).sliding_wall(
             Face::YMax,
             |_| [0.08, 0.0],
