@@ -1,73 +1,97 @@
 //! A rule as a table of factors, which is how the sweep runs it.
 
+use super::{Physics, Site};
 use crate::simd::Lanes;
 
-/// A rule that is linear in the node's values, as the factor of each.
+/// Recovering an equilibrium multiplies round-off by τ, which `f32` would begin to show above this.
+const LONGEST_TAU: f64 = 8.0;
+
+/// A rule that is linear in the node's values, as the factor of each. Pairs are [o, i].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Factors<V> {
+    pub before: [V; 2],
+    pub after: [V; 2],
+    pub constant: V,
+    /// Of ρ − 1.
+    pub excess: V,
+    /// Of ρ u·g, the power of the body force.
+    pub power: V,
+}
+
+/// The same with the equilibrium, which is not linear.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Linear {
-    pub populations: OfPopulations,
-    pub flow: OfFlow,
-}
-
-/// Pairs are [o, i].
-#[derive(Clone, Copy, Debug, Default)]
-pub struct OfPopulations {
-    pub before: [f64; 2],
-    pub after: [f64; 2],
-    pub constant: f64,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct OfFlow {
+    pub factors: Factors<f64>,
     /// Of the even and the odd part of f_eq,i.
     pub equilibrium: [f64; 2],
-    /// Of ρ − 1.
-    pub excess: f64,
+}
+
+/// Whether a factor is more than the round-off of weights that cancel.
+#[inline]
+pub(crate) fn counts(factor: f64) -> bool {
+    factor.abs() > 1e-15
 }
 
 impl Linear {
     /// The rule under which f_i keeps this `share` of its last value.
     pub(super) fn keeping(self, share: f64) -> Self {
         let rest = |factor: f64| (1.0 - share) * factor;
-        let Self { populations: OfPopulations { before, after, constant }, flow } = self;
+        let mut factors = self.factors.zip(&self.factors, |factor, _| rest(factor));
+        factors.before[1] += share;
+        Self { factors, equilibrium: self.equilibrium.map(rest) }
+    }
+
+    /// The same rule without the equilibrium, if the collision allows it.
+    ///
+    /// BGK and TRT relax each pair of populations alone, so what they did to the link's pair tells
+    /// its equilibrium: f_eq = τ f* − (τ − 1) f − (τ − ½) S, for the even and the odd part.
+    #[inline]
+    pub(crate) fn simplified(self, site: &Site, physics: &Physics) -> Self {
+        let Physics { statics, tau, odd_tau, is_pairwise, .. } = physics;
+        if !is_pairwise
+            || statics.expansion.is_some()
+            || tau.max(*odd_tau) > LONGEST_TAU
+            || !self.equilibrium.into_iter().any(counts)
+        {
+            return self;
+        }
+        let (w, mut factors) = (statics.stencil.w[site.incoming], self.factors);
+        let pull = 3.0 * statics.stencil.project(site.incoming, site.acceleration);
+        // Guo's source has the parts S⁺ = `pull` f_eq⁻ − 3 w ρ u·g and S⁻ = `pull` w ρ.
+        let even = self.equilibrium[0];
+        let odd = self.equilibrium[1] - even * (tau - 0.5) * pull;
+        let driven = -odd * (odd_tau - 0.5) * pull * w;
+        factors.constant += driven;
+        factors.excess += statics.compressibility * driven;
+        if site.acceleration != [0.0; 3] {
+            factors.power += 3.0 * w * even * (tau - 0.5);
+        }
+        let add = |[o, i]: [f64; 2], even: f64, odd: f64| {
+            [o + 0.5 * (even - odd), i + 0.5 * (even + odd)]
+        };
+        factors.after = add(factors.after, even * tau, odd * odd_tau);
+        factors.before = add(factors.before, even * (1.0 - tau), odd * (1.0 - odd_tau));
+        Self { factors, equilibrium: [0.0; 2] }
+    }
+}
+
+impl<V: Copy> Factors<V> {
+    /// Makes each factor from its counterparts here and in `other`.
+    #[inline(always)]
+    pub(crate) fn zip<W: Copy>(&self, other: &Factors<W>, join: impl Fn(V, W) -> V) -> Self {
+        let pair = |a: [V; 2], b: [W; 2]| [join(a[0], b[0]), join(a[1], b[1])];
         Self {
-            populations: OfPopulations {
-                before: [rest(before[0]), rest(before[1]) + share],
-                after: after.map(rest),
-                constant: rest(constant),
-            },
-            flow: OfFlow { equilibrium: flow.equilibrium.map(rest), excess: rest(flow.excess) },
+            before: pair(self.before, other.before),
+            after: pair(self.after, other.after),
+            constant: join(self.constant, other.constant),
+            excess: join(self.excess, other.excess),
+            power: join(self.power, other.power),
         }
     }
 }
 
-impl OfPopulations {
-    /// The share of the populations before collision, which the collision overwrites.
-    #[inline(always)]
-    pub(crate) fn early(&self, before: [f64; 2]) -> f64 {
-        self.constant.add_scaled(before[0], self.before[0]).add_scaled(before[1], self.before[1])
-    }
-
-    /// Adds the share of the collided populations to `sum`.
-    #[inline(always)]
-    pub(crate) fn late(&self, sum: f64, after: [f64; 2]) -> f64 {
-        sum.add_scaled(after[0], self.after[0]).add_scaled(after[1], self.after[1])
-    }
-}
-
-impl OfFlow {
-    /// Whether there is more to it than the round-off of weights that cancel.
-    pub(crate) fn counts(&self) -> bool {
-        [self.equilibrium[0], self.equilibrium[1], self.excess]
-            .iter()
-            .any(|factor| factor.abs() > 1e-15)
-    }
-
-    /// Adds its share to `sum`.
-    #[inline(always)]
-    pub(crate) fn added_to(&self, sum: f64, [even, odd]: [f64; 2], excess: f64) -> f64 {
-        sum.add_scaled(excess, self.excess)
-            .add_scaled(odd, self.equilibrium[1])
-            .add_scaled(even, self.equilibrium[0])
-    }
+/// `sum` plus the product of `values` and `factors`.
+#[inline(always)]
+pub(crate) fn weigh<V: Lanes>(sum: V, values: [V; 2], factors: [V; 2]) -> V {
+    values[1].mul_add(factors[1], values[0].mul_add(factors[0], sum))
 }

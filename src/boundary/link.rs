@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::Linear;
+use super::{Factors, Linear, weigh};
 use crate::collision::Family;
 use crate::lattice::{Flow, Statics};
 
@@ -14,6 +14,8 @@ pub struct Physics {
     pub odd_tau: f64,
     /// The collision's column in the stability map, if it has one.
     pub family: Option<Family>,
+    /// Whether the collision relaxes each pair of populations alone, at these two times.
+    pub is_pairwise: bool,
 }
 
 /// What stays the same on a cut link from step to step.
@@ -168,12 +170,15 @@ impl Link<'_> {
         &self.node.physics.statics
     }
 
-    /// The whole population that a linear rule gives, where `upstream` of it is still to come.
+    /// The whole population that a linear rule gives, where `upstream` of it is still to come. The rule
+    /// must not be [`simplified`](Linear::simplified), which adds a factor of the force's power.
     pub(super) fn evaluate(&self, rule: &Linear, upstream: f64) -> f64 {
         let (node, i, o) = (self.node, self.incoming(), self.outgoing());
         let equilibrium = self.statics().equilibrium_parts(i, node.flow);
-        let early = rule.populations.early([node.before[o], node.before[i]]);
-        let late = rule.populations.late(early, [node.after[o], node.after[i]]);
-        rule.flow.added_to(late, equilibrium, node.flow.excess) + (1.0 - upstream) * self.weight(i)
+        let Factors { before, after, constant, excess, .. } = rule.factors;
+        let early =
+            weigh(constant + excess * node.flow.excess, [node.before[o], node.before[i]], before);
+        let late = weigh(early, [node.after[o], node.after[i]], after);
+        weigh(late, equilibrium, rule.equilibrium) + (1.0 - upstream) * self.weight(i)
     }
 }

@@ -20,7 +20,7 @@ mod stability;
 pub use classic::{Bfl, Cli, Halfway, Tao, Yu, ZhaoYong};
 pub use coefficients::{Coefficients, Sample};
 pub use elibb::{ElibbF, ElibbFq, ElibbU, ElibbUq};
-pub(crate) use linear::{Linear, OfFlow, OfPopulations};
+pub(crate) use linear::{Factors, Linear, counts, weigh};
 pub use link::Link;
 pub(crate) use link::{NodeView, Physics, Site};
 pub(crate) use open::{Inlet, Outlet, Pressure};

@@ -1,6 +1,6 @@
 //! The rules of open faces, which cut their links half-way.
 
-use super::{Boundary, Halfway, Linear, Link, OfFlow, OfPopulations, Physics, Site};
+use super::{Boundary, Factors, Halfway, Linear, Link, Physics, Site};
 use crate::Result;
 use crate::error::require;
 use crate::lattice::{CS2, viscosity_of};
@@ -45,12 +45,14 @@ impl Pressure {
         let w = physics.statics.stencil.w[site.incoming];
         let shear = 2.0 - 1.0 / physics.tau;
         Linear {
-            populations: OfPopulations {
+            factors: Factors {
+                excess: -2.0 * w,
+                power: 0.0,
                 before: [0.5 * shear; 2],
                 after: [-1.0, 0.0],
                 constant: 2.0 * w * self.0 / CS2,
             },
-            flow: OfFlow { equilibrium: [2.0 - shear, 0.0], excess: -2.0 * w },
+            equilibrium: [2.0 - shear, 0.0],
         }
     }
 }

@@ -4,8 +4,7 @@
 
 use super::stability::Setting;
 use super::{
-    Boundary, Coefficients, Exposure, Linear, Link, OfFlow, OfPopulations, Physics, Sample, Scheme,
-    Site,
+    Boundary, Coefficients, Exposure, Factors, Linear, Link, Physics, Sample, Scheme, Site,
 };
 use crate::error::require;
 use crate::lattice::{CS2, Flow};
@@ -218,16 +217,15 @@ impl AnyRule<'_> {
         driven += (a1 + a2) * 2.0 * odd + (a4 + a5) * (even + odd);
 
         let (of_o, of_i) = (before[0] + after[0], before[1] + after[1]);
-        let populations = OfPopulations {
+        let factors = Factors {
             before: [before[0] + coefficients.weight(Sample::LateUpstream), before[1]],
             after: [after[0] + a2, after[1] + a3],
             constant: driven,
-        };
-        let flow = OfFlow {
-            equilibrium: [-of_o - of_i, of_o - of_i],
             excess: (a4 + a5) * w + statics.compressibility * driven,
+            power: 0.0,
         };
-        Linear { populations, flow }.keeping(self.kept(coefficients))
+        Linear { factors, equilibrium: [-of_o - of_i, of_o - of_i] }
+            .keeping(self.kept(coefficients))
     }
 
     fn regularizes(&self, coefficients: &Coefficients) -> bool {

@@ -25,6 +25,10 @@ impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for Bg
         self.tau
     }
 
+    fn is_pairwise(&self, _: Internal) -> bool {
+        true
+    }
+
     fn family(&self, _: Internal) -> Option<Family> {
         Some(Family::Bgk)
     }

@@ -11,7 +11,7 @@ mod trt;
 pub use bgk::Bgk;
 pub use mrt::Mrt;
 pub use node::Node;
-pub(crate) use node::{Composition, Constants, Internal, NodeState};
+pub(crate) use node::{Arrivals, Composition, Constants, Internal, NodeState};
 pub use recursive::Recursive;
 pub use regularized::Regularized;
 pub use smagorinsky::Smagorinsky;
@@ -81,6 +81,12 @@ pub trait Collision<L: Lattice<D, Q>, const D: usize, const Q: usize>:
     #[doc(hidden)]
     fn family(&self, _: Internal) -> Option<Family> {
         None
+    }
+
+    /// Whether it relaxes each pair of opposite populations alone, at its two fixed rates.
+    #[doc(hidden)]
+    fn is_pairwise(&self, _: Internal) -> bool {
+        false
     }
 
     /// With C the collision, Guo's scheme is f* = C(f + S/2) + S/2, whatever C's rates are.

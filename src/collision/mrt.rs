@@ -1,7 +1,9 @@
 use super::node::both;
 use super::{Collision, Composition, Family, Internal, Node, NodeState};
 use crate::error::require;
-use crate::lattice::{FromMoments, Lattice, MAX_Q, Matrix, MomentKind, Tables, ToMoments, tau_of};
+use crate::lattice::{
+    FromFlux, FromMoments, Lattice, MAX_Q, Matrix, MomentKind, PAIRS, Tables, ToMoments, tau_of,
+};
 use crate::simd::{Lanes, unroll, zeros};
 use crate::{Error, Result};
 
@@ -82,23 +84,33 @@ impl Mrt {
         source: f64,
     ) -> [V; Q] {
         let unit = both(1.0);
-        let attractor = node.blend(unit, Some(both(-0.5)));
-        let mut parts = zeros::<V, MAX_Q>();
-        NodeState::<V, K, Q>::each_pair(
+        let (flux, mut entries, mut parts) = (node.flux(), zeros::<V, MAX_Q>(), node.parts);
+        unroll::<6>(
             #[inline(always)]
-            |i, o| {
-                let (f, [even, odd]) = (&node.f, attractor.parts(i));
-                parts[o] = (f[i] - f[o]).add_scaled(odd, -2.0);
-                parts[i] = if i == o { f[i] - even } else { (f[i] + f[o]).add_scaled(even, -2.0) };
-            },
+            |k| entries[k] = flux[PAIRS[k].0][PAIRS[k].1],
         );
+        // The source and an equilibrium of the second order have no higher moments.
+        if const { K::STATICS.expansion.is_some() } {
+            let equilibrium = node.blend(unit, None);
+            NodeState::<V, K, Q>::each_pair(
+                #[inline(always)]
+                |i, o| {
+                    let [even, odd] = equilibrium.parts(i);
+                    parts[o] = node.parts[o].add_scaled(odd, -2.0);
+                    parts[i] = node.parts[i].add_scaled(even, if i == o { -1.0 } else { -2.0 });
+                },
+            );
+        }
+        let stresses = FromFlux::<L, D, Q>::times(&entries);
         let mut moments = ToMoments::<L, D, Q>::times(&parts);
         unroll::<Q>(
             #[inline(always)]
             |k| {
                 let moment = &Tables::<L, D, Q>::MOMENTS.rows[k];
-                let kept = (self.rate(k, moment.kind, shear) - 1.0) * (-1.0 / moment.norm);
-                moments[k] *= kept;
+                if matches!(moment.kind, MomentKind::Bulk | MomentKind::Shear) {
+                    moments[k] = stresses[k];
+                }
+                moments[k] *= (self.rate(k, moment.kind, shear) - 1.0) * (-1.0 / moment.norm);
             },
         );
         let kept = FromMoments::<L, D, Q>::times(&moments);

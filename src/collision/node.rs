@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use crate::lattice::{Flow, MAX_Q, PAIRS, Quadratic, Statics, Stencil};
+use crate::lattice::{Flow, MAX_Q, Momentum, PAIRS, Pull, Quadratic, Statics, Stencil, dot};
 use crate::simd::{Lanes, each_direction, sum_start, unroll, zeros};
 
 /// The key to the methods that only this crate may call or override.
@@ -12,7 +12,9 @@ pub struct Internal(pub(crate) ());
 /// The choices that a kernel is compiled for.
 pub trait Composition {
     const STATICS: Statics;
-    const FORCED: bool;
+    /// The body force is zero beyond so many axes.
+    const FORCED_AXES: usize;
+    const FORCED: bool = Self::FORCED_AXES > 0;
     /// The parts of the populations that carry an expansion of the equilibrium's order.
     fn carry<V: Lanes>(expansion: &[V; MAX_Q]) -> [V; MAX_Q];
 }
@@ -55,12 +57,48 @@ pub trait Node<V: Lanes, const D: usize, const Q: usize>: Sealed<V, Q> + Sized {
     fn with_tau(&self, tau: V) -> Self;
 }
 
+/// The populations of nodes, summed pair by pair as they are loaded.
+#[derive(Debug)]
+pub(crate) struct Arrivals<V, K, const Q: usize> {
+    f: [V; Q],
+    parts: [V; MAX_Q],
+    pub mass: V,
+    pub momentum: [V; 3],
+    composition: PhantomData<K>,
+}
+
+impl<V: Lanes, K: Composition, const Q: usize> Arrivals<V, K, Q> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        let start = sum_start();
+        let momentum = [start, start, start];
+        Self { f: zeros(), parts: zeros(), mass: start, momentum, composition: PhantomData }
+    }
+
+    /// Takes the populations of direction `i` and its opposite.
+    #[inline(always)]
+    pub fn add(&mut self, i: usize, o: usize, [forth, back]: [V; 2]) {
+        let (sum, difference) = (if i == o { forth } else { forth + back }, forth - back);
+        (self.f[o], self.f[i]) = (back, forth);
+        (self.parts[o], self.parts[i]) = (difference, sum);
+        self.mass += sum;
+        let ([x, y, z], [jx, jy, jz]) = (K::STATICS.stencil.c[i], self.momentum);
+        self.momentum = [
+            jx.add_scaled(difference, x),
+            jy.add_scaled(difference, y),
+            jz.add_scaled(difference, z),
+        ];
+    }
+}
+
 #[derive(Debug)]
 pub struct NodeState<V, K, const Q: usize> {
     /// f − w, without the source.
-    pub(crate) f: [V; Q],
+    f: [V; Q],
+    /// The same as the sum of each pair at its lower index, and the difference at its higher.
+    pub(crate) parts: [V; MAX_Q],
     pub(crate) flow: Flow<V>,
-    pub(crate) inertia: V,
+    pub(crate) momentum: Momentum<V>,
     acceleration: [V; 3],
     rate: V,
     odd_rate: V,
@@ -72,45 +110,45 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     const STENCIL: &'static Stencil = K::STATICS.stencil;
 
     #[inline(always)]
-    pub(crate) fn new(f: [V; Q], acceleration: [V; 3], constants: Constants) -> Self {
-        let (stencil, Constants { rates, magic, compressibility }) = (Self::STENCIL, constants);
-        // Two partial sums halve the chain of additions that the division waits for.
-        let start = sum_start::<V>();
-        let (mut mass, mut momentum) = ([start, start], [start, start, start]);
-        Self::each_pair(
-            #[inline(always)]
-            |i, o| {
-                mass[i / 2 % 2] += if i == o { f[i] } else { f[i] + f[o] };
-                let ([x, y, z], odd) = (stencil.c[i], f[i] - f[o]);
-                let [jx, jy, jz] = momentum;
-                momentum = [jx.add_scaled(odd, x), jy.add_scaled(odd, y), jz.add_scaled(odd, z)];
-            },
-        );
-        let excess = mass[0] + mass[1];
+    pub(crate) fn new(
+        arrived: Arrivals<V, K, Q>,
+        acceleration: [V; 3],
+        constants: Constants,
+    ) -> Self {
+        let Arrivals { f, parts, mass: excess, momentum: mut j, .. } = arrived;
+        let Constants { rates, magic, compressibility } = constants;
         let inertia = excess.mul_add(V::splat(compressibility), V::splat(1.0));
-        let volume = V::splat(1.0) / inertia;
-        let mut u = [start, start, start];
+        let (volume, mut u) = (V::splat(1.0) / inertia, j);
         unroll::<3>(
             #[inline(always)]
             |axis| {
-                if axis < stencil.dims && K::FORCED {
-                    u[axis] = momentum[axis].mul_add(volume, acceleration[axis] * 0.5);
-                } else if axis < stencil.dims {
-                    u[axis] = momentum[axis] * volume;
+                if axis < Self::STENCIL.dims {
+                    if axis < K::FORCED_AXES {
+                        j[axis] = (acceleration[axis] * 0.5).mul_add(inertia, j[axis]);
+                    }
+                    u[axis] = j[axis] * volume;
                 }
             },
         );
+        let power = dot(K::FORCED_AXES, j, acceleration);
         let (rate, odd_rate) = (V::splat(rates[0]), V::splat(rates[1]));
         Self {
             f,
+            parts,
             flow: Flow { excess, u },
-            inertia,
+            momentum: Momentum { excess, inertia, volume, j, power },
             acceleration,
             rate,
             odd_rate,
             magic,
             composition: PhantomData,
         }
+    }
+
+    /// ρ u·g.
+    #[inline(always)]
+    pub(crate) fn power(&self) -> V {
+        self.momentum.power
     }
 
     /// Visits each direction with its opposite, once for the two. Rest is its own opposite.
@@ -146,43 +184,34 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     #[inline(always)]
     pub(crate) fn blend(&self, scale: [V; 2], share: Option<[V; 2]>) -> Blend<V, K> {
         let Flow { excess, u } = self.flow;
-        let mut blend = Blend { quadratic: None, hermite: None, u, composition: PhantomData };
-        let mut scale = Some(scale);
+        let (mut scale, mut hermite) = (Some(scale), None);
         if const { K::STATICS.expansion.is_some() }
             && let Some(basis) = K::STATICS.expansion
             && let Some(scale) = scale.take()
         {
-            blend.hermite = Some((K::carry(&basis.equilibrium(excess, self.inertia, u)), scale));
+            hermite = Some((K::carry(&basis.equilibrium(excess, self.momentum.inertia, u)), scale));
         }
-        blend.quadratic = match (share, scale) {
-            (Some(share), _) if K::FORCED => Some(self.source(share, scale)),
-            (_, Some(scale)) => {
-                Some(Quadratic::equilibrium(Self::STENCIL, self.flow, self.inertia, scale))
-            }
-            _ => None,
-        };
-        blend
+        Blend { quadratic: self.quadratic(scale, share), hermite, composition: PhantomData }
     }
 
     #[inline(always)]
-    fn source(&self, share: [V; 2], equilibrium: Option<[V; 2]>) -> Quadratic<V> {
-        Quadratic::forced(
-            Self::STENCIL,
-            self.flow,
-            self.inertia,
-            self.acceleration,
-            share,
-            equilibrium,
-        )
+    fn quadratic(&self, scale: Option<[V; 2]>, share: Option<[V; 2]>) -> Quadratic<V> {
+        let force = match share {
+            Some(share) if K::FORCED => {
+                Some((share, Pull { g: self.acceleration, axes: K::FORCED_AXES }))
+            }
+            _ => None,
+        };
+        Quadratic::new(Self::STENCIL, self.momentum, scale, force)
     }
 
     #[inline(always)]
     pub(crate) fn plus_half_source(&self, mut f: [V; Q]) -> [V; Q] {
         if const { K::FORCED } {
-            let half = self.source(both(0.5), None);
+            let half = self.quadratic(None, Some(both(0.5)));
             let source = Self::from_parts(
                 #[inline(always)]
-                |i, _| half.parts(Self::STENCIL, i, self.flow.u),
+                |i, _| half.parts(Self::STENCIL, i),
             );
             unroll::<Q>(
                 #[inline(always)]
@@ -196,13 +225,13 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     #[inline(always)]
     pub(crate) fn flux(&self) -> [[V; 3]; 3] {
         let (stencil, Flow { excess, u }) = (Self::STENCIL, self.flow);
-        let inertia = self.inertia;
+        let j = self.momentum.j;
         let (diagonal, zero) = (excess * (-1.0 / 3.0), sum_start::<V>());
         let mut sums = [diagonal, diagonal, diagonal, zero, zero, zero];
         Self::each_pair(
             #[inline(always)]
-            |i, o| {
-                let (c, even) = (stencil.c[i], self.f[i] + self.f[o]);
+            |i, _| {
+                let (c, even) = (stencil.c[i], self.parts[i]);
                 unroll::<6>(
                     #[inline(always)]
                     |k| sums[k] = sums[k].add_scaled(even, c[PAIRS[k].0] * c[PAIRS[k].1]),
@@ -215,10 +244,10 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
             |k| {
                 let (a, b) = PAIRS[k];
                 if b < stencil.dims {
-                    let mut sum = (-inertia * u[a]).mul_add(u[b], sums[k]);
+                    let mut sum = (-j[a]).mul_add(u[b], sums[k]);
                     if K::FORCED {
                         let g = self.acceleration;
-                        sum = u[a].mul_add(g[b], u[b] * g[a]).mul_add(inertia * 0.5, sum);
+                        sum = sum.add_scaled(j[a].mul_add(g[b], j[b] * g[a]), 0.5);
                     }
                     (flux[a][b], flux[b][a]) = (sum, sum);
                 }
@@ -236,19 +265,15 @@ pub(super) fn both<V: Lanes>(factor: f64) -> [V; 2] {
 
 /// See [`NodeState::blend`].
 pub(crate) struct Blend<V, K> {
-    quadratic: Option<Quadratic<V>>,
+    quadratic: Quadratic<V>,
     hermite: Option<([V; MAX_Q], [V; 2])>,
-    u: [V; 3],
     composition: PhantomData<K>,
 }
 
 impl<V: Lanes, K: Composition> Blend<V, K> {
     #[inline(always)]
     pub fn parts(&self, i: usize) -> [V; 2] {
-        let mut parts = match self.quadratic {
-            Some(quadratic) => quadratic.parts(K::STATICS.stencil, i, self.u),
-            None => both(-0.0),
-        };
+        let mut parts = self.quadratic.parts(K::STATICS.stencil, i);
         if const { K::STATICS.expansion.is_some() }
             && let Some((carried, scale)) = &self.hermite
         {

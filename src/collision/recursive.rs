@@ -82,7 +82,7 @@ where
     let mut expansion = basis.non_equilibrium(kept, node.flow.u);
     if const { matches!(K::STATICS.expansion, Some(own) if own.order == N::USIZE) } {
         // In one basis the two are added as coefficients, which halves the work.
-        let equilibrium = basis.equilibrium(node.flow.excess, node.inertia, node.flow.u);
+        let equilibrium = basis.equilibrium(node.flow.excess, node.momentum.inertia, node.flow.u);
         unroll::<Q>(
             #[inline(always)]
             |k| expansion[k] += equilibrium[k],

@@ -36,7 +36,7 @@ impl<C> Smagorinsky<C> {
                 squares = component.mul_add(component, squares);
             },
         );
-        let strain = (squares * 2.0).sqrt() / state.inertia;
+        let strain = (squares * 2.0).sqrt() / state.momentum.inertia;
         ((strain * (18.0 * self.constant * self.constant) + tau * tau).sqrt() + tau) * 0.5
     }
 }

@@ -36,6 +36,10 @@ impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for Tr
         self.tau
     }
 
+    fn is_pairwise(&self, _: Internal) -> bool {
+        true
+    }
+
     fn family(&self, _: Internal) -> Option<Family> {
         Some(Family::Trt)
     }
@@ -71,9 +75,9 @@ fn relax<V: Lanes, K: Composition, const Q: usize>(
     NodeState::<V, K, Q>::from_parts(
         #[inline(always)]
         |i, o| {
-            let (sum, difference) = (node.f[i] + node.f[o], node.f[i] - node.f[o]);
             let [even, odd] = target.parts(i);
-            [sum.mul_add(keep_even, even), difference.mul_add(keep_odd, odd)]
+            let keep_even = if i == o { keep_even * 2.0 } else { keep_even };
+            [node.parts[i].mul_add(keep_even, even), node.parts[o].mul_add(keep_odd, odd)]
         },
     )
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::kernel::Lines;
-use super::layout::LINE;
+use super::bulk::{Force, Lines};
+use super::memory::as_stored;
 use super::{Layout, Memory, node_of};
 use crate::Result;
 use crate::error::require;
@@ -25,34 +25,30 @@ impl Acceleration {
     }
 }
 
-/// The acceleration in the stored precision: three lines for each row, or three cache lines for all.
-pub(super) struct AccelerationField {
-    values: Option<Memory>,
-    uniform: bool,
-    pitch: usize,
-    value_size: usize,
+/// The acceleration in the stored precision.
+pub(super) enum AccelerationField {
+    Uniform(Vector),
+    /// Three lines for each row.
+    Varying {
+        values: Memory,
+        pitch: usize,
+        value_size: usize,
+    },
 }
 
 impl AccelerationField {
     pub fn new(given: &Acceleration, grid: &Grid, block: &Block, layout: &Layout) -> Result<Self> {
-        let value_size = layout.value_size;
         let checked = |g: Vector| {
             let expected = "finite and far below 1, in cells per step squared";
             require(norm(g) < 0.5, "the acceleration", norm(g), expected).map(|()| g)
         };
         match given {
-            Acceleration::Uniform([0.0, 0.0, 0.0]) => {
-                Ok(Self { values: None, uniform: true, pitch: LINE, value_size })
-            }
             Acceleration::Uniform(g) => {
-                let mut field = Self::blank(Memory::on_heap(3 * LINE), true, LINE, value_size);
-                (0..LINE / value_size).try_for_each(|x| checked(*g).map(|g| field.set(0, x, g)))?;
-                Ok(field)
+                Ok(Self::Uniform(checked(*g)?.map(|g| as_stored(g, layout.value_size))))
             }
             Acceleration::Field(at) => {
                 let rows = layout.size[1] * layout.size[2];
-                let values = Memory::zeroed(3 * rows * layout.pitch)?;
-                let mut field = Self::blank(values, false, layout.pitch, value_size);
+                let mut field = Self::blank(Memory::zeroed(3 * rows * layout.pitch)?, layout);
                 for (row, x) in (0..rows).flat_map(|row| (0..layout.size[0]).map(move |x| (row, x)))
                 {
                     field.set(row, x, checked(at(grid.position(node_of(block, row, x))))?);
@@ -64,47 +60,54 @@ impl AccelerationField {
 
     /// A field of one row, for nodes that were picked from this one.
     pub fn picked(&self, layout: &Layout, accelerations: impl Iterator<Item = Vector>) -> Self {
-        let values = self.values.as_ref().map(|_| Memory::on_heap(3 * layout.pitch));
-        let mut field = Self { values, uniform: false, pitch: layout.pitch, ..*self };
+        if let Self::Uniform(g) = self {
+            return Self::Uniform(*g);
+        }
+        let mut field = Self::blank(Memory::on_heap(3 * layout.pitch), layout);
         accelerations.enumerate().for_each(|(x, g)| field.set(0, x, g));
         field
     }
 
-    fn blank(values: Memory, uniform: bool, pitch: usize, value_size: usize) -> Self {
-        Self { values: Some(values), uniform, pitch, value_size }
+    fn blank(values: Memory, layout: &Layout) -> Self {
+        Self::Varying { values, pitch: layout.pitch, value_size: layout.value_size }
     }
 
     fn set(&mut self, row: usize, x: usize, g: Vector) {
-        if let Some(values) = &mut self.values {
+        if let Self::Varying { values, pitch, value_size } = self {
             for axis in 0..3 {
-                values.set(
-                    (3 * row + axis) * self.pitch + x * self.value_size,
-                    self.value_size,
-                    g[axis],
-                );
+                values.set((3 * row + axis) * *pitch + x * *value_size, *value_size, g[axis]);
             }
         }
     }
 
     pub fn is_uniform(&self) -> bool {
-        self.uniform
+        matches!(self, Self::Uniform(_))
     }
 
     #[inline]
     pub fn at(&self, row: usize, x: usize) -> Vector {
-        let Some(values) = &self.values else { return [0.0; 3] };
-        let first = if self.uniform { 0 } else { 3 * row * self.pitch + x * self.value_size };
-        [0, 1, 2].map(|axis| values.get(first + axis * self.pitch, self.value_size))
+        match *self {
+            Self::Uniform(g) => g,
+            Self::Varying { ref values, pitch, value_size } => [0, 1, 2]
+                .map(|axis| values.get((3 * row + axis) * pitch + x * value_size, value_size)),
+        }
     }
 
     #[inline(always)]
-    pub fn lines(&self, row: usize) -> Option<Lines> {
-        let mask = if self.uniform { 0 } else { usize::MAX };
-        let start = self.values.as_ref()?.start().wrapping_add((3 * row * self.pitch) & mask);
-        Some(Lines { start, pitch: self.pitch, mask })
+    pub fn of_row(&self, row: usize) -> Force<'_> {
+        match *self {
+            Self::Uniform([0.0, 0.0, 0.0]) => Force::None,
+            Self::Uniform(ref g) => Force::Uniform(g),
+            Self::Varying { ref values, pitch, .. } => {
+                Force::Field(Lines { start: values.start().wrapping_add(3 * row * pitch), pitch })
+            }
+        }
     }
 
     pub fn bytes(&self) -> usize {
-        self.values.as_ref().map_or(0, Memory::len)
+        match self {
+            Self::Uniform(_) => 0,
+            Self::Varying { values, .. } => values.len(),
+        }
     }
 }

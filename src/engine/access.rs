@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::kernel::RowJob;
-use super::row::Tally;
+use super::bulk::RowJob;
 use super::wall::check_speed;
 use super::workers::share_out;
 use super::{Engine, Layout, Memory};
@@ -33,9 +32,10 @@ impl Engine {
         }
         for (index, row) in self.rows.iter_mut().enumerate() {
             let (slots, value_size) = (self.layout.slots(index, self.step), self.layout.value_size);
-            for (link, tally) in row.links.iter().zip(&mut row.tallies) {
+            for k in 0..row.table.len() {
+                let link = row.table.link(k);
                 let at = slots.before(link.byte as usize / value_size, link.outgoing.into());
-                tally.sent = self.populations.get(at, value_size);
+                *row.table.tally_mut(k).sent = self.populations.get(at, value_size);
             }
             row.settled = true;
         }
@@ -103,7 +103,7 @@ impl Engine {
         }
         if !row.settled {
             let cuts = &self.cuts[index];
-            for link in &row.links[cuts.at(xs.start).start..cuts.at(xs.end).start] {
+            for link in row.table.links(cuts.at(xs.start).start..cuts.at(xs.end).start) {
                 let node = link.byte as usize / value_size - xs.start;
                 f[node * q + usize::from(link.incoming)] =
                     link.finished(&self.populations, slots, value_size);
@@ -155,15 +155,16 @@ impl Engine {
     pub fn link_states(&self, index: usize) -> impl Iterator<Item = [f64; 2]> {
         let row = &self.rows[index];
         let pending = move |k| if row.settled { 0.0 } else { self.exchange(index, k)[1] };
-        let leak = move |k, tally: &Tally| {
-            if self.ledger.is_some() { tally.leak + pending(k) } else { 0.0 }
-        };
-        row.tallies.iter().enumerate().map(move |(k, tally)| [tally.sent, leak(k, tally)])
+        (0..row.table.len()).map(move |k| {
+            let tally = row.table.tally(k);
+            [tally.sent, if self.ledger.is_some() { tally.leak + pending(k) } else { 0.0 }]
+        })
     }
 
     /// The reverse of [`link_states`](Self::link_states), in a row that was just relinked.
     pub fn set_link_state(&mut self, index: usize, k: usize, [sent, leak]: [f64; 2]) {
-        self.rows[index].tallies[k] = Tally { sent, leak };
+        let tally = self.rows[index].table.tally_mut(k);
+        (*tally.sent, *tally.leak) = (sent, leak);
     }
 
     /// Collides loose nodes, with the kernel that sweeps the grid.
@@ -179,12 +180,12 @@ impl Engine {
             (0..stencil.q).for_each(|i| memory.set(slots.before(x, i), value_size, node[i]));
         }
         let acceleration = self.acceleration.picked(&layout, accelerations);
-        let run = 0..count * value_size;
+        let run = 0..(count * value_size) as u32;
         let job = RowJob {
             start: memory.start().wrapping_add(slots.start),
             offsets: &slots.places.lines,
             runs: std::slice::from_ref(&run),
-            acceleration: acceleration.lines(0),
+            force: acceleration.of_row(0),
             flow: None,
             next: (memory.start(), &slots.places.lines),
         };

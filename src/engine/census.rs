@@ -22,7 +22,7 @@ impl Engine {
 
     /// Whether any link's rule is called, and so works on whole populations and rounds like them.
     pub fn calls_rules(&self) -> bool {
-        let own = self.rows.iter().any(|row| !row.calls.nodes.is_empty());
+        let own = self.rows.iter().any(|row| row.calls.is_some());
         self.team.greatest(own.into()) > 0.0
     }
 

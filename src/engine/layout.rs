@@ -8,6 +8,8 @@
 //! row is upstream. Along x the data really moves: node x reads at x − c_x and writes at x, so
 //! every store is aligned. One ghost value at each end of a line closes the x faces.
 
+use smallvec::SmallVec;
+
 use crate::lattice::{MAX_Q, Stencil};
 
 /// The bytes of a cache line, and of the widest register.
@@ -16,12 +18,20 @@ pub(super) const LINE: usize = 64;
 /// The start of each of a row's lines, in bytes from [`Layout::row_start`].
 pub(super) type Offsets = [isize; MAX_Q];
 
+/// D3Q27 has 18 lines that move along x.
+type Ghosts = SmallVec<[[isize; 2]; 18]>;
+
 /// Where a row's first node finds each population.
 pub(super) struct Places {
     /// The lines, which is where it writes.
     pub lines: Offsets,
-    /// Where it reads, which is upstream along x.
+    /// Where it reads f_i, which is upstream along x.
     pub reads: Offsets,
+    /// The same two for the opposite of each direction, which spares a link a look-up.
+    pub opposite_lines: Offsets,
+    pub opposite_reads: Offsets,
+    /// Each ghost, and the value that it copies after the collision.
+    pub ghosts: Ghosts,
 }
 
 pub(super) struct Layout {
@@ -33,8 +43,6 @@ pub(super) struct Layout {
     array: usize,
     /// By the step's parity, and by the faces that the row touches along z and along y.
     places: Box<[[[Places; 4]; 4]; 2]>,
-    /// For each ghost: its line, its place, and the line and place that it copies, in bytes.
-    pub ghosts: Vec<[(usize, isize); 2]>,
 }
 
 impl Layout {
@@ -48,8 +56,8 @@ impl Layout {
         // The spare cache line holds this line's last ghost and the next one's first.
         let pitch = (size[0] * value_size).next_multiple_of(LINE) + LINE;
         // Stagger the arrays, or they would all compete for the same cache sets.
-        let array = (size[1] * size[2] * pitch).next_multiple_of(4096) + 7 * LINE;
-        let (order, value) = (array_order(stencil), value_size as isize);
+        let array = (size[1] * size[2] * pitch).next_multiple_of(4096) + 17 * LINE;
+        let (value, last) = (value_size as isize, ((size[0] - 1) * value_size) as isize);
         let places = std::array::from_fn(|parity| {
             std::array::from_fn(|z_faces| {
                 std::array::from_fn(|y_faces| {
@@ -59,32 +67,19 @@ impl Layout {
                             0 => (i, [0, 0]),
                             _ => upstream(stencil, size, periodic, [y_faces, z_faces], i),
                         };
-                        offsets[i] = (order[line] * array) as isize
-                            + (dy + dz * size[1] as isize) * pitch as isize;
+                        offsets[i] =
+                            (line * array) as isize + (dy + dz * size[1] as isize) * pitch as isize;
                     }
                     let reads =
                         std::array::from_fn(|i| offsets[i] - stencil.steps[i][0] as isize * value);
-                    Places { lines: offsets, reads }
+                    let ghosts = ghosts(stencil, &offsets, [value, last], periodic[0]);
+                    let opposite = |of: Offsets| stencil.opposite.map(|o| of[o]);
+                    let (opposite_lines, opposite_reads) = (opposite(offsets), opposite(reads));
+                    Places { lines: offsets, reads, opposite_lines, opposite_reads, ghosts }
                 })
             })
         });
-
-        let last = ((size[0] - 1) * value_size) as isize;
-        let ghosts = (0..stencil.q).filter(|&j| stencil.steps[j][0] != 0).map(|j| {
-            let (ghost, near, far) =
-                if stencil.steps[j][0] > 0 { (-value, 0, last) } else { (last + value, last, 0) };
-            let (source, at) = if periodic[0] { (j, far) } else { (stencil.mirror[0][j], near) };
-            [(stencil.opposite[j], ghost), (stencil.opposite[source], at)]
-        });
-        Self {
-            stencil,
-            size,
-            value_size,
-            pitch,
-            array,
-            places: Box::new(places),
-            ghosts: ghosts.collect(),
-        }
+        Self { stencil, size, value_size, pitch, array, places: Box::new(places) }
     }
 
     pub fn bytes(&self) -> usize {
@@ -115,14 +110,15 @@ impl Layout {
     }
 }
 
-/// The order of the arrays. Directions that differ only in c_x lie the same distance apart whatever
-/// their c_y and c_z, which the kernel's addressing relies on.
-fn array_order(stencil: &Stencil) -> [usize; MAX_Q] {
-    let key = |i: usize| {
-        let [x, y, z] = stencil.steps[i];
-        (x, stencil.find([0, y, z]).is_none() || stencil.find([1, y, z]).is_none(), y, z)
+/// The ghost of each line that moves along x, and the value that it copies.
+fn ghosts(stencil: &Stencil, lines: &Offsets, [value, last]: [isize; 2], periodic: bool) -> Ghosts {
+    let pair = |j: usize| {
+        let (ghost, near, far) =
+            if stencil.steps[j][0] > 0 { (-value, 0, last) } else { (last + value, last, 0) };
+        let (source, at) = if periodic { (j, far) } else { (stencil.mirror[0][j], near) };
+        [lines[stencil.opposite[j]] + ghost, lines[stencil.opposite[source]] + at]
     };
-    std::array::from_fn(|i| (0..stencil.q).filter(|&other| key(other) < key(i)).count())
+    (0..stencil.q).filter(|&j| stencil.steps[j][0] != 0).map(pair).collect()
 }
 
 /// The line that the upstream row wrote for direction `i` in an even step, and that row's offset.
@@ -171,7 +167,6 @@ impl Slots<'_> {
     /// Where node `x` leaves f*_i.
     #[inline]
     pub fn after(&self, x: usize, i: usize) -> usize {
-        let line = self.places.lines[self.layout.stencil.opposite[i]];
-        (self.start + x * self.layout.value_size).wrapping_add_signed(line)
+        (self.start + x * self.layout.value_size).wrapping_add_signed(self.places.opposite_lines[i])
     }
 }

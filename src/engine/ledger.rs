@@ -167,18 +167,19 @@ impl Engine {
         rows.par_iter_mut().zip(&mut entries).enumerate().with_min_len(grain).for_each(
             |(index, (row, entries))| {
                 let slots = self.layout.slots(index, self.step);
-                let mut links =
-                    row.links.iter().zip(&mut row.tallies).zip(&self.cuts[index].cuts).peekable();
+                let mut links = self.cuts[index].cuts.iter().enumerate().peekable();
                 entries.clear();
                 ledger.each_run(self, index, |xs, account| {
                     let mut leak = 0.0;
-                    while let Some(((link, tally), cut)) =
-                        links.next_if(|(_, cut)| (cut.x as usize) < xs.end)
-                    {
+                    while let Some((k, cut)) = links.next_if(|(_, cut)| (cut.x as usize) < xs.end) {
                         // The next step adds this again, when it finishes the link.
-                        let pending =
-                            link.finished(&self.populations, slots, self.layout.value_size);
-                        let leaked = std::mem::replace(&mut tally.leak, -pending) + pending;
+                        let pending = row.table.link(k).finished(
+                            &self.populations,
+                            slots,
+                            self.layout.value_size,
+                        );
+                        let leaked =
+                            std::mem::replace(row.table.tally_mut(k).leak, -pending) + pending;
                         leak += if self.walls[cut.wall as usize].open { 0.0 } else { leaked };
                     }
                     entries.push((account, [leak, xs.len() as f64]));

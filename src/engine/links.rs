@@ -1,15 +1,18 @@
 //! Turns cuts into the tables that the sweep runs on.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::layout::{LINE, Slots};
 use super::machine::CACHES;
-use super::row::{Call, CutLink, FlowTerm, Row, Tally};
+use super::memory::as_stored;
+use super::row::{Call, Calls, Row};
+use super::table::{CutLink, finish};
 use super::wall::Contact;
 use super::{Engine, Memory, Schedule};
 use crate::Result;
-use crate::boundary::{Linear, Site};
-
+use crate::boundary::Site;
 use crate::geometry::{Band, Cut, Cutter, RowCuts};
 
 /// Rows in a band: few enough to share a plane flow among threads, and enough to cull in bulk.
@@ -57,7 +60,7 @@ impl Engine {
     fn relink_row(&self, index: usize, row: &mut Row) -> Result<()> {
         let (slots, value_size) = (self.layout.slots(index, self.step), self.layout.value_size);
         if !row.settled {
-            for link in &row.links {
+            for link in row.table.links(0..row.table.len()) {
                 let at = slots.before(link.byte as usize / value_size, link.incoming.into());
                 let finished = link.finished(&self.populations, slots, value_size);
                 // SAFETY: the slot is this row's, and `relink` gives each row to one thread.
@@ -69,25 +72,18 @@ impl Engine {
         let RowCuts { solid, cuts, .. } = &self.cuts[index];
         row.runs.clear();
         for fluid in solid.gaps(0..self.layout.size[0]) {
-            let (start, end) = (fluid.start * value_size / LINE * LINE, fluid.end * value_size);
+            let [start, end] = [fluid.start * value_size / LINE * LINE, fluid.end * value_size]
+                .map(|byte| byte as u32);
+            // Skipping a single cache line saves nothing, since the runs beside it read into it.
+            let reach = |run: &Range<u32>| run.end.next_multiple_of(LINE as u32) + LINE as u32;
             match row.runs.last_mut() {
-                // A run reads one value before its start, which the one before must not have written.
-                Some(last) if last.end.next_multiple_of(LINE) >= start => last.end = end,
+                Some(last) if reach(last) >= start => last.end = end,
                 _ => row.runs.push(start..end),
             }
         }
 
-        row.links.clear();
-        row.flow_terms.clear();
-        row.tallies.clear();
-        row.tallies.resize(cuts.len(), Tally::default());
-        if row.links.capacity() == 0 {
-            row.links.reserve_exact(cuts.len());
-        }
-        let calls = &mut row.calls;
-        calls.nodes.clear();
-        calls.sites.clear();
-        calls.places.clear();
+        row.table.reset(cuts.len());
+        let mut spare = row.calls.take();
         row.narrow.clear();
         let [_, y, z] = self.node(index, 0);
         for at_node in cuts.chunk_by(|a, b| a.x == b.x) {
@@ -97,33 +93,27 @@ impl Engine {
                 wall.check_velocity(site.wall_velocity, &contact, self.grid.dims)?;
                 let linear = wall.rule.linear(&site, &self.physics).filter(|_| !wall.is_unsteady());
                 if linear.is_none() {
+                    let calls = row.calls.get_or_insert_with(|| Calls::reusing(spare.take()));
                     let (wall, next) = (cut.wall as usize, calls.sites.len());
                     match calls.nodes.last_mut() {
                         Some(call) if (call.x, call.wall) == (x, wall) => call.links.end += 1,
                         _ => calls.nodes.push(Call { x, wall, links: next..next + 1 }),
                     }
                     calls.sites.push(site);
-                    calls.places.push((row.links.len(), contact));
+                    calls.places.push((row.table.len(), contact));
                 }
                 if site.narrow {
-                    row.narrow.push(row.links.len());
+                    row.narrow.push(row.table.len());
                 }
-                let Linear { populations, mut flow } = linear.unwrap_or_default();
-                if flow.counts() {
-                    if self.physics.statics.expansion.is_none() {
-                        let weight = self.stencil().w[site.incoming];
-                        flow.equilibrium = flow.equilibrium.map(|factor| factor * weight);
-                    }
-                    row.flow_terms.push(FlowTerm { link: row.links.len() as u32, rule: flow });
-                }
-                row.links.push(CutLink {
+                let link = CutLink {
                     byte: (x * value_size) as u32,
                     incoming: site.incoming as u8,
                     outgoing: cut.outgoing,
                     held: 0.0,
                     upstream: wall.upstream(&site),
-                    rule: populations,
-                });
+                };
+                let rule = linear.unwrap_or_default().simplified(&site, &self.physics);
+                row.table.push(self.stencil(), link, &rule);
             }
         }
         Ok(())
@@ -152,8 +142,8 @@ impl Engine {
         let value_size = self.layout.value_size;
         let nodes = |row: &Row| row.runs.iter().map(|run| run.len() / value_size).sum::<usize>();
         let cost: Vec<_> =
-            self.rows.iter().map(|row| nodes(row) + LINK * row.links.len()).collect();
-        let links = self.rows.iter().map(Row::table_bytes).sum::<usize>();
+            self.rows.iter().map(|row| nodes(row) + LINK * row.table.len()).collect();
+        let links = self.rows.iter().map(|row| row.table.bytes()).sum::<usize>();
         let row_bytes = (self.layout.bytes() + self.acceleration.bytes() + links) / self.rows.len();
         let [_, ny, nz] = self.layout.size;
         self.schedule = Schedule::new([ny, nz], &cost, row_bytes, self.workers.count(), *CACHES);
@@ -163,7 +153,8 @@ impl Engine {
             self.schedule.depth = -self.team.greatest(-(depth as f64)) as usize;
             self.halo = self.new_halo();
         }
-        let most_calls = self.rows.iter().map(|row| row.calls.nodes.len()).max().unwrap_or(0);
+        let calls = self.rows.iter().filter_map(|row| row.calls.as_ref());
+        let most_calls = calls.map(|calls| calls.nodes.len()).max().unwrap_or(0);
         self.scratch.iter_mut().for_each(|scratch| scratch.reserve(most_calls));
     }
 
@@ -172,12 +163,12 @@ impl Engine {
     #[inline]
     pub fn exchange(&self, index: usize, k: usize) -> [f64; 2] {
         let (row, value_size) = (&self.rows[index], self.layout.value_size);
-        let (link, slots) = (&row.links[k], self.layout.slots(index, self.step));
+        let (link, slots) = (row.table.link(k), self.layout.slots(index, self.step));
         if row.settled {
             let at = slots.before(link.byte as usize / value_size, link.incoming.into());
-            [row.tallies[k].sent, self.populations.get(at, value_size)]
+            [row.table.tally(k).sent, self.populations.get(at, value_size)]
         } else {
-            [row.tallies[k].sent, link.finished(&self.populations, slots, value_size)]
+            [row.table.tally(k).sent, link.finished(&self.populations, slots, value_size)]
         }
     }
 }
@@ -196,8 +187,8 @@ impl CutLink {
         let value = if self.upstream == 0.0 {
             self.held
         } else {
-            self.finish(populations.get(at(), value_size))
+            finish(populations.get(at(), value_size), self.upstream, self.held)
         };
-        if value_size == size_of::<f32>() { f64::from(value as f32) } else { value }
+        as_stored(value, value_size)
     }
 }

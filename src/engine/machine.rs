@@ -1,10 +1,12 @@
 //! The memory and caches of this machine, as far as Linux tells. Elsewhere, defaults stand in.
 
-use std::fs::read_to_string;
+use std::fs::{File, read_to_string};
+use std::io::{BufRead, BufReader};
 use std::sync::LazyLock;
 
 use super::layout::LINE;
-use crate::geometry::Grid;
+use super::row::Row;
+use crate::geometry::{Grid, RowCuts};
 use crate::{Error, Result};
 
 /// The bytes of cache that one thread can count on.
@@ -12,11 +14,21 @@ use crate::{Error, Result};
 pub(super) struct Caches {
     pub private: usize,
     pub shared: usize,
+    /// Whether the shared one is so slow that blocking for the private one pays.
+    pub shared_is_slow: bool,
 }
 
 pub(super) static CACHES: LazyLock<Caches> = LazyLock::new(|| {
     let private = cache_share(2).unwrap_or(1 << 20);
-    Caches { private, shared: cache_share(3).unwrap_or(4 << 20).max(private) }
+    // AMD's keeps up with the kernel, which then gains more from long streams.
+    let is_amd = File::open("/proc/cpuinfo").is_ok_and(|file| {
+        BufReader::new(file).lines().take(2).flatten().any(|line| line.ends_with("AuthenticAMD"))
+    });
+    Caches {
+        private,
+        shared: cache_share(3).unwrap_or(4 << 20).max(private),
+        shared_is_slow: !is_amd,
+    }
 });
 
 fn cache_share(index: usize) -> Option<usize> {
@@ -51,7 +63,7 @@ pub(super) fn check_memory(
     value_size: usize,
     blocks: usize,
 ) -> Result<()> {
-    const ROW_TABLES: f64 = 256.0;
+    const ROW_TABLES: f64 = (size_of::<Row>() + size_of::<RowCuts>()) as f64;
     let [nx, ny, nz] = size.map(|n| n as f64);
     let line = ((nx * value_size as f64 / LINE as f64).ceil() + 1.0) * LINE as f64;
     let needed = blocks as f64 * ny * nz * (q as f64 * line + ROW_TABLES);

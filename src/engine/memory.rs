@@ -135,3 +135,9 @@ pub(super) unsafe fn add_to<T: Real>(first: *mut u8, count: usize, amount: f64) 
     let values = unsafe { std::slice::from_raw_parts_mut(first.cast::<T>(), count) };
     values.iter_mut().for_each(|value| *value = *value + T::nearest(amount));
 }
+
+/// `value` rounded to the stored type.
+#[inline]
+pub(super) fn as_stored(value: f64, value_size: usize) -> f64 {
+    if value_size == size_of::<f32>() { f64::from(value as f32) } else { value }
+}

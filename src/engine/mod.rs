@@ -9,6 +9,7 @@
 
 mod acceleration;
 mod access;
+mod bulk;
 mod census;
 #[cfg(feature = "mpi")]
 mod cluster;
@@ -21,12 +22,13 @@ mod links;
 mod machine;
 mod memory;
 mod partition;
+mod reflect;
 mod regions;
 mod row;
 mod row_lines;
 mod schedule;
 mod sweep;
-mod tabled;
+mod table;
 mod team;
 mod update;
 mod wall;
@@ -155,8 +157,8 @@ impl Engine {
         let walls = self.rows.iter().zip(&self.cuts).map(|(row, cuts)| {
             size_of_val(row)
                 + size_of_val(cuts)
-                + row.table_bytes()
-                + size_of_val(&*row.tallies)
+                + row.table.bytes()
+                + size_of_val(&*row.table.tallies)
                 + size_of_val(&*cuts.cuts)
         });
         self.layout.bytes() + self.acceleration.bytes() + walls.sum::<usize>()

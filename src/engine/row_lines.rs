@@ -3,12 +3,13 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::kernel::Lines;
+use super::bulk::{EXCESS, Lines, VELOCITY};
 use super::layout::{Offsets, Places};
 use super::memory::add_to;
 use crate::lattice::Flow;
 use crate::simd::{Real, opaque};
 
+#[derive(Clone, Copy)]
 pub(super) struct RowLines<'a, T> {
     start: *mut u8,
     places: &'a Places,
@@ -39,36 +40,51 @@ impl<'a, T: Real> RowLines<'a, T> {
     }
 
     #[inline(always)]
-    fn slot(&self, byte: u32, i: u8) -> *mut T {
+    fn slot(&self, byte: usize, i: u8) -> *mut T {
         self.within(&self.places.reads, i.into(), byte as isize)
     }
 
     #[inline(always)]
-    pub fn before(&self, byte: u32, i: u8) -> f64 {
+    pub fn before(&self, byte: usize, i: u8) -> f64 {
         // SAFETY: see `new`.
         unsafe { *self.slot(byte, i) }.as_()
     }
 
-    /// Returns the value as it was stored.
     #[inline(always)]
-    pub fn set_before(&self, byte: u32, i: u8, value: f64) -> f64 {
-        let value = T::nearest(value);
+    pub fn set_before(&self, byte: usize, i: u8, value: f64) {
         // SAFETY: see `new`.
-        unsafe { *self.slot(byte, i) = value };
-        value.as_()
+        unsafe { *self.slot(byte, i) = T::nearest(value) }
     }
 
+    /// f_o, the opposite of f_i.
     #[inline(always)]
-    pub fn written(&self, byte: u32, line: u8) -> f64 {
+    pub fn opposite_before(&self, byte: usize, i: u8) -> f64 {
         // SAFETY: see `new`.
-        unsafe { *self.at(line.into(), byte as isize) }.as_()
+        unsafe { *self.within(&self.places.opposite_reads, i.into(), byte as isize) }.as_()
     }
 
-    /// Each place is a line and a byte.
+    /// f*_i.
     #[inline(always)]
-    pub fn copy(&self, from: (usize, isize), to: (usize, isize)) {
+    pub fn after(&self, byte: usize, i: u8) -> f64 {
         // SAFETY: see `new`.
-        unsafe { *self.at(to.0, to.1) = *self.at(from.0, from.1) }
+        unsafe { *self.within(&self.places.opposite_lines, i.into(), byte as isize) }.as_()
+    }
+
+    /// f*_o.
+    #[inline(always)]
+    pub fn opposite_after(&self, byte: usize, i: u8) -> f64 {
+        // SAFETY: see `new`.
+        unsafe { *self.at(i.into(), byte as isize) }.as_()
+    }
+
+    /// Closes the x faces.
+    #[inline(always)]
+    pub fn copy_ghosts(&self) {
+        let at = |offset: isize| self.start.wrapping_offset(offset).cast::<T>();
+        for &[ghost, source] in &self.places.ghosts {
+            // SAFETY: see `new`.
+            unsafe { *at(ghost) = *at(source) }
+        }
     }
 
     /// Adds `amount` to the nodes `xs` of the line for rest.
@@ -78,16 +94,26 @@ impl<'a, T: Real> RowLines<'a, T> {
         unsafe { add_to::<T>(self.at(rest, 0).add(xs.start).cast(), xs.len(), amount) }
     }
 
+    /// A value that the kernel left in the scratch.
     #[inline(always)]
-    pub fn flow(&self, byte: u32) -> Flow<f64> {
+    pub fn flow_value(&self, line: usize, byte: usize) -> f64 {
         // SAFETY: see `new`.
-        let value = |line| unsafe { *self.flow.at::<T>(line, 0).byte_add(byte as usize) }.as_();
-        Flow { excess: value(0), u: [value(1), value(2), value(3)] }
+        unsafe { *self.flow.at::<T>(line, byte) }.as_()
+    }
+
+    #[inline(always)]
+    pub fn flow(&self, byte: usize) -> Flow<f64> {
+        let value = |line| self.flow_value(line, byte);
+        Flow {
+            excess: value(EXCESS),
+            u: [value(VELOCITY), value(VELOCITY + 1), value(VELOCITY + 2)],
+        }
     }
 
     /// ρ − 1 and u of the first `count` nodes.
     pub fn flows(&self, count: usize) -> [&[T]; 4] {
         // SAFETY: see `new`.
-        [0, 1, 2, 3].map(|k| unsafe { std::slice::from_raw_parts(self.flow.at::<T>(k, 0), count) })
+        let line = |k| unsafe { std::slice::from_raw_parts(self.flow.at::<T>(k, 0), count) };
+        [EXCESS, VELOCITY, VELOCITY + 1, VELOCITY + 2].map(line)
     }
 }

@@ -5,8 +5,8 @@
 //! the joints catch up. An uncut axis needs one phase, with a window that moves round the ring by a
 //! row each step. The tasks of a phase are independent. Inside a task, skewed tiles of a few rows
 //! along y sweep along z as a wavefront, so that a row takes all its steps while it is in cache.
-//! A tile fits the shared cache, and is made of bricks of a few rows and steps that fit the private
-//! one.
+//! A tile fits the shared cache. Where that is slow, it is made of bricks of a few rows and steps
+//! that fit the private one.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
@@ -77,7 +77,8 @@ impl Schedule {
         } else {
             // Here it is tile × depth, and a square loads the fewest rows for each update.
             let (side, steps) = (shared.isqrt().clamp(1, MAX_DEPTH), private.isqrt());
-            (side, side, if steps < 3 { [side; 2] } else { [private.div_ceil(steps), steps] })
+            let has_bricks = caches.shared_is_slow && steps >= 3;
+            (side, side, if has_bricks { [private.div_ceil(steps), steps] } else { [side; 2] })
         };
         let brick = brick.map(|n| n as isize);
         // With many threads, spare tasks let the fast ones make up for the slow.

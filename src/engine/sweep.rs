@@ -77,13 +77,13 @@ impl Batch<'_> {
         let phases = if self.steps == 1 { 1 } else { schedule.phases.len() };
         for phase in &schedule.phases[..phases] {
             share_out(&phase.claimed, scratch, |task, scratch| {
-                let mut queue = Queue { batch: self, scratch, waiting: None };
+                let mut queue = Queue::new(self, scratch);
                 schedule.walk(phase.tasks[task], self.steps, |y, z, step| {
                     if engine.clearance([y, z]) > step {
-                        queue.push::<T>(Some(([y, z], engine.step + step as u64)));
+                        queue.push::<T>([y, z], step);
                     }
                 });
-                queue.push::<T>(None);
+                queue.finish::<T>();
             });
         }
     }
@@ -91,10 +91,9 @@ impl Batch<'_> {
     /// One step of some rows of the rim.
     fn layer<T: Real>(&self, rows: &[[usize; 2]], step: usize, scratch: &mut [Scratch]) {
         let work = |(rows, scratch): (&[[usize; 2]], &mut Scratch)| {
-            let mut queue = Queue { batch: self, scratch, waiting: None };
-            rows.iter()
-                .for_each(|&row| queue.push::<T>(Some((row, self.engine.step + step as u64))));
-            queue.push::<T>(None);
+            let mut queue = Queue::new(self, scratch);
+            rows.iter().for_each(|&row| queue.push::<T>(row, step));
+            queue.finish::<T>();
         };
         match scratch {
             [only] => work((rows, only)),
@@ -106,22 +105,42 @@ impl Batch<'_> {
     }
 }
 
-/// Holds each row back until the next is known, so that its memory can be fetched meanwhile.
+/// Holds each row back until two more are known: the record of the second is fetched meanwhile, and
+/// with the first one's record, its populations and links.
 struct Queue<'a> {
     batch: &'a Batch<'a>,
     scratch: &'a mut Scratch,
-    waiting: Option<Visit>,
+    waiting: [Option<Visit<'a>>; 2],
 }
 
-impl Queue<'_> {
+impl<'a> Queue<'a> {
+    fn new(batch: &'a Batch<'a>, scratch: &'a mut Scratch) -> Self {
+        Self { batch, scratch, waiting: [None; 2] }
+    }
+
     #[inline(always)]
-    fn push<T: Real>(&mut self, next: Option<Visit>) {
+    fn push<T: Real>(&mut self, [y, z]: [usize; 2], step: usize) {
+        let Batch { engine, rows, .. } = self.batch;
+        let (index, step) = (y + engine.layout.size[1] * z, engine.step + step as u64);
+        rows.fetch(index);
+        self.shift::<T>(Some(Visit { index, places: engine.layout.places(y, z, step), step }));
+    }
+
+    fn finish<T: Real>(mut self) {
+        (0..2).for_each(|_| self.shift::<T>(None));
+    }
+
+    #[inline(always)]
+    fn shift<T: Real>(&mut self, last: Option<Visit<'a>>) {
         let Batch { engine, rows, steps } = self.batch;
-        if let Some(now) = std::mem::replace(&mut self.waiting, next) {
-            let watch = now.1 + 1 == engine.step + *steps as u64;
-            // SAFETY: the schedule and the rim give this row, and with it the lines that it owns in
-            // this step, to this thread alone.
-            unsafe { engine.update::<T>(rows, now, next, watch, self.scratch) }
+        if let [Some(now), next] = &self.waiting {
+            let watch = now.step + 1 == engine.step + *steps as u64;
+            // SAFETY: the schedule and the rim give these rows, and with them the lines that they
+            // own in their steps, to this thread alone.
+            unsafe {
+                engine.update::<T>(rows, now, next.as_ref().unwrap_or(now), watch, self.scratch)
+            }
         }
+        self.waiting = [self.waiting[1], last];
     }
 }

@@ -1,18 +1,24 @@
 //! One step of one row, walls included.
 
-use super::kernel::{Lines, RowJob};
-use super::layout::LINE;
-use super::row::Row;
+use super::bulk::{Lines, POWER, RowJob};
+use super::layout::{LINE, Places};
+use super::reflect::Unfetched;
+use super::row::{Calls, Row};
 use super::row_lines::RowLines;
-use super::tabled::Tables;
+use super::table::Table;
 use super::{Engine, Layout, Memory};
 use crate::Error;
 use crate::boundary::NodeView;
 use crate::lattice::{CS2, Flow, MAX_Q};
 use crate::simd::{Real, prefetch};
 
-/// The y and z of a row, and a step.
-pub(super) type Visit = ([usize; 2], u64);
+/// A row in a step.
+#[derive(Clone, Copy)]
+pub(super) struct Visit<'a> {
+    pub index: usize,
+    pub places: &'a Places,
+    pub step: u64,
+}
 
 /// What a sweep noticed.
 pub(crate) enum Fault {
@@ -23,7 +29,7 @@ pub(crate) enum Fault {
 
 /// One thread's working memory.
 pub(super) struct Scratch {
-    /// ρ − 1 and u of the current row.
+    /// The flow of the current row.
     flow: Memory,
     /// The populations before collision of the nodes whose rule is called.
     before: Vec<[f64; MAX_Q]>,
@@ -33,7 +39,7 @@ pub(super) struct Scratch {
 
 impl Scratch {
     pub fn new(layout: &Layout) -> Self {
-        Self { flow: Memory::on_heap(4 * layout.pitch), before: Vec::new(), fault: None }
+        Self { flow: Memory::on_heap((POWER + 1) * layout.pitch), before: Vec::new(), fault: None }
     }
 
     pub fn reserve(&mut self, calls: usize) {
@@ -53,6 +59,14 @@ pub(super) struct SharedRows(pub *mut Row);
 // SAFETY: a row is `Send`, and no two tasks of a phase hold the same row.
 unsafe impl Sync for SharedRows {}
 
+impl SharedRows {
+    #[inline(always)]
+    pub fn fetch(&self, index: usize) {
+        let row = self.0.wrapping_add(index);
+        (0..size_of::<Row>() / LINE).for_each(|line| prefetch(row.wrapping_byte_add(line * LINE)));
+    }
+}
+
 impl Engine {
     /// # Safety
     /// No other thread may use the two rows or the first one's lines, and `T` must be the stored
@@ -61,73 +75,72 @@ impl Engine {
     pub(super) unsafe fn update<T: Real>(
         &self,
         rows: &SharedRows,
-        ([y, z], step): Visit,
-        next: Option<Visit>,
+        &Visit { index, places, step }: &Visit<'_>,
+        next: &Visit<'_>,
         watch: bool,
         scratch: &mut Scratch,
     ) {
-        let layout = &self.layout;
-        let start = |index| self.populations.start().wrapping_add(layout.row_start(index));
-        let ([next_y, next_z], then) = next.unwrap_or(([y, z], step));
-        let next_index = next_y + layout.size[1] * next_z;
+        let start = |index| self.populations.start().wrapping_add(self.layout.row_start(index));
+        let counts = watch || self.ledger.is_some();
         // SAFETY: the row is in range, and ours by the contract.
-        let mut next_tables = Tables::of(unsafe { &*rows.0.add(next_index) });
-        (0..3).for_each(|line| {
-            prefetch(rows.0.wrapping_add(next_index + 1).wrapping_byte_add(line * LINE))
-        });
-        let next = (start(next_index), &layout.places(next_y, next_z, then).lines);
-
-        let index = y + layout.size[1] * z;
+        let next_links = Unfetched::of(unsafe { &*rows.0.add(next.index) }, counts);
         // SAFETY: as above.
         let row = unsafe { &mut *rows.0.add(index) };
         if row.runs.is_empty() {
-            return;
+            return next_links.fetch_rest();
         }
-        let flow = Lines { start: scratch.flow.start(), pitch: layout.pitch, mask: usize::MAX };
-        let (start, places) = (start(index), layout.places(y, z, step));
+        let flow = Lines { start: scratch.flow.start(), pitch: self.layout.pitch };
         // SAFETY: the lines are ours by the contract, and are used with this row's links only.
-        let lines = unsafe { RowLines::<T>::new(start, places, flow) };
+        let lines = unsafe { RowLines::<T>::new(start(index), places, flow) };
         if let Some(ledger) = &self.ledger {
             for (xs, source) in ledger.sources_in(index) {
                 lines.add(ledger.rest, xs, source);
             }
         }
-        let (has_walls, has_calls) = (!row.links.is_empty(), !row.calls.nodes.is_empty());
-        let tallies = watch || self.ledger.is_some();
+        let has_walls = row.table.len() > 0;
         if has_walls {
-            row.before_collision(&lines, tallies);
+            row.before_collision(lines, counts);
         }
-        if has_calls {
-            self.keep_populations(row, &lines, scratch);
+        if let Some(calls) = &row.calls {
+            self.keep_populations(calls, &lines, scratch);
         }
+        let with_velocity = watch || row.calls.is_some() || !row.table.equilibria.is_empty();
         let job = RowJob {
-            start,
+            start: start(index),
             offsets: &places.lines,
             runs: &row.runs,
-            acceleration: self.acceleration.lines(index),
-            flow: (!row.flow_terms.is_empty() || has_calls || watch).then_some(flow),
-            next,
+            force: self.acceleration.of_row(index),
+            flow: (with_velocity || row.table.needs_excess || row.table.needs_power)
+                .then_some((flow, with_velocity)),
+            next: (start(next.index), &next.places.lines),
         };
         // SAFETY: the job is made from the layout, for lines that are ours by the contract.
         unsafe { self.kernel.collide(&job) };
+        lines.copy_ghosts();
         if has_walls {
-            row.after_collision(&lines, &self.physics.statics, tallies, &mut next_tables);
+            row.after_collision(lines, &self.physics.statics, counts, next_links);
+        } else {
+            next_links.fetch_rest();
         }
-        next_tables.fetch_rest();
-        if has_calls {
-            self.call_rules(row, &lines, (step, index), scratch);
+        if let Some(calls) = &mut row.calls {
+            self.call_rules(calls, &mut row.table, &lines, (step, index), scratch);
         }
-        layout.ghosts.iter().for_each(|&[ghost, source]| lines.copy(source, ghost));
         if watch && let Some(x) = self.first_blown_up(index, &lines) {
             scratch.report((step, index), Fault::BlowUp(self.node(index, x)));
         }
     }
 
     /// The collision overwrites them, and called rules may ask for any.
-    fn keep_populations<T: Real>(&self, row: &Row, lines: &RowLines<'_, T>, scratch: &mut Scratch) {
+    #[inline(never)]
+    fn keep_populations<T: Real>(
+        &self,
+        calls: &Calls,
+        lines: &RowLines<'_, T>,
+        scratch: &mut Scratch,
+    ) {
         scratch.before.clear();
-        for call in &row.calls.nodes {
-            let (byte, mut before) = ((call.x * size_of::<T>()) as u32, [0.0; MAX_Q]);
+        for call in &calls.nodes {
+            let (byte, mut before) = (call.x * size_of::<T>(), [0.0; MAX_Q]);
             (0..self.stencil().q).for_each(|i| before[i] = lines.before(byte, i as u8));
             scratch.before.push(before);
         }
@@ -136,14 +149,15 @@ impl Engine {
     #[inline(never)]
     fn call_rules<T: Real>(
         &self,
-        row: &mut Row,
+        calls: &mut Calls,
+        table: &mut Table,
         lines: &RowLines<'_, T>,
         when: (u64, usize),
         scratch: &mut Scratch,
     ) {
-        let (stencil, calls) = (self.stencil(), &mut row.calls);
+        let stencil = self.stencil();
         for (k, call) in calls.nodes.iter().enumerate() {
-            let (wall, byte) = (&self.walls[call.wall], (call.x * size_of::<T>()) as u32);
+            let (wall, byte) = (&self.walls[call.wall], call.x * size_of::<T>());
             let (sites, places) =
                 (&mut calls.sites[call.links.clone()], &calls.places[call.links.clone()]);
             if wall.is_unsteady() {
@@ -156,7 +170,7 @@ impl Engine {
                 }
             }
             let (mut after, mut incoming) = ([0.0; MAX_Q], [0.0; MAX_Q]);
-            (0..stencil.q).for_each(|i| after[i] = lines.written(byte, stencil.opposite[i] as u8));
+            (0..stencil.q).for_each(|i| after[i] = lines.after(byte, i as u8));
             let node = NodeView::new(
                 &self.physics,
                 &scratch.before[k][..stencil.q],
@@ -165,8 +179,9 @@ impl Engine {
             );
             wall.rule.reflect_each(&node, sites, &mut incoming);
             for ((place, _), whole) in places.iter().zip(incoming) {
-                let link = &mut row.links[*place];
-                link.held += whole - (1.0 - link.upstream) * stencil.w[usize::from(link.incoming)];
+                let link = table.link(*place);
+                *table.held_mut(*place) +=
+                    whole - (1.0 - link.upstream) * stencil.w[usize::from(link.incoming)];
                 if !whole.is_finite() {
                     let fault = if after.iter().all(|f| f.abs() < 1.0) {
                         let found = Error::parameter("what its rule returns", whole, "finite");

@@ -5,7 +5,6 @@ use std::marker::PhantomData;
 use typenum::{U2, Unsigned};
 
 use super::hermite::Expansion;
-use super::quadratic::dot;
 use super::{CS2, HermiteBasis, Lattice, Quadratic, Stencil, SupportsOrder, Tables};
 use crate::simd::Lanes;
 
@@ -109,19 +108,15 @@ impl Statics {
     pub fn equilibrium_parts(&self, i: usize, flow: Flow<f64>) -> [f64; 2] {
         match self.expansion {
             Some(basis) => basis.parts(self.stencil, i, &self.expand(basis, flow)),
-            None => self.second_order(i, flow).map(|part| part * self.stencil.w[i]),
+            None => self.second_order(self.stencil.c[i], flow).map(|part| part * self.stencil.w[i]),
         }
     }
 
-    /// The same up to the second order, over w_i.
+    /// The same up to the second order, over the weight of the direction `c`.
     #[inline(always)]
-    pub fn second_order(&self, i: usize, flow: Flow<f64>) -> [f64; 2] {
-        let square = dot(3, flow.u, flow.u);
-        Quadratic::with_square(flow.excess, self.inertia(flow.excess), square, [1.0; 2]).polynomial(
-            self.stencil,
-            i,
-            flow.u,
-        )
+    pub fn second_order<V: Lanes>(&self, c: [V; 3], Flow { excess, u }: Flow<V>) -> [V; 2] {
+        let inertia = excess.mul_add(V::splat(self.compressibility), V::splat(1.0));
+        Quadratic::equilibrium(3, u, excess, [inertia * 4.5, inertia * 3.0]).along(c)
     }
 
     #[inline(never)]

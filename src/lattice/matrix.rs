@@ -13,6 +13,8 @@ pub(crate) type Rows = [[f64; MAX_Q]; MAX_Q];
 /// seconds to find them.
 pub(crate) trait Matrix {
     const ROWS: &'static Rows;
+    /// The columns, the fullest first. Rows that differ only in the last ones then share their sums.
+    const ORDER: [usize; MAX_Q] = fullest_first(Self::ROWS);
 
     #[inline(always)]
     fn times<V: Lanes>(vector: &[V; MAX_Q]) -> [V; MAX_Q] {
@@ -27,11 +29,14 @@ pub(crate) trait Matrix {
         let mut sum = sum_start::<V>();
         macro_rules! terms {
             ($($k:literal)*) => {$(
-                match const { kind(Self::ROWS[ROW][$k]) } {
+                match const { kind(Self::ROWS[ROW][Self::ORDER[$k]]) } {
                     0 => {}
-                    1 => sum += vector[$k],
-                    -1 => sum -= vector[$k],
-                    _ => sum = vector[$k].mul_add(V::splat(Self::ROWS[ROW][$k]), sum),
+                    1 => sum += vector[const { Self::ORDER[$k] }],
+                    -1 => sum -= vector[const { Self::ORDER[$k] }],
+                    _ => {
+                        let entry = V::splat(const { Self::ROWS[ROW][Self::ORDER[$k]] });
+                        sum = vector[const { Self::ORDER[$k] }].mul_add(entry, sum)
+                    }
                 }
             )*};
         }
@@ -51,4 +56,17 @@ pub(super) const fn transposed(rows: &Rows) -> Rows {
 /// The entry if it is 0 or ±1, and 2 otherwise.
 const fn kind(entry: f64) -> i8 {
     if entry == 0.0 || entry.abs() == 1.0 { entry as i8 } else { 2 }
+}
+
+const fn fullest_first(rows: &Rows) -> [usize; MAX_Q] {
+    let (mut entries, mut order) = ([0; MAX_Q], [0; MAX_Q]);
+    const_for!(k in 0..MAX_Q * MAX_Q => { entries[k % MAX_Q] += (rows[k / MAX_Q][k % MAX_Q] != 0.0) as usize });
+    const_for!(k in 0..MAX_Q => {
+        let mut place = 0;
+        const_for!(other in 0..MAX_Q => {
+            place += (entries[other] > entries[k] || entries[other] == entries[k] && other < k) as usize;
+        });
+        order[place] = k;
+    });
+    order
 }

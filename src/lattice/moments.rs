@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::stencil::{PerDirection, const_for};
-use super::{Lattice, MAX_Q, Matrix, Rows, Stencil, Tables};
+use super::{Lattice, MAX_Q, Matrix, PAIRS, Rows, Stencil, Tables};
 
 /// The role of a moment in the flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -92,6 +92,26 @@ impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Matrix for FromMoments<L,
     const ROWS: &'static Rows = &super::matrix::transposed(ToMoments::<L, D, Q>::ROWS);
 }
 
+/// From the entries of a flux, in the order of [`PAIRS`], to the bulk and shear moments.
+pub(crate) struct FromFlux<L, const D: usize, const Q: usize>(PhantomData<L>);
+
+impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Matrix for FromFlux<L, D, Q> {
+    const ROWS: &'static Rows = &{
+        let (stencil, mut rows) = (Tables::<L, D, Q>::STENCIL, [[0.0; MAX_Q]; MAX_Q]);
+        const_for!(k in 1 + D..Q => {
+            const_for!(entry in 0..PAIRS.len() => {
+                let ((a, b), mut powers) = (PAIRS[entry], [0; 3]);
+                powers[a] += 1;
+                powers[b] += 1;
+                let values = &Tables::<L, D, Q>::MOMENTS.rows[k].values;
+                let overlap = stencil.inner(values, &stencil.monomial(powers, 0.0));
+                rows[k][entry] = snapped(if a == b { 4.5 } else { 9.0 } * overlap);
+            });
+        });
+        rows
+    };
+}
+
 impl MomentBasis {
     pub(super) const fn new(stencil: &Stencil) -> Self {
         let mut found = [[0.0; MAX_Q]; MAX_Q];
@@ -142,8 +162,12 @@ const fn small_integers(mut values: PerDirection) -> PerDirection {
         }
     });
     const_for!(i in 0..MAX_Q => {
-        let scaled = values[i] / smallest;
-        values[i] = if (scaled - scaled.round()).abs() < 1e-10 { scaled.round() + 0.0 } else { scaled };
+        values[i] = snapped(values[i] / smallest);
     });
     values
+}
+
+/// The whole number that `value` is but for round-off, if there is one.
+const fn snapped(value: f64) -> f64 {
+    if (value - value.round()).abs() < 1e-10 { value.round() + 0.0 } else { value }
 }

@@ -1,24 +1,48 @@
 //! The form that the second-order equilibrium and Guo's source share.
 
-use super::{Flow, Stencil};
+use super::Stencil;
 use crate::simd::{Lanes, sum_start};
 
-/// w_i (constant + c_i·r + (c_i·u)(c_i·p)).
+/// The flow of a node in terms of j = ρu. Most work on j need not wait for the division by ρ.
+#[derive(Clone, Copy, Debug)]
+pub struct Momentum<V> {
+    /// ρ − 1.
+    pub excess: V,
+    /// The density that multiplies velocities, and its inverse.
+    pub inertia: V,
+    pub volume: V,
+    pub j: [V; 3],
+    /// j·g, the power of the body force.
+    pub power: V,
+}
+
+/// w_i (constant + p (c_i·j)² + r c_i·j + (c_i·a)(c_i·j) + ρ c_i·b).
 ///
 /// A collision combines the coefficients before it visits the directions. They hold the weight of
 /// the axes, so those directions need no product of their own.
 #[derive(Clone, Copy, Debug)]
 pub struct Quadratic<V> {
     constant: V,
-    terms: Terms<V>,
+    j: [V; 3],
+    /// p and r, from the equilibrium.
+    flow: Option<[V; 2]>,
+    source: Option<Source<V>>,
 }
 
-/// p and r.
+/// Under a uniform force, c_i·a and c_i·b are constants.
 #[derive(Clone, Copy, Debug)]
-enum Terms<V> {
-    /// As multiples of u, which is cheaper.
-    AlongVelocity([V; 2]),
-    Vectors([[V; 3]; 2]),
+struct Source<V> {
+    a: [V; 3],
+    b: [V; 3],
+    inertia: V,
+    axes: usize,
+}
+
+/// An acceleration, whose components are zero beyond so many `axes`.
+#[derive(Clone, Copy, Debug)]
+pub struct Pull<V> {
+    pub g: [V; 3],
+    pub axes: usize,
 }
 
 #[inline(always)]
@@ -26,83 +50,96 @@ fn scaled<V: Lanes>(vector: [V; 3], factor: V) -> [V; 3] {
     [vector[0] * factor, vector[1] * factor, vector[2] * factor]
 }
 
-/// The scalar product, without the idle third component of a plane lattice.
+/// The scalar product over the first `axes` components.
 #[inline(always)]
-pub(super) fn dot<V: Lanes>(dims: usize, a: [V; 3], b: [V; 3]) -> V {
-    let plane = a[1].mul_add(b[1], a[0] * b[0]);
-    if dims == 2 { plane } else { a[2].mul_add(b[2], plane) }
+pub fn dot<V: Lanes>(axes: usize, a: [V; 3], b: [V; 3]) -> V {
+    let line = a[0] * b[0];
+    let plane = a[1].mul_add(b[1], line);
+    match axes {
+        1 => line,
+        2 => plane,
+        _ => a[2].mul_add(b[2], plane),
+    }
 }
 
-/// In each of these, a pair of factors scales the even and the odd part.
 impl<V: Lanes> Quadratic<V> {
-    /// The equilibrium up to the second order.
+    /// `scale` times the equilibrium up to the second order, plus a share of Guo's source for an
+    /// acceleration. Each factor is given for the even and for the odd part.
     #[inline(always)]
-    pub fn equilibrium(stencil: &Stencil, flow: Flow<V>, inertia: V, [even, odd]: [V; 2]) -> Self {
-        let (square, w) = (dot(stencil.dims, flow.u, flow.u), stencil.axis_weight);
-        Self::with_square(flow.excess, inertia, square, [even * w, odd * w])
-    }
-
-    /// The same from u·u, without the weight of the axes.
-    #[inline(always)]
-    pub(super) fn with_square(excess: V, inertia: V, square: V, [even, odd]: [V; 2]) -> Self {
-        Self {
-            constant: square.mul_add(inertia * (even * -1.5), excess * even),
-            terms: Terms::AlongVelocity([inertia * (even * 4.5), inertia * (odd * 3.0)]),
-        }
-    }
-
-    /// Guo's source for the acceleration `g`, plus the equilibrium if that has a `scale`.
-    #[inline(always)]
-    pub fn forced(
+    pub fn new(
         stencil: &Stencil,
-        Flow { excess, u }: Flow<V>,
-        inertia: V,
-        g: [V; 3],
-        share: [V; 2],
+        Momentum { excess, inertia, volume, j, power }: Momentum<V>,
         scale: Option<[V; 2]>,
+        force: Option<([V; 2], Pull<V>)>,
     ) -> Self {
-        let w = stencil.axis_weight;
-        let mut p = scaled(g, inertia * (share[0] * (9.0 * w)));
-        let mut r = scaled(g, inertia * (share[1] * (3.0 * w)));
-        let mut constant = sum_start();
-        if let Some([even, odd]) = scale {
-            p = plus_scaled(p, u, inertia * (even * (4.5 * w)));
-            r = plus_scaled(r, u, inertia * (odd * (3.0 * w)));
-            constant = excess * (even * w);
+        let (dims, w) = (stencil.dims, stencil.axis_weight);
+        let (mut mass, mut source) = (sum_start(), None);
+        if let Some([even, _]) = scale {
+            mass = excess * (even * w);
         }
-        // The terms in u carry no mass, which fixes the constant.
-        let constant = constant.add_scaled(dot(stencil.dims, u, p), -1.0 / 3.0);
-        Self { constant, terms: Terms::Vectors([p, r]) }
+        if let Some(([even, odd], Pull { g, axes })) = force {
+            let (a, b) = (scaled(g, even * (9.0 * w)), scaled(g, odd * (3.0 * w)));
+            source = Some(Source { a, b, inertia, axes });
+            mass = power.mul_add(even * (-3.0 * w), mass);
+        }
+        let Some([even, odd]) = scale else {
+            return Self { constant: mass, j, flow: None, source };
+        };
+        let factors = [volume * (even * (4.5 * w)), odd * (3.0 * w)];
+        Self { source, ..Self::equilibrium(dims, j, mass, factors) }
+    }
+
+    /// With these p and r, and so much `mass`.
+    #[inline(always)]
+    pub(super) fn equilibrium(dims: usize, j: [V; 3], mass: V, [p, r]: [V; 2]) -> Self {
+        let constant = (dot(dims, j, j) * (-1.0 / 3.0)).mul_add(p, mass);
+        Self { constant, j, flow: Some([p, r]), source: None }
     }
 
     /// The parts of population `i` that are even and odd in c_i. The weight goes in first, so that
     /// directions of equal weight share those products.
     #[inline(always)]
-    pub fn parts(self, stencil: &Stencil, i: usize, u: [V; 3]) -> [V; 2] {
+    pub fn parts(self, stencil: &Stencil, i: usize) -> [V; 2] {
         let w = V::splat(stencil.w[i] / stencil.axis_weight);
+        let constant = self.constant * w;
         if stencil.opposite[i] == i {
-            return [self.constant * w, sum_start()];
+            return [constant, sum_start()];
         }
-        let terms = match self.terms {
-            Terms::AlongVelocity([p, r]) => Terms::AlongVelocity([p * w, r * w]),
-            Terms::Vectors([p, r]) => Terms::Vectors([scaled(p, w), scaled(r, w)]),
-        };
-        Self { constant: self.constant * w, terms }.polynomial(stencil, i, u)
+        let (mut flow, mut source) = (None, None);
+        if let Some([p, r]) = self.flow {
+            flow = Some([p * w, r * w]);
+        }
+        if let Some(Source { a, b, inertia, axes }) = self.source
+            && (axes > 1 || stencil.c[i][0] != 0.0)
+        {
+            let (a, b) = (scaled(a, w), scaled(b, w));
+            source =
+                Some([stencil.project_on(axes, i, a), stencil.project_on(axes, i, b), inertia]);
+        }
+        polynomial(constant, stencil.project(i, self.j), flow, source)
     }
 
-    /// The same without a weight.
+    /// The equilibrium's parts without a weight, for the direction `c`.
     #[inline(always)]
-    pub(super) fn polynomial(self, stencil: &Stencil, i: usize, u: [V; 3]) -> [V; 2] {
-        let cu = stencil.project(i, u);
-        let [cp, cr] = match self.terms {
-            Terms::AlongVelocity([p, r]) => [p * cu, r * cu],
-            Terms::Vectors([p, r]) => [stencil.project(i, p), stencil.project(i, r)],
-        };
-        [cu.mul_add(cp, self.constant), cr]
+    pub(super) fn along(self, c: [V; 3]) -> [V; 2] {
+        polynomial(self.constant, dot(3, c, self.j), self.flow, None)
     }
 }
 
+/// The even and the odd terms, from c·j, [p, r] and [c·a, c·b, ρ].
 #[inline(always)]
-fn plus_scaled<V: Lanes>([x, y, z]: [V; 3], term: [V; 3], factor: V) -> [V; 3] {
-    [term[0].mul_add(factor, x), term[1].mul_add(factor, y), term[2].mul_add(factor, z)]
+fn polynomial<V: Lanes>(
+    constant: V,
+    cj: V,
+    flow: Option<[V; 2]>,
+    source: Option<[V; 3]>,
+) -> [V; 2] {
+    match (flow, source) {
+        (None, None) => [constant, sum_start()],
+        (Some([p, r]), None) => [(cj * cj).mul_add(p, constant), r * cj],
+        (None, Some([ca, cb, inertia])) => [cj.mul_add(ca, constant), inertia * cb],
+        (Some([p, r]), Some([ca, cb, inertia])) => {
+            [cj.mul_add(cj.mul_add(p, ca), constant), inertia.mul_add(cb, r * cj)]
+        }
+    }
 }

@@ -181,7 +181,14 @@ impl Stencil {
     /// c_i · `vector`.
     #[inline(always)]
     pub fn project<V: Lanes>(&self, i: usize, vector: [V; 3]) -> V {
+        self.project_on(3, i, vector)
+    }
+
+    /// The same over the first `axes` components.
+    #[inline(always)]
+    pub fn project_on<V: Lanes>(&self, axes: usize, i: usize, vector: [V; 3]) -> V {
         let [x, y, z] = self.c[i];
+        let [y, z] = [if axes > 1 { y } else { 0.0 }, if axes > 2 { z } else { 0.0 }];
         sum_start::<V>().add_scaled(vector[0], x).add_scaled(vector[1], y).add_scaled(vector[2], z)
     }
 }

@@ -122,7 +122,7 @@ impl Lanes for f64 {
 }
 
 /// The lanes of one register.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Pack<R>(pub R);
 
 impl<R> sealed::Sealed for Pack<R> {}
@@ -205,3 +205,23 @@ macro_rules! assignments {
     )*};
 }
 assignments!(AddAssign add_assign add, SubAssign sub_assign sub, MulAssign mul_assign mul);
+
+/// Four `f64`, whatever the precision: the lanes of wall links.
+pub(crate) type Four = Pack<wide::f64x4>;
+
+impl Four {
+    #[inline(always)]
+    pub fn of(lane: impl Fn(usize) -> f64) -> Self {
+        Self(wide::f64x4::from_array([lane(0), lane(1), lane(2), lane(3)]))
+    }
+
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> f64 {
+        self.0.as_array()[lane]
+    }
+
+    #[inline(always)]
+    pub fn lanes_mut(&mut self) -> &mut [f64; 4] {
+        self.0.as_mut_array()
+    }
+}

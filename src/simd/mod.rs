@@ -15,7 +15,7 @@ mod precision;
 mod register;
 
 pub use lanes::Lanes;
-pub(crate) use lanes::{Pack, each_direction, sum_start, unroll, zeros};
+pub(crate) use lanes::{Four, Pack, each_direction, sum_start, unroll, zeros};
 pub(crate) use precision::Task;
 pub use precision::{Precision, Scalar, SimdLevel, Wide128, Wide256, Wide512};
-pub(crate) use register::{Real, Register, opaque, prefetch};
+pub(crate) use register::{CAN_PREFETCH, Real, Register, keep_order, opaque, prefetch};

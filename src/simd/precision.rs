@@ -97,7 +97,8 @@ macro_rules! fixed_width {
             fn level() -> SimdLevel {
                 $level
             }
-            #[inline(always)]
+            // Inlined side by side, kernels would spoil each other's choice of registers.
+            #[inline(never)]
             fn run(task: impl Task) {
                 task.run::<$register>();
             }

@@ -101,6 +101,9 @@ macro_rules! back_ends {
 back_ends!(f32: wide::f32x4, wide::f32x8, wide::f32x16);
 back_ends!(f64: wide::f64x2, wide::f64x4, wide::f64x8);
 
+/// Elsewhere [`prefetch`] does nothing.
+pub const CAN_PREFETCH: bool = cfg!(target_arch = "x86_64");
+
 /// Asks for the cache line at `address`, which need not be valid.
 #[inline(always)]
 pub fn prefetch<T>(address: *const T) {
@@ -127,4 +130,26 @@ pub fn opaque(value: isize) -> isize {
         }
         _ => value,
     }
+}
+
+/// Has the compiler finish `done` before this point, and put off whatever is only used after it.
+///
+/// It sees a way out here, so it moves the work that this way would waste behind it. There is no
+/// instruction.
+#[inline(always)]
+pub fn keep_order<T>(done: T) {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!(
+            "/* {} */",
+            label {
+                std::hint::black_box(done);
+                std::process::abort()
+            },
+            options(nomem, nostack, preserves_flags)
+        );
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    let _ = done;
 }

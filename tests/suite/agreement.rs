@@ -34,7 +34,8 @@ fn problems(
     let rules = (select(Scheme::ALL), select(estimates), select(Correction::ALL));
     let obstacle = (vectors(0.5), 0.6..3.0, any::<bool>(), vectors(0.03), rules);
     let axes = || [select(sides), select(sides), select(sides)];
-    let fluid = (select(operators), 0.7..1.3, vectors(1e-4), any::<bool>());
+    // No force, one along x and one in any direction each have their own kernel.
+    let fluid = (select(operators), 0.7..1.3, vectors(1e-4), select(&[0, 1, 3_usize][..]));
     (axes(), [0..3, 0..3, 0..3], fluid, prop::collection::vec(obstacle, 0..4)).prop_map(
         move |(size, walled, fluid, balls)| {
             let size: [usize; 3] = from_fn(|a| if a < dims { size[a] } else { 1 });
@@ -61,8 +62,8 @@ fn problems(
                     correction
                 },
             };
-            let (operator, tau, force, forced) = fluid;
-            let acceleration = if forced { force } else { [0.0; 3] };
+            let (operator, tau, force, forced_axes) = fluid;
+            let acceleration = from_fn(|a| if a < forced_axes { force[a] } else { 0.0 });
             Problem {
                 dims,
                 size,
@@ -235,6 +236,54 @@ proptest! {
         stretches in prop::collection::vec(1..40_u64, 1..3),
     ) {
         prop_assert!(fused_equals_single(&trt_3d(problem.tau), &problem, threads, &stretches));
+    }
+}
+
+/// A duct that two balls block, each over several cache lines, which the sweep skips.
+fn blocked_duct(tau: f64) -> Problem {
+    let ball = |x: f64| Obstacle {
+        centre: [x, 1.2, 0.9],
+        radius: 16.3,
+        shell: false,
+        velocity: [0.0, 0.02, 0.01],
+        scheme: Scheme::ElibbFq,
+        estimate: Estimate::default(),
+        correction: Correction::None,
+    };
+    Problem {
+        dims: 3,
+        size: [91, 3, 2],
+        walled: [false, true, true],
+        operator: Operator::Trt,
+        tau,
+        acceleration: [1e-4, 0.0, 0.0],
+        obstacles: vec![ball(22.1), ball(63.4)],
+    }
+}
+
+/// Walls find the equilibrium in one way at moderate relaxation times, and in another where τ⁺ or τ⁻
+/// is long.
+#[test]
+fn odd_sizes_with_wide_solids_agree_at_any_relaxation_time() {
+    for tau in [0.51, 0.53, 0.8, 7.9, 20.0] {
+        let single = Model::compose::<f32, _, _>(D3Q19, SecondOrder, Trt::with_tau(tau));
+        compare(D3Q19, &trt_3d(tau), &blocked_duct(tau), 5, 1e-13);
+        compare(D3Q19, &single, &blocked_duct(tau), 5, 2e-7);
+    }
+}
+
+#[test]
+fn a_constant_force_field_acts_as_a_uniform_force() {
+    let problem = blocked_duct(0.8);
+    for g in [[1e-4, 0.0, 0.0], [1e-4, -2e-4, 3e-4]] {
+        let builder = || describe(&trt_3d(problem.tau), &problem);
+        let [uniform, field] =
+            [builder().acceleration(g), builder().acceleration_field(move |_| g)].map(|builder| {
+                let mut flow = builder.build().unwrap();
+                flow.run(9).unwrap();
+                state(&flow)
+            });
+        assert!(largest_difference(&uniform, &field) < 1e-15);
     }
 }
 

@@ -1,0 +1,201 @@
+//! The wall rules that are tables of factors, before and after their row collides.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use super::bulk::{EXCESS, POWER, VELOCITY};
+use super::layout::LINE;
+use super::row::Row;
+use super::row_lines::RowLines;
+use super::table::{LANES, Quartet, Table, finish};
+use crate::boundary::weigh;
+use crate::lattice::{Flow, Statics};
+use crate::simd::{Four, Lanes, Real, opaque, prefetch};
+
+/// What has not been fetched yet of the next row's links.
+pub(super) struct Unfetched(Range<*const u8>);
+
+impl Unfetched {
+    #[inline(always)]
+    pub fn of(row: &Row, tallies: bool) -> Self {
+        if tallies {
+            row.table.tallies.iter().for_each(|tally| prefetch(tally));
+        }
+        row.table.equilibria.iter().for_each(|terms| {
+            [0, LINE]
+                .into_iter()
+                .for_each(|byte| prefetch(std::ptr::from_ref(terms).wrapping_byte_add(byte)))
+        });
+        let quartets = row.table.quartets.as_ptr_range();
+        Self(quartets.start.cast()..quartets.end.cast())
+    }
+
+    #[inline(always)]
+    fn fetch_quartet(&mut self) {
+        if self.0.start < self.0.end {
+            (0..size_of::<Quartet>().div_ceil(LINE))
+                .for_each(|line| prefetch(self.0.start.wrapping_add(line * LINE)));
+            self.0.start = self.0.start.wrapping_add(size_of::<Quartet>());
+        }
+    }
+
+    #[inline(always)]
+    pub fn fetch_rest(mut self) {
+        while self.0.start < self.0.end {
+            self.fetch_quartet();
+        }
+    }
+}
+
+/// Hidden from the compiler, which would gather the lanes at a third of the speed.
+#[inline(always)]
+fn bytes_of(quartet: &Quartet) -> [usize; LANES] {
+    let byte = |lane: usize| opaque(quartet.byte[lane] as isize) as usize;
+    [byte(0), byte(1), byte(2), byte(3)]
+}
+
+impl Row {
+    /// Finishes the populations that come from walls, and takes the rules' share of those that the
+    /// collision is about to overwrite.
+    #[inline(never)]
+    pub fn before_collision<T: Real>(&mut self, lines: RowLines<'_, T>, counts: bool) {
+        if std::mem::take(&mut self.settled) {
+            return self.table.start(lines, false, |_, bytes, incoming, _| {
+                Four::of(|lane| lines.before(bytes[lane], incoming[lane]))
+            });
+        }
+        // In a narrow gap, f_o is what the opposite link brings.
+        for link in self.narrow.iter().map(|&k| self.table.link(k)) {
+            lines.set_before(link.byte as usize, link.incoming, link.held);
+        }
+        match (self.table.needs_upstream, counts) {
+            // The commonest case gets a loop without branches.
+            (false, false) => self.table.finish_and_start(lines, false, false),
+            (upstream, counts) => self.table.finish_and_start(lines, upstream, counts),
+        }
+    }
+
+    /// Adds the rules' share of the collided populations and of the flow.
+    #[inline(never)]
+    pub fn after_collision<T: Real>(
+        &mut self,
+        lines: RowLines<'_, T>,
+        statics: &Statics,
+        counts: bool,
+        mut next: Unfetched,
+    ) {
+        let table = &mut self.table;
+        // The commonest cases get loops without branches.
+        match ([table.needs_excess, table.needs_power], counts) {
+            ([true, true], false) => table.add_collided(lines, [true, true], false, &mut next),
+            ([true, false], false) => table.add_collided(lines, [true, false], false, &mut next),
+            (flow, counts) => table.add_collided(lines, flow, counts, &mut next),
+        }
+        let Table { quartets, equilibria, .. } = table;
+        let statics = *statics;
+        for (quartet, terms) in quartets.iter_mut().zip(equilibria) {
+            let parts = if statics.expansion.is_none() {
+                let bytes = bytes_of(quartet);
+                let flow = |line: usize| Four::of(|lane| lines.flow_value(line, bytes[lane]));
+                let c = |axis: usize| Four::of(|lane| terms.c[axis][lane].into());
+                let u = [flow(VELOCITY), flow(VELOCITY + 1), flow(VELOCITY + 2)];
+                statics.second_order([c(0), c(1), c(2)], Flow { excess: flow(EXCESS), u })
+            } else {
+                higher_order(&statics, quartet, &lines)
+            };
+            quartet.held = weigh(quartet.held, parts, terms.factors);
+        }
+        next.fetch_rest();
+    }
+}
+
+/// The even and odd parts of the incoming equilibria, over their weights.
+#[cold]
+#[inline(never)]
+fn higher_order<T: Real>(
+    statics: &Statics,
+    quartet: &Quartet,
+    lines: &RowLines<'_, T>,
+) -> [Four; 2] {
+    let parts: [_; LANES] = from_fn(|lane| {
+        let (i, flow) =
+            (usize::from(quartet.incoming[lane]), lines.flow(quartet.byte[lane] as usize));
+        statics.equilibrium_parts(i, flow).map(|part| part / statics.stencil.w[i])
+    });
+    [0, 1].map(|part| Four::of(|lane| parts[lane][part]))
+}
+
+impl Table {
+    /// Stores each link's f_i, and starts its next sum.
+    #[inline(always)]
+    fn finish_and_start<T: Real>(&mut self, lines: RowLines<'_, T>, upstream: bool, counts: bool) {
+        self.start(
+            lines,
+            counts,
+            #[inline(always)]
+            |quartet, bytes, incoming, arrived| {
+                let finished = if upstream {
+                    finish(arrived, quartet.upstream, quartet.held)
+                } else {
+                    quartet.held
+                };
+                // A spare lane lacks the equilibrium's term and what a called rule added, so its
+                // link's own store comes later.
+                for lane in (0..LANES).rev() {
+                    lines.set_before(bytes[lane], incoming[lane], finished.lane(lane));
+                }
+                Four::of(|lane| T::nearest(finished.lane(lane)).as_())
+            },
+        );
+    }
+
+    /// Starts each link's sum from f_o and f_i, which `finished` makes from f_o.
+    #[inline(always)]
+    fn start<T: Real>(
+        &mut self,
+        lines: RowLines<'_, T>,
+        counts: bool,
+        finished: impl Fn(&Quartet, [usize; LANES], [u8; LANES], Four) -> Four,
+    ) {
+        for (quartet, tally) in self.quartets.iter_mut().zip(&mut self.tallies) {
+            let (bytes, incoming) =
+                (bytes_of(quartet), [0, 1, 2, 3].map(|lane| quartet.incoming[lane]));
+            let arrived = Four::of(|lane| lines.opposite_before(bytes[lane], incoming[lane]));
+            let finished = finished(quartet, bytes, incoming, arrived);
+            if counts {
+                tally.leak += finished;
+            }
+            quartet.held =
+                weigh(quartet.factors.constant, [arrived, finished], quartet.factors.before);
+        }
+    }
+
+    #[inline(always)]
+    fn add_collided<T: Real>(
+        &mut self,
+        lines: RowLines<'_, T>,
+        [excess, power]: [bool; 2],
+        counts: bool,
+        next: &mut Unfetched,
+    ) {
+        for (quartet, tally) in self.quartets.iter_mut().zip(&mut self.tallies) {
+            next.fetch_quartet();
+            let bytes = bytes_of(quartet);
+            let sent = Four::of(|lane| lines.opposite_after(bytes[lane], quartet.incoming[lane]));
+            let collided = Four::of(|lane| lines.after(bytes[lane], quartet.incoming[lane]));
+            let mut held = weigh(quartet.held, [sent, collided], quartet.factors.after);
+            if counts {
+                tally.sent = sent;
+                tally.leak -= sent;
+            }
+            let flow = |line: usize| Four::of(|lane| lines.flow_value(line, bytes[lane]));
+            if excess {
+                held = flow(EXCESS).mul_add(quartet.factors.excess, held);
+            }
+            if power {
+                held = flow(POWER).mul_add(quartet.factors.power, held);
+            }
+            quartet.held = held;
+        }
+    }
+}
