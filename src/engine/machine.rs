@@ -1,7 +1,6 @@
 //! The memory and caches of this machine, as far as Linux tells. Elsewhere, defaults stand in.
 
-use std::fs::{File, read_to_string};
-use std::io::{BufRead, BufReader};
+use std::fs::read_to_string;
 use std::sync::LazyLock;
 
 use super::layout::LINE;
@@ -14,21 +13,11 @@ use crate::{Error, Result};
 pub(super) struct Caches {
     pub private: usize,
     pub shared: usize,
-    /// Whether the shared one is so slow that blocking for the private one pays.
-    pub shared_is_slow: bool,
 }
 
 pub(super) static CACHES: LazyLock<Caches> = LazyLock::new(|| {
     let private = cache_share(2).unwrap_or(1 << 20);
-    // AMD's keeps up with the kernel, which then gains more from long streams.
-    let is_amd = File::open("/proc/cpuinfo").is_ok_and(|file| {
-        BufReader::new(file).lines().take(2).flatten().any(|line| line.ends_with("AuthenticAMD"))
-    });
-    Caches {
-        private,
-        shared: cache_share(3).unwrap_or(4 << 20).max(private),
-        shared_is_slow: !is_amd,
-    }
+    Caches { private, shared: cache_share(3).unwrap_or(4 << 20).max(private) }
 });
 
 fn cache_share(index: usize) -> Option<usize> {

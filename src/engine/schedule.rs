@@ -5,8 +5,8 @@
 //! the joints catch up. An uncut axis needs one phase, with a window that moves round the ring by a
 //! row each step. The tasks of a phase are independent. Inside a task, skewed tiles of a few rows
 //! along y sweep along z as a wavefront, so that a row takes all its steps while it is in cache.
-//! A tile fits the shared cache. Where that is slow, it is made of bricks of a few rows and steps
-//! that fit the private one.
+//! A tile fits the shared cache. Blocking again for the private one shortens the streams, which costs
+//! more than it saves on both Zen 4 and Ice Lake.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
@@ -15,9 +15,6 @@ use super::machine::Caches;
 
 /// More steps at once save little traffic, and delay the report of a divergence.
 const MAX_DEPTH: usize = 32;
-
-/// The length of a brick along z. Its end faces come from the shared cache.
-const BRICK_WAVES: isize = 16;
 
 /// A range of rows whose ends move with the step.
 #[derive(Clone, Copy, Debug)]
@@ -54,8 +51,7 @@ pub(super) struct Schedule {
     /// The first one holds every row's first step.
     pub phases: Vec<Phase>,
     tile: isize,
-    /// The rows along y and the steps of a brick.
-    brick: [isize; 2],
+
     size: [usize; 2],
 }
 
@@ -70,17 +66,14 @@ impl Schedule {
     ) -> Self {
         // Half of a cache, since the rest goes to conflicts and to whatever else runs.
         let [private, shared] = [caches.private, caches.shared].map(|bytes| bytes / 2 / row_bytes);
-        let (depth, tile, brick) = if size[1] <= 4 {
+        let (depth, tile) = if size[1] <= 4 {
             // A plane flow keeps tile + depth rows live in each layer.
-            let tile = (private / size[1]).max(2);
-            (shared / size[1] / 2, tile, [tile, MAX_DEPTH])
+            (shared / size[1] / 2, (private / size[1]).max(2))
         } else {
             // Here it is tile × depth, and a square loads the fewest rows for each update.
-            let (side, steps) = (shared.isqrt().clamp(1, MAX_DEPTH), private.isqrt());
-            let has_bricks = caches.shared_is_slow && steps >= 3;
-            (side, side, if has_bricks { [private.div_ceil(steps), steps] } else { [side; 2] })
+            let side = shared.isqrt().clamp(1, MAX_DEPTH);
+            (side, side)
         };
-        let brick = brick.map(|n| n as isize);
         // With many threads, spare tasks let the fast ones make up for the slow.
         let tasks = if threads > 4 { 2 * threads } else { threads };
         let (segments, depth) = split(size, tasks, depth.clamp(1, MAX_DEPTH));
@@ -99,7 +92,7 @@ impl Schedule {
                 Phase { claimed: tasks.iter().map(|_| AtomicBool::new(false)).collect(), tasks }
             })
         });
-        Self { depth, phases: phases.collect(), tile: tile as isize, brick, size }
+        Self { depth, phases: phases.collect(), tile: tile as isize, size }
     }
 
     /// Calls `update` with y, z and the step for each row of a task, in a valid order.
@@ -112,26 +105,18 @@ impl Schedule {
     ) {
         let steps = steps as isize;
         // A single step gains nothing from tiles, and long streams prefetch best.
-        let [tile, strip] =
-            if steps == 1 { [self.size[0] as isize; 2] } else { [self.tile, self.brick[0]] };
+        let tile = if steps == 1 { self.size[0] as isize } else { self.tile };
         let on_ring = |at: isize, n: usize| {
             if (at as usize) < n { at as usize } else { at.rem_euclid(n as isize) as usize }
         };
-        // In row + step, all that a row waits for lies behind it, so any boxes in order are valid.
-        let mut brick = |strip: &Range<isize>, waves: &Range<isize>, steps: Range<isize>| {
-            for wave in waves.clone() {
-                for step in steps.clone().filter(|&step| zs.at(step).contains(&(wave - step))) {
+        // In row + step, all that a row waits for lies behind it.
+        for tile in pieces(ys.skewed(steps), tile) {
+            for wave in zs.skewed(steps) {
+                for step in (0..steps).filter(|&step| zs.at(step).contains(&(wave - step))) {
                     let (z, rows) = (on_ring(wave - step, self.size[1]), ys.at(step));
-                    for y in rows.start.max(strip.start - step)..rows.end.min(strip.end - step) {
+                    for y in rows.start.max(tile.start - step)..rows.end.min(tile.end - step) {
                         update(on_ring(y, self.size[0]), z, step as usize);
                     }
-                }
-            }
-        };
-        for tile in pieces(ys.skewed(steps), tile) {
-            for waves in pieces(zs.skewed(steps), BRICK_WAVES) {
-                for strip in pieces(tile.clone(), strip) {
-                    pieces(0..steps, self.brick[1]).for_each(|steps| brick(&strip, &waves, steps));
                 }
             }
         }

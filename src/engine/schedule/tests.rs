@@ -3,7 +3,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 
-const CACHES: Caches = Caches { private: 1 << 20, shared: 16 << 20, shared_is_slow: true };
+const CACHES: Caches = Caches { private: 1 << 20, shared: 16 << 20 };
 
 proptest! {
     #![proptest_config(ProptestConfig {
@@ -21,11 +21,9 @@ proptest! {
         row_bytes in 10_000..3_000_000_usize,
         wanted in 1..40_usize,
         skew in 0..50_usize,
-        shared_is_slow: bool,
     ) {
         let cost: Vec<_> = (0..ny * nz).map(|row| if row < ny * nz / 3 { skew } else { 1 }).collect();
-        let caches = Caches { shared_is_slow, ..CACHES };
-        let schedule = Schedule::new([ny, nz], &cost, row_bytes, threads, caches);
+        let schedule = Schedule::new([ny, nz], &cost, row_bytes, threads, CACHES);
         let steps = wanted.min(schedule.depth);
         let mut done = vec![0; ny * nz];
         for phase in &schedule.phases {
