@@ -57,7 +57,7 @@ fn main() -> elibb::Result<()> {
         .acceleration([1e-5, 0.0])
         .build()?;
     channel.run_until_steady(1e-6)?;
-    let bluntness = channel.velocity()[[0, 16]][0] / channel.superficial_velocity()[0];
+    let bluntness = channel.velocity()[[0, 16]][0] / channel.superficial_velocity()?[0];
     println!(
         "Peak over mean speed in a channel: {bluntness:.2} when shear-thinning, 1.50 otherwise"
     );

@@ -80,7 +80,8 @@ fn everything<const D: usize>(flow: &Simulation<D>) -> Vec<f64> {
     ]
     .concat();
     values.extend(
-        [&load.force[..], &load.torque, &probe.velocity, &flow.superficial_velocity()].concat(),
+        [&load.force[..], &load.torque, &probe.velocity, &flow.superficial_velocity().unwrap()]
+            .concat(),
     );
     values.extend([
         probe.density,
@@ -227,7 +228,7 @@ fn a_rank_that_leaves_panics_or_fails_in_a_callback_ends_the_others() {
         if folder.join("callback").exists() {
             let outcome = flow.run_with(9, 1, |flow| match cluster.rank() {
                 1 => Err(elibb::Error::other("its own trouble")),
-                _ => Ok(if flow.mean_density() > 2.0 {
+                _ => Ok(if flow.mean_density().unwrap() > 2.0 {
                     ControlFlow::Break(())
                 } else {
                     ControlFlow::Continue(())

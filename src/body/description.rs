@@ -49,12 +49,16 @@ pub(crate) struct Description {
 
 impl Description {
     /// Refuses what would have no effect.
-    pub fn check(&self) -> Result<()> {
+    pub fn check(&self, dims: usize) -> Result<()> {
         if self.density.is_none() && self.outside.iter().any(Option::is_some) {
             let fix = "make it with `Body::free`, and lock the axes that are driven";
             return Err(Error::setup("a force or a torque cannot move a driven body", fix));
         }
-        if (0..2).any(|kind| self.unsteady[kind] && self.locked[kind] == [false; 3]) {
+        // A plane flow moves along x and y, and turns about z.
+        let axes = [0..dims, if dims == 2 { 2..3 } else { 0..3 }];
+        if (0..2).any(|kind| {
+            self.unsteady[kind] && !self.locked[kind][axes[kind].clone()].contains(&true)
+        }) {
             let problem = "a velocity or spin that varies in time holds on locked axes only";
             return Err(Error::setup(problem, "lock some, or make it with `Body::driven`"));
         }

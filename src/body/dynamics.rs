@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::Rigid;
+use super::rigid::require_about_z;
 use crate::Result;
 use crate::algebra::solve;
 use crate::error::require_finite;
@@ -81,6 +82,7 @@ impl Rigid {
                 .each_ref()
                 .map(|of| of.as_ref().map_or([0.0; 3], |of| of(self.state(step))));
             require_finite("the outside force or torque", outside.as_flattened())?;
+            require_about_z("the outside torque about x and y", outside[1], dims)?;
             // The mean of two steps keeps the explicit coupling stable.
             let fluid =
                 from_fn(|kind| between(self.now.loads[0][kind], self.now.loads[1][kind], 0.5));

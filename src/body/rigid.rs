@@ -81,7 +81,7 @@ pub(crate) struct Rigid {
 
 impl Rigid {
     pub fn new(given: Description, grid: &Grid, wall: usize) -> Result<Self> {
-        given.check()?;
+        given.check(grid.dims)?;
         let (dims, whole) = (grid.dims, given.region.bounds());
         let endless: [bool; 3] = from_fn(|axis| !whole.length(axis).is_finite());
         let is_bounded = endless.iter().filter(|&&endless| endless).count() <= 1;
@@ -154,13 +154,7 @@ impl Rigid {
         let [velocity, spin] = self.given.motion.each_ref().map(|at| at(time));
         require_finite("its velocity", &velocity)?;
         require_finite("its spin", &spin)?;
-        let tilt = if dims == 2 { spin[0].hypot(spin[1]) } else { 0.0 };
-        require(
-            tilt == 0.0,
-            "its spin about x and y",
-            tilt,
-            "zero in a plane flow; give the third component",
-        )?;
+        require_about_z("its spin about x and y", spin, dims)?;
         Ok([velocity, spin])
     }
 
@@ -246,4 +240,10 @@ impl Rigid {
             inertia,
         }
     }
+}
+
+/// A plane flow turns about z only.
+pub(super) fn require_about_z(name: &str, [x, y, _]: Vector, dims: usize) -> Result<()> {
+    let tilt = if dims == 2 { x.hypot(y) } else { 0.0 };
+    require(tilt == 0.0, name, tilt, "zero in a plane flow; give the third component")
 }

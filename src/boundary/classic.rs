@@ -1,5 +1,7 @@
 //! The schemes that ELIBB is compared with.
 
+use std::fmt;
+
 use super::Sample::{Bounced, Downstream, LateUpstream, Upstream, Wall};
 use super::{Coefficients, LinkScheme, Sample};
 use crate::Result;
@@ -41,14 +43,20 @@ impl LinkScheme for Yu {
 }
 
 /// Zhao and Yong's single-node scheme.
-#[derive(Clone, Copy, Debug)]
-pub struct ZhaoYong {
-    parameter: fn(f64) -> f64,
+#[derive(Clone, Copy)]
+pub struct ZhaoYong<F = fn(f64) -> f64> {
+    parameter: F,
 }
 
-impl ZhaoYong {
+impl<F> fmt::Debug for ZhaoYong<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ZhaoYong").finish_non_exhaustive()
+    }
+}
+
+impl<F: Fn(f64) -> f64> ZhaoYong<F> {
     /// With its parameter l as a function of q, from max(0, 2q − 1) to 2q. The default is l = q.
-    pub fn with_parameter(parameter: fn(f64) -> f64) -> Self {
+    pub fn with_parameter(parameter: F) -> Self {
         Self { parameter }
     }
 }
@@ -63,7 +71,7 @@ impl Default for ZhaoYong {
     }
 }
 
-impl LinkScheme for ZhaoYong {
+impl<F: Fn(f64) -> f64 + Send + Sync + 'static> LinkScheme for ZhaoYong<F> {
     fn coefficients(&self, q: f64) -> Coefficients {
         two_stage(LateUpstream, q, (self.parameter)(q))
     }

@@ -73,7 +73,7 @@ impl Array {
         method.settle(&mut flow, tolerance.max(1e-8))?;
         let force = acceleration * side * side * depth as f64;
         Ok(ArrayReport {
-            drag: force / (shape_factor * viscosity * flow.superficial_velocity()[0]),
+            drag: force / (shape_factor * viscosity * flow.superficial_velocity()?[0]),
             flow,
         })
     }

@@ -2,8 +2,8 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Method, in_plane};
-use crate::body::{Body, LocalIteration, Refill, TorqueNoise};
+use super::{Method, TorqueNoise, in_plane};
+use crate::body::{Body, LocalIteration, Refill};
 use crate::error::{require, require_positive};
 use crate::geometry::vector::lower;
 use crate::geometry::{Ellipsoid, Face, Velocity};

@@ -52,6 +52,9 @@ impl Mrt {
     }
 
     /// Sets the rate of the one moment at `index` in [`Lattice::moments`], whatever its kind's is.
+    ///
+    /// A whole table of rates can be given. Those of conserved moments have no effect, and those of
+    /// shear moments must be 1/τ, on which the viscosity and the walls rely.
     #[must_use]
     pub fn with_moment_rate(mut self, index: usize, rate: f64) -> Self {
         self.moments_named = self.moments_named.max(index.saturating_add(1));
@@ -68,10 +71,7 @@ impl Mrt {
             MomentKind::Bulk => V::splat(single.unwrap_or(self.bulk)),
             MomentKind::Odd => V::splat(single.unwrap_or(self.odd)),
             MomentKind::Even => V::splat(single.unwrap_or(self.even)),
-            _ => match single {
-                Some(rate) => V::splat(rate),
-                None => shear,
-            },
+            _ => shear,
         }
     }
 
@@ -151,6 +151,10 @@ impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for Mr
         L::moments().iter().enumerate().try_for_each(|(k, moment)| {
             let rate = self.rate(k, moment.kind, 1.0);
             let name = format!("the MRT rate of moment {k} ({})", moment.name());
+            if let (MomentKind::Shear, Some(given)) = (moment.kind, self.single[k]) {
+                let expected = "1/τ, since it is a shear moment; set it through `with_tau`";
+                require((given * self.tau - 1.0).abs() < 1e-12, &name, given, expected)?;
+            }
             require(0.0 < rate && rate < 2.0, &name, rate, "between 0 and 2")
         })
     }

@@ -34,7 +34,7 @@ const PATIENCE: Duration = Duration::from_secs(5);
 /// let builder = Simulation::builder(D3Q19, [256; 3]).collision(Trt::with_tau(0.8));
 /// let mut flow = builder.acceleration([1e-6, 0.0, 0.0]).cluster(&cluster).build()?;
 /// flow.run(1000)?;
-/// let mean = flow.superficial_velocity();
+/// let mean = flow.superficial_velocity()?;
 /// if cluster.rank() == 0 {
 ///     println!("{mean:?}");
 /// }

@@ -18,6 +18,7 @@ pub enum Palette {
 }
 
 /// A plane field in colour, with solids in grey and walls drawn where they really lie. y points up.
+/// Values that are not finite are magenta.
 ///
 /// ```no_run
 /// # use elibb::prelude::*;
@@ -115,12 +116,12 @@ impl<'a> Picture<'a> {
             }
             .into_array()
         });
-        let (solid, wall) = ([200; 3], [30; 3]);
+        let (not_finite, solid, wall) = ([255, 0, 255], [200; 3], [30; 3]);
         let pixels = raster::draw(self.field, zoom, [low, high]);
         Ok(Image {
             size: [width, height],
             pixels,
-            colours: shades.chain(solid).chain(wall).collect(),
+            colours: shades.chain(not_finite).chain(solid).chain(wall).collect(),
         })
     }
 

@@ -2,10 +2,11 @@
 
 use crate::Field;
 
-/// The colours of the map. The two after them are the solid's and the wall's.
-pub(super) const SHADES: u8 = 254;
-const SOLID: u8 = SHADES;
-const WALL: u8 = SHADES + 1;
+/// The colours of the map. The three after them mark what it cannot show.
+pub(super) const SHADES: u8 = 253;
+const NOT_FINITE: u8 = SHADES;
+const SOLID: u8 = SHADES + 1;
+const WALL: u8 = SHADES + 2;
 
 type Point = [f64; 2];
 
@@ -31,7 +32,11 @@ pub(super) fn draw(field: &Field<f64, 2>, zoom: usize, [low, high]: [f64; 2]) ->
                     let shade = |value: f64| {
                         ((value - low) / (high - low)).clamp(0.0, 1.0) * f64::from(SHADES - 1)
                     };
-                    square.value(point).map_or(SOLID, |value| shade(value).round() as u8)
+                    match square.value(point) {
+                        Some(value) if value.is_finite() => shade(value).round() as u8,
+                        Some(_) => NOT_FINITE,
+                        None => SOLID,
+                    }
                 };
         }
     }

@@ -65,8 +65,9 @@ impl VtkSeries {
     /// since a restarted run writes them again.
     ///
     /// # Errors
-    /// Those of [`Vtk::save`].
+    /// Those of [`Vtk::save`], and if the series has another extension than `.pvd`.
     pub fn add<const D: usize>(&mut self, snapshot: &Vtk<'_, D>) -> Result<()> {
+        super::files::check_extension(&self.path, &["pvd"])?;
         let (engine, time) = (&snapshot.0.core.engine, snapshot.0.time());
         let mut name = self.path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("_{:08}.vti", engine.step));

@@ -131,7 +131,7 @@ impl<'a, const D: usize> Vtk<'a, D> {
         let mut path = path.as_ref().to_owned();
         super::files::check_extension(&path, &["vti", "pvti"])?;
         // The number of ranks decides between the two.
-        if path.extension().is_some_and(|end| end == "pvti") {
+        if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("pvti")) {
             path.set_extension("vti");
         }
         self.0.save(&path).map(drop)

@@ -2,7 +2,7 @@
 
 use super::Simulation;
 use crate::error::require;
-use crate::geometry::Axis;
+use crate::geometry::{Axis, Edge, Face};
 use crate::lattice::CS2;
 use crate::{Error, Result};
 
@@ -40,9 +40,18 @@ impl<const D: usize> Simulation<D> {
     /// first layer of nodes to the last.
     ///
     /// # Errors
-    /// If nothing drives the flow along this axis.
+    /// If a face closes this axis, or nothing drives the flow along it.
     pub fn permeability(&self, axis: Axis) -> Result<f64> {
         let ((axis, length), engine) = (self.along(axis)?, &self.core.engine);
+        let is_closed = |high| match engine.grid.edges[Face::new(axis, high) as usize] {
+            Edge::Periodic => false,
+            Edge::Mirror => true,
+            Edge::Wall(wall) => !engine.walls[wall].open,
+        };
+        if is_closed(false) || is_closed(true) {
+            let fix = "leave it periodic, or make both its faces open";
+            return Err(Error::setup("a face closes this axis, so nothing can flow through", fix));
+        }
         let [momentum, force, nodes, first, first_nodes, last, last_nodes] = self.sum(|fluid| {
             let node = crate::geometry::vector::lift(fluid.position).map(|x| x as usize);
             let acceleration =

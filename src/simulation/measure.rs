@@ -35,7 +35,7 @@ impl<const D: usize> Fluid<D> {
 
 impl<const D: usize> Simulation<D> {
     /// Adds up `term` over the fluid nodes, in parallel and without copying a field. The result
-    /// does not depend on the threads or the ranks.
+    /// does not depend on the threads or the ranks. Like the fields, it also reads a failed run.
     ///
     /// ```
     /// # use elibb::prelude::*;
@@ -59,15 +59,23 @@ impl<const D: usize> Simulation<D> {
     }
 
     /// The mean of ρ over the fluid nodes.
-    pub fn mean_density(&self) -> f64 {
+    ///
+    /// # Errors
+    /// If the run has failed.
+    pub fn mean_density(&self) -> Result<f64> {
+        self.core.check_sound()?;
         let [pressure, nodes] = self.sum(|fluid| [fluid.pressure, 1.0]);
-        1.0 + pressure / CS2 / nodes
+        Ok(1.0 + pressure / CS2 / nodes)
     }
 
     /// The mean velocity over the whole box, with solid nodes at zero, as in Darcy's law.
-    pub fn superficial_velocity(&self) -> [f64; D] {
+    ///
+    /// # Errors
+    /// If the run has failed.
+    pub fn superficial_velocity(&self) -> Result<[f64; D]> {
+        self.core.check_sound()?;
         let nodes = self.size().iter().product::<usize>() as f64;
-        self.sum(|fluid| fluid.velocity).map(|sum| sum / nodes)
+        Ok(self.sum(|fluid| fluid.velocity).map(|sum| sum / nodes))
     }
 
     /// The number of nodes that no solid covers.
@@ -85,7 +93,8 @@ impl<const D: usize> Simulation<D> {
         Ok(self.core.load(self.core.wall_index(name.as_ref())?).cast())
     }
 
-    /// The load on each link that the wall, body or face of this name cuts.
+    /// The force on each link that the wall, body or face of this name cuts. They add up to the
+    /// [gauge](Load::gauge) force.
     ///
     /// # Errors
     /// If nothing has this name, or the run has failed.

@@ -29,7 +29,7 @@ impl<const D: usize> Simulation<D> {
     /// let builder = Simulation::builder(D2Q9, [8, 8]).collision(Bgk::with_tau(1.0));
     /// let mut flow = builder.acceleration([1e-4, 0.0]).build()?;
     /// flow.run_with(10_000, 50, |flow| {
-    ///     let fast = flow.superficial_velocity()[0] > 0.012;
+    ///     let fast = flow.superficial_velocity()?[0] > 0.012;
     ///     Ok(if fast { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     /// })?;
     /// assert_eq!(flow.steps_taken(), 150);

@@ -161,7 +161,7 @@ fn outcome<const D: usize>(
         state(&flow)
             .into_iter()
             .chain(loads)
-            .chain([flow.mean_density()])
+            .chain([flow.mean_density().unwrap()])
             .map(f64::to_bits)
             .collect(),
     )

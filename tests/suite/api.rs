@@ -9,9 +9,10 @@ fn simulations_move_between_threads() {
     let flows = [builder.clone(), builder.initial_density(|_| 2.0)]
         .map(spawn)
         .map(|thread| thread.join().unwrap().unwrap());
-    let density =
-        std::thread::scope(|scope| scope.spawn(|| flows[1].mean_density()).join().unwrap());
-    assert!(flows[0].mean_density() == 1.0 && (density - 2.0).abs() < 1e-14);
+    let density = std::thread::scope(|scope| {
+        scope.spawn(|| flows[1].mean_density().unwrap()).join().unwrap()
+    });
+    assert!(flows[0].mean_density().unwrap() == 1.0 && (density - 2.0).abs() < 1e-14);
 }
 
 #[test]

@@ -66,6 +66,32 @@ fn a_restored_run_goes_on_to_the_last_bit() {
 }
 
 #[test]
+fn the_order_of_the_builders_calls_does_not_matter() {
+    let build = |order: [usize; 2], sliding| {
+        let builder = trt(0.7).builder([40, 24]).walls(Axis::Y, Halfway).conserve_mass(true);
+        let builder =
+            builder.sliding_wall(sliding, |_| [0.0; 2], Halfway).acceleration([1e-4, 0.0]);
+        let with_both = |builder: Builder<_, 2>, k: usize| {
+            let (x, radius) = (9.3 + 20.0 * k as f64, 2.6 + k as f64);
+            let body = Body::free(Ball::new([x, 17.2], radius), 2.0).shell(true);
+            builder.solid(["rock", "drum"][k], Ball::new([x, 6.1], radius), Bfl).body(
+                ["egg", "bubble"][k],
+                body.spin([0.0, 0.0, 0.004 * k as f64]),
+                ElibbFq,
+            )
+        };
+        order.into_iter().fold(builder, with_both).build().unwrap()
+    };
+    let (mut saved, mut restored) = (build([0, 1], Face::YMax), build([1, 0], Face::YMin));
+    let folder = tempfile::tempdir().unwrap();
+    saved.run(30).unwrap();
+    saved.save_checkpoint(folder.path().join("run")).unwrap();
+    restored.restore_checkpoint(folder.path().join("run")).unwrap();
+    [&mut saved, &mut restored].into_iter().for_each(|flow| flow.run(30).unwrap());
+    assert!(largest_difference(&everything(&restored), &everything(&saved)) < 1e-12);
+}
+
+#[test]
 fn a_file_of_version_1_opens() {
     let [mut restored, mut rerun] = [(); 2].map(|()| described(trt(0.7)).build().unwrap());
 
@@ -153,7 +179,7 @@ fn a_failed_run_is_not_saved_and_can_go_back() {
     assert_mentions(&refusal(flow.save_checkpoint(&path)), &["diverged"]);
     flow.restore_checkpoint(&path).unwrap();
     flow.run(1).unwrap();
-    assert!((flow.superficial_velocity()[0] - 0.04).abs() < 1e-14);
+    assert!((flow.superficial_velocity().unwrap()[0] - 0.04).abs() < 1e-14);
 }
 
 #[cfg(target_os = "linux")]
@@ -202,7 +228,10 @@ fn a_process_that_is_killed_while_it_saves_loses_no_checkpoint() {
 
         flow.restore_checkpoint(&path).unwrap();
         assert!(flow.steps_taken() >= reports.count() as u64);
-        assert!((flow.superficial_velocity()[0] - 1e-6 * flow.steps_taken() as f64).abs() < 1e-15);
+        assert!(
+            (flow.superficial_velocity().unwrap()[0] - 1e-6 * flow.steps_taken() as f64).abs()
+                < 1e-15
+        );
     }
     assert!(interrupted >= 5, "only {interrupted} kills came during a save");
 }

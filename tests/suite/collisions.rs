@@ -35,9 +35,9 @@ fn keeps_mass_and_gains_momentum_from_the_force_alone<const D: usize>(
             |flow: &Simulation<D>| flow.sum(|fluid| fluid.velocity.map(|u| u * inertia(fluid)));
         let mut flow = stirred(model, acceleration);
         let (density, before, [mass]) =
-            (flow.mean_density(), momentum(&flow), flow.sum(|fluid| [inertia(fluid)]));
+            (flow.mean_density().unwrap(), momentum(&flow), flow.sum(|fluid| [inertia(fluid)]));
         flow.run(21).unwrap();
-        assert_abs_diff_eq!(flow.mean_density(), density, epsilon = 1e-14);
+        assert_abs_diff_eq!(flow.mean_density().unwrap(), density, epsilon = 1e-14);
         let expected: [f64; D] = from_fn(|axis| before[axis] + 21.0 * mass * acceleration[axis]);
         assert!(largest_difference(&momentum(&flow), &expected) < 1e-12);
     }
@@ -121,7 +121,7 @@ fn on_any_lattice<L: Lattice<D, Q> + Copy, const D: usize, const Q: usize>(latti
     let one_by_one = L::moments()
         .iter()
         .enumerate()
-        .fold(Mrt::with_tau(2.0), |mrt, (k, moment)| mrt.with_moment_rate(k, rate(moment.kind())));
+        .fold(Mrt::with_tau(tau), |mrt, (k, moment)| mrt.with_moment_rate(k, rate(moment.kind())));
     assert!(
         largest_difference(
             &after(Model::new(lattice, one_by_one)),

@@ -36,6 +36,13 @@ fn bad_collisions() {
         Model::new(D2Q9, Mrt::with_tau(1.0).with_moment_rate(9, 1.0)).builder([4, 4]),
         &["index", "below 9"],
     );
+    let shear = D2Q9::moments()
+        .iter()
+        .position(|moment| moment.kind() == elibb::lattice::MomentKind::Shear);
+    assert_refused(
+        Model::new(D2Q9, Mrt::with_tau(1.0).with_moment_rate(shear.unwrap(), 1.5)).builder([4, 4]),
+        &["shear moment", "with_tau"],
+    );
     assert_refused(
         Model::new(D2Q9, Smagorinsky::new(Trt::with_tau(1.0), -0.1)).builder([4, 4]),
         &["Smagorinsky"],
@@ -211,7 +218,8 @@ fn choices_without_effect_or_in_wrong_units_are_refused() {
     let (disc, with) = (|| Ball::new([12.0, 6.0], 3.0), |body| channel().body("disc", body, Bfl));
     assert!(refusal(with(Body::driven(disc()).force(|_| [1.0, 0.0]))).contains("driven body"));
     let swaying = Body::free(disc(), 2.0).unsteady_velocity(|time| [0.01 * time.sin(), 0.0]);
-    assert!(refusal(with(swaying)).contains("locked axes only"));
+    assert!(refusal(with(swaying.clone())).contains("locked axes only"));
+    assert!(refusal(with(swaying.lock_translation([Axis::Z]))).contains("locked axes only"));
     assert!(refusal(channel().initial_density(|_| 1000.0)).contains("belongs in `Units`"));
 
     let units = Units::from_speed(0.01, 0.02, 1e-6, 20.0).unwrap();
@@ -219,6 +227,8 @@ fn choices_without_effect_or_in_wrong_units_are_refused() {
     assert!([f64::NAN, -1.0, 1e-5, f64::INFINITY].iter().all(|&time| units.steps(time).is_err()));
     let legacy = channel().build().unwrap().write_vtk("flow.vtk").unwrap_err();
     assert!(legacy.to_string().contains("`.vti`"));
+    let series = VtkSeries::new("flow.vti").add(&Vtk::new(&channel().build().unwrap()));
+    assert!(series.unwrap_err().to_string().contains("`.pvd`"));
 }
 
 #[test]
@@ -228,6 +238,23 @@ fn nothing_is_measured_on_a_flow_that_has_reached_the_speed_of_sound() {
     let diverged = |error| matches!(error, Some(elibb::Error::Diverged { .. }));
     assert!(diverged(flow.run(600).err()));
     assert!(diverged(flow.probe([3.0, 3.0]).err()) && diverged(flow.permeability(Axis::X).err()));
+    assert!(diverged(flow.mean_density().err()) && diverged(flow.superficial_velocity().err()));
+}
+
+#[test]
+fn a_closed_axis_has_no_permeability() {
+    let builder = trt(0.8).builder([16, 12]).walls(Axis::Y, Halfway).acceleration([1e-5; 2]);
+    let mut flow = builder.solid("rock", Ball::new([8.0, 4.5], 2.5), Bfl).build().unwrap();
+    flow.run(50).unwrap();
+    assert!(flow.permeability(Axis::X).unwrap() > 0.0);
+    assert!(flow.permeability(Axis::Y).unwrap_err().to_string().contains("closes this axis"));
+}
+
+#[test]
+fn a_torque_out_of_the_plane_is_refused() {
+    let disc = Body::free(Ball::new([12.0, 6.0], 3.0), 2.0).torque(|_| [1e-3, 0.0, 0.0]);
+    let error = channel().body("disc", disc, Bfl).build().unwrap().run(1).unwrap_err();
+    assert!(error.to_string().contains("torque about x and y"), "{error}");
 }
 
 #[test]

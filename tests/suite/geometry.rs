@@ -208,7 +208,7 @@ fn a_shape_across_the_seams_is_the_same_shape() {
             let mut flow = builder.solid("shape", surface, ElibbFq).build().unwrap();
             flow.run(40).unwrap();
             let load = flow.load("shape").unwrap();
-            [load.force, load.torque, flow.superficial_velocity()].concat()
+            [load.force, load.torque, flow.superficial_velocity().unwrap()].concat()
         };
         let inside = run([6.2, 5.3, 6.1]);
         for centre in [[0.2, 5.3, 6.1], [11.2, 0.3, 12.1], [-0.8, 11.3, 0.1]] {

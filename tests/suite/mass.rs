@@ -103,6 +103,6 @@ fn a_free_body_loses_no_mass() {
             .unwrap();
         flow.run(3000).unwrap();
         assert!(flow.body("egg").unwrap().position[0] > 60.0);
-        assert_abs_diff_eq!(flow.mean_density(), 1.02, epsilon = 1e-13);
+        assert_abs_diff_eq!(flow.mean_density().unwrap(), 1.02, epsilon = 1e-13);
     }
 }

@@ -116,7 +116,7 @@ fn a_tiny_force_gives_the_same_flow_along_each_axis_in_single_precision() {
             .acceleration([0, 1, 2].map(|a| if a == axis { 1e-8 } else { 0.0 }));
         let mut flow = builder.solid("ball", Ball::new([6.2; 3], 4.0), ElibbFq).build().unwrap();
         flow.run(400).unwrap();
-        flow.superficial_velocity()[axis]
+        flow.superficial_velocity().unwrap()[axis]
     });
     assert!(speeds[0] > 1e-7 && largest_difference(&speeds, &[speeds[0]; 3]) < 1e-5 * speeds[0]);
 }

@@ -99,8 +99,9 @@ fn overlapping_cubes_have_no_wall_inside() {
 
 #[test]
 fn a_fine_mesh_has_the_drag_of_its_sphere() {
-    let resistance =
-        |flow: Simulation<3>| flow.load("shape").unwrap().force[0] / flow.superficial_velocity()[0];
+    let resistance = |flow: Simulation<3>| {
+        flow.load("shape").unwrap().force[0] / flow.superficial_velocity().unwrap()[0]
+    };
     let (mesh, exact) = (forced(globe(0), false), forced(Ball::new([8.2; 3], 5.0), false));
     assert_relative_eq!(resistance(mesh), resistance(exact), max_relative = 5e-3);
 }

@@ -108,7 +108,7 @@ fn an_outlet_survives_vortices_and_backflow() {
         Model::new(D2Q9, Recursive::with_tau(0.505)).builder([50, 40]).walls(Axis::Y, Halfway);
     let mut flow = builder.unsteady_inlet(Face::XMin, jet).outlet(Face::XMax).build().unwrap();
     flow.run(14_250).unwrap();
-    let sucked = flow.mass_flux(Axis::X, 45.0).unwrap() / flow.mean_density();
+    let sucked = flow.mass_flux(Axis::X, 45.0).unwrap() / flow.mean_density().unwrap();
     // The outlet resists backflow, so the flow there lags behind the jet.
     assert!((0.8..1.0).contains(&(sucked / (-0.08 * 16.0))));
     assert!(top_speed(&flow) < 0.2);

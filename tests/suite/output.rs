@@ -97,7 +97,7 @@ fn pictures_show_the_field_the_solid_and_its_wall() {
     reader.next_frame(&mut pixels).unwrap();
     let at = |x: usize, y: usize| pixels[(79 - y) * 120 + x];
     // The last two colours are the solid's and the wall's.
-    assert_eq!([at(25, 20), at(41, 20), at(119, 79)], [254, 255, 253]);
+    assert_eq!([at(25, 20), at(41, 20), at(119, 79)], [254, 255, 252]);
     assert!(at(60, 20) < at(100, 20));
 
     assert_mentions(&refusal(Picture::new(&speed).zoom(3000).save(&still)), &["zoom", "each cell"]);
@@ -114,6 +114,20 @@ fn pictures_show_the_field_the_solid_and_its_wall() {
         frames.into_iter().filter(|frame| frame.as_ref().unwrap().buffer == pixels).count(),
         3
     );
+}
+
+#[test]
+#[cfg(feature = "image")]
+fn a_picture_marks_values_that_are_not_finite() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, broken) = (folder.path().join("a.png"), flow().density().map(|_| f64::NAN));
+    Picture::new(&broken).zoom(1).save(&path).unwrap();
+    let mut reader =
+        png::Decoder::new(std::io::Cursor::new(read(&path).unwrap())).read_info().unwrap();
+    let mut pixels = vec![0; 12 * 8];
+    reader.next_frame(&mut pixels).unwrap();
+    let colours = reader.info().palette.as_ref().unwrap().as_chunks::<3>().0;
+    assert_eq!(colours[usize::from(pixels[11])], [255, 0, 255]);
 }
 
 #[test]

@@ -2,8 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use elibb::body::TorqueNoise;
-use elibb::cases::{Couette, Jeffery, Method, OrbitPoint, TaylorCouette};
+use elibb::cases::{Couette, Jeffery, Method, OrbitPoint, TaylorCouette, TorqueNoise};
 use elibb::prelude::*;
 use serde_json::{Value, json};
 

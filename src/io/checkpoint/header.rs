@@ -136,6 +136,26 @@ impl Header {
         Ok(Self { size, faces, lattice, value_size, step, solid_nodes, walls, bodies, accounts })
     }
 
+    /// Puts the walls, the bodies and their accounts in the order of a simulation's `own`, which follows
+    /// its builder's calls.
+    pub fn ordered_as(mut self, own: &Self) -> Self {
+        let places: Vec<_> =
+            self.names().map(|name| own.names().position(|own| own == name)).collect();
+        let (of_walls, of_bodies) = places.split_at(self.walls.len());
+        sort_by_place(&mut self.walls, of_walls);
+        sort_by_place(&mut self.bodies, of_bodies);
+        if let Some(regions) = self.accounts.len().checked_sub(places.len()) {
+            let mut insides = self.accounts.split_off(regions);
+            sort_by_place(&mut insides, &places);
+            self.accounts.extend(insides);
+        }
+        self
+    }
+
+    fn names(&self) -> impl Iterator<Item = &String> {
+        self.walls.iter().map(|wall| &wall.name).chain(self.bodies.iter().map(|body| &body.name))
+    }
+
     /// The first way in which this saved header does not fit a simulation's `own`.
     pub fn difference(&self, own: &Self) -> Option<String> {
         type Show = fn(&Header) -> String;
@@ -198,6 +218,12 @@ impl Header {
             )),
         }
     }
+}
+
+fn sort_by_place<T>(items: &mut Vec<T>, places: &[Option<usize>]) {
+    let mut placed: Vec<_> = places.iter().zip(items.drain(..)).collect();
+    placed.sort_by_key(|(place, _)| *place);
+    items.extend(placed.into_iter().map(|(_, item)| item));
 }
 
 fn is_close(saved: &[f64], own: &[f64], tolerance: impl Fn(f64) -> f64) -> bool {

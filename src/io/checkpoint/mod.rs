@@ -45,6 +45,7 @@ impl<const D: usize> Simulation<D> {
     ///
     /// # Errors
     /// If the file is damaged or belongs to another simulation. This one is then left as it was.
+    /// A wall that is too fast at the saved step fails the run, as it would in that step.
     pub fn restore_checkpoint(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let (core, path) = (&mut self.core, path.as_ref());
         core.engine.workers.clone().enter(|| restore(core, path))
@@ -87,7 +88,7 @@ fn restore(core: &mut Core, path: &Path) -> Result<()> {
         }
         _ => Error::io(path)(error),
     };
-    let saved = team.agree(Header::decode(&mut file).map_err(malformed))?;
+    let saved = team.agree(Header::decode(&mut file).map_err(malformed))?.ordered_as(&own);
     if let Some(problem) = saved.difference(&own) {
         return Err(Error::file(
             path,

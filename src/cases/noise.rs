@@ -11,7 +11,7 @@ const TERMS: usize = 31;
 /// polynomial of degree 30.
 ///
 /// ```
-/// use elibb::body::TorqueNoise;
+/// use elibb::cases::TorqueNoise;
 ///
 /// let jitter = |t: i32| if t % 2 == 0 { 0.01 } else { -0.01 };
 /// let torques: Vec<_> = (0..2000).map(|t| (0.01 * f64::from(t)).sin() + jitter(t)).collect();
