@@ -6,14 +6,17 @@ use std::ops::Range;
 use super::layout::{LINE, Offsets};
 use crate::collision::{Arrivals, Collision, Composition, Constants, Internal, NodeState};
 use crate::lattice::Lattice;
-use crate::simd::{
-    CAN_PREFETCH, Lanes, Pack, Register, keep_order, opaque, prefetch, unroll, zeros,
-};
+use crate::simd::{Lanes, Pack, Register, keep_order, opaque, prefetch, unroll, zeros};
 
 /// The lines of the scratch: ρ − 1, the three of u, and ρ u·g.
 pub(super) const EXCESS: usize = 0;
 pub(super) const VELOCITY: usize = 1;
 pub(super) const POWER: usize = 4;
+
+/// A build for AMD, which SSE4a gives away, fetches the next row into the second cache, as tuned on
+/// Zen 4. Any other fetches its own lines into the first, which is up to a tenth faster on Ice Lake.
+const FETCHES_NEXT_ROW: bool = cfg!(target_feature = "sse4a");
+const FETCH_AHEAD: isize = 6 * LINE as isize;
 
 /// The lines of the scratch or three of a field, one after the other.
 #[derive(Clone, Copy)]
@@ -46,7 +49,7 @@ pub struct RowJob<'a> {
     pub force: Force<'a>,
     /// Where to leave the flow if it is wanted, and whether that includes u.
     pub flow: Option<(Lines, bool)>,
-    /// The start and the offsets of the row that comes next, which is fetched meanwhile.
+    /// The start and the offsets of the row that comes next.
     pub next: (*mut u8, &'a Offsets),
 }
 
@@ -99,7 +102,7 @@ pub(super) unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize, con
             std::hint::cold_path();
             // After the last run, it loads the same nodes again and drops them.
             (ahead, end) = runs.next().unwrap_or((byte, 0));
-            if D == 3 && end != 0 {
+            if D == 3 && FETCHES_NEXT_ROW && end != 0 {
                 fetch_gap_ends(next, Q, [byte + size_of::<R>(), ahead]);
             }
         }
@@ -128,6 +131,10 @@ pub(super) unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize, con
         }
         let collided = collision.collide_and_force(&node, Internal(()));
         let (to, from, later) = (place(start, byte), place(start, ahead), place(next.0, byte));
+        let fetch = |i: usize, line: isize| match FETCHES_NEXT_ROW {
+            true => prefetch::<2>((later + read(next.1, i)) as *const u8),
+            false => prefetch::<1>((to + line + FETCH_AHEAD) as *const u8),
+        };
         arrived = Arrivals::new();
         NodeState::<Pack<R>, K, Q>::each_pair(
             #[inline(always)]
@@ -143,10 +150,10 @@ pub(super) unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize, con
                     unsafe { collided[i].0.store((to + other) as *mut R::Real) };
                 }
                 // A plane flow's tiles stay in the private cache, so there is nothing to fetch.
-                if D == 3 && CAN_PREFETCH {
-                    prefetch((later + read(next.1, i)) as *const u8);
+                if D == 3 {
+                    fetch(i, line);
                     if i != o {
-                        prefetch((later + read(next.1, o)) as *const u8);
+                        fetch(o, other);
                     }
                 }
                 keep_order((arrived.mass, arrived.momentum));
@@ -164,7 +171,7 @@ pub(super) unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize, con
 fn fetch_gap_ends((row, offsets): (*mut u8, &Offsets), q: usize, [start, end]: [usize; 2]) {
     for &line in &offsets[..q] {
         let line = row.wrapping_offset(line);
-        prefetch(line.wrapping_add(start.next_multiple_of(LINE)));
-        prefetch(line.wrapping_add(end - LINE));
+        prefetch::<2>(line.wrapping_add(start.next_multiple_of(LINE)));
+        prefetch::<2>(line.wrapping_add(end - LINE));
     }
 }

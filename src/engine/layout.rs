@@ -15,6 +15,8 @@ use crate::lattice::{MAX_Q, Stencil};
 /// The bytes of a cache line, and of the widest register.
 pub(super) const LINE: usize = 64;
 
+const PAGE: usize = 4096;
+
 /// The start of each of a row's lines, in bytes from [`Layout::row_start`].
 pub(super) type Offsets = [isize; MAX_Q];
 
@@ -55,8 +57,9 @@ impl Layout {
     ) -> Self {
         // The spare cache line holds this line's last ghost and the next one's first.
         let pitch = (size[0] * value_size).next_multiple_of(LINE) + LINE;
-        // Stagger the arrays, or they would all compete for the same cache sets.
-        let array = (size[1] * size[2] * pitch).next_multiple_of(4096) + 17 * LINE;
+        // Stagger the arrays, or they would all compete for the same sets of the caches and the TLB.
+        // With 27 lines, no load of D3Q19 shares its place in a page with the store just before it.
+        let array = ((size[1] * size[2] * pitch).div_ceil(PAGE) | 1) * PAGE + 27 * LINE;
         let (value, last) = (value_size as isize, ((size[0] - 1) * value_size) as isize);
         let places = std::array::from_fn(|parity| {
             std::array::from_fn(|z_faces| {

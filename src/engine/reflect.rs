@@ -19,12 +19,12 @@ impl Unfetched {
     #[inline(always)]
     pub fn of(row: &Row, tallies: bool) -> Self {
         if tallies {
-            row.table.tallies.iter().for_each(|tally| prefetch(tally));
+            row.table.tallies.iter().for_each(|tally| prefetch::<2>(tally));
         }
         row.table.equilibria.iter().for_each(|terms| {
             [0, LINE]
                 .into_iter()
-                .for_each(|byte| prefetch(std::ptr::from_ref(terms).wrapping_byte_add(byte)))
+                .for_each(|byte| prefetch::<2>(std::ptr::from_ref(terms).wrapping_byte_add(byte)))
         });
         let quartets = row.table.quartets.as_ptr_range();
         Self(quartets.start.cast()..quartets.end.cast())
@@ -34,7 +34,7 @@ impl Unfetched {
     fn fetch_quartet(&mut self) {
         if self.0.start < self.0.end {
             (0..size_of::<Quartet>().div_ceil(LINE))
-                .for_each(|line| prefetch(self.0.start.wrapping_add(line * LINE)));
+                .for_each(|line| prefetch::<2>(self.0.start.wrapping_add(line * LINE)));
             self.0.start = self.0.start.wrapping_add(size_of::<Quartet>());
         }
     }

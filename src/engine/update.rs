@@ -63,7 +63,8 @@ impl SharedRows {
     #[inline(always)]
     pub fn fetch(&self, index: usize) {
         let row = self.0.wrapping_add(index);
-        (0..size_of::<Row>() / LINE).for_each(|line| prefetch(row.wrapping_byte_add(line * LINE)));
+        (0..size_of::<Row>() / LINE)
+            .for_each(|line| prefetch::<2>(row.wrapping_byte_add(line * LINE)));
     }
 }
 
