@@ -35,8 +35,8 @@ pub(crate) fn counts(factor: f64) -> bool {
 impl Linear {
     /// The rule under which f_i keeps this `share` of its last value.
     pub(super) fn keeping(self, share: f64) -> Self {
-        let rest = |factor: f64| (1.0 - share) * factor;
-        let mut factors = self.factors.zip(&self.factors, |factor, _| rest(factor));
+        let (rest, mut factors) = (|factor: f64| (1.0 - share) * factor, self.factors);
+        factors.update(&self.factors, |new, old| *new = rest(old));
         factors.before[1] += share;
         Self { factors, equilibrium: self.equilibrium.map(rest) }
     }
@@ -75,18 +75,17 @@ impl Linear {
     }
 }
 
-impl<V: Copy> Factors<V> {
-    /// Makes each factor from its counterparts here and in `other`.
+impl<V> Factors<V> {
+    /// Changes each factor by its counterpart in `other`.
     #[inline(always)]
-    pub(crate) fn zip<W: Copy>(&self, other: &Factors<W>, join: impl Fn(V, W) -> V) -> Self {
-        let pair = |a: [V; 2], b: [W; 2]| [join(a[0], b[0]), join(a[1], b[1])];
-        Self {
-            before: pair(self.before, other.before),
-            after: pair(self.after, other.after),
-            constant: join(self.constant, other.constant),
-            excess: join(self.excess, other.excess),
-            power: join(self.power, other.power),
+    pub(crate) fn update(&mut self, other: &Factors<f64>, change: impl Fn(&mut V, f64)) {
+        for k in 0..2 {
+            change(&mut self.before[k], other.before[k]);
+            change(&mut self.after[k], other.after[k]);
         }
+        change(&mut self.constant, other.constant);
+        change(&mut self.excess, other.excess);
+        change(&mut self.power, other.power);
     }
 }
 

@@ -112,7 +112,7 @@ impl Engine {
             populations: Memory::zeroed(layout.bytes())?,
             acceleration: AccelerationField::new(acceleration, &grid, &block, &layout)?,
             cuts: vec![RowCuts::default(); rows],
-            rows: (0..rows).map(|_| Row::default()).collect(),
+            rows: (0..rows).map(|_| Row::new(layout.value_size)).collect(),
             schedule: Schedule::default(),
             scratch: (0..workers.count()).map(|_| Scratch::new(&layout)).collect(),
             step: 0,

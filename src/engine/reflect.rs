@@ -10,7 +10,7 @@ use super::row_lines::RowLines;
 use super::table::{LANES, Quartet, Table, finish};
 use crate::boundary::weigh;
 use crate::lattice::{Flow, Statics};
-use crate::simd::{Four, Lanes, Real, opaque, prefetch};
+use crate::simd::{Four, Lanes, Pack, Real, opaque, prefetch};
 
 /// What has not been fetched yet of the next row's links.
 pub(super) struct Unfetched(Range<*const u8>);
@@ -26,32 +26,37 @@ impl Unfetched {
                 .into_iter()
                 .for_each(|byte| prefetch::<2>(std::ptr::from_ref(terms).wrapping_byte_add(byte)))
         });
-        let quartets = row.table.quartets.as_ptr_range();
-        Self(quartets.start.cast()..quartets.end.cast())
+        row.table.upstream.iter().step_by(2).for_each(|weights| prefetch::<2>(weights));
+        Self(row.table.quartets.memory())
     }
 
     #[inline(always)]
-    fn fetch_quartet(&mut self) {
+    fn fetch(&mut self, bytes: usize) {
         if self.0.start < self.0.end {
-            (0..size_of::<Quartet>().div_ceil(LINE))
+            (0..bytes.div_ceil(LINE))
                 .for_each(|line| prefetch::<2>(self.0.start.wrapping_add(line * LINE)));
-            self.0.start = self.0.start.wrapping_add(size_of::<Quartet>());
+            self.0.start = self.0.start.wrapping_add(bytes);
         }
     }
 
     #[inline(always)]
     pub fn fetch_rest(mut self) {
         while self.0.start < self.0.end {
-            self.fetch_quartet();
+            self.fetch(4 * LINE);
         }
     }
 }
 
 /// Hidden from the compiler, which would gather the lanes at a third of the speed.
 #[inline(always)]
-fn bytes_of(quartet: &Quartet) -> [usize; LANES] {
+fn bytes_of<T: Real>(quartet: &Quartet<T>) -> [usize; LANES] {
     let byte = |lane: usize| opaque(quartet.byte[lane] as isize) as usize;
     [byte(0), byte(1), byte(2), byte(3)]
+}
+
+#[inline(always)]
+fn flow_of<T: Real>(lines: &RowLines<'_, T>, line: usize, bytes: [usize; LANES]) -> Four<T> {
+    Pack::of(|lane| lines.flow_value(line, bytes[lane]))
 }
 
 impl Row {
@@ -60,15 +65,15 @@ impl Row {
     #[inline(never)]
     pub fn before_collision<T: Real>(&mut self, lines: RowLines<'_, T>, counts: bool) {
         if std::mem::take(&mut self.settled) {
-            return self.table.start(lines, false, |_, bytes, incoming, _| {
-                Four::of(|lane| lines.before(bytes[lane], incoming[lane]))
+            return self.table.start(lines, false, |_, _, bytes, incoming, _| {
+                Pack::of(|lane| lines.before(bytes[lane], incoming[lane]))
             });
         }
         // In a narrow gap, f_o is what the opposite link brings.
         for link in self.narrow.iter().map(|&k| self.table.link(k)) {
-            lines.set_before(link.byte as usize, link.incoming, link.held);
+            lines.set_before(link.byte as usize, link.incoming, T::nearest(link.held));
         }
-        match (self.table.needs_upstream, counts) {
+        match (!self.table.upstream.is_empty(), counts) {
             // The commonest case gets a loop without branches.
             (false, false) => self.table.finish_and_start(lines, false, false),
             (upstream, counts) => self.table.finish_and_start(lines, upstream, counts),
@@ -93,17 +98,17 @@ impl Row {
         }
         let Table { quartets, equilibria, .. } = table;
         let statics = *statics;
-        for (quartet, terms) in quartets.iter_mut().zip(equilibria) {
+        for (quartet, terms) in quartets.typed::<T>().iter_mut().zip(equilibria) {
             let parts = if statics.expansion.is_none() {
                 let bytes = bytes_of(quartet);
-                let flow = |line: usize| Four::of(|lane| lines.flow_value(line, bytes[lane]));
-                let c = |axis: usize| Four::of(|lane| terms.c[axis][lane].into());
+                let flow = |line: usize| flow_of(&lines, line, bytes).cast::<f64>();
+                let c = |axis: usize| Four::<f64>::of(|lane| terms.c[axis][lane].into());
                 let u = [flow(VELOCITY), flow(VELOCITY + 1), flow(VELOCITY + 2)];
                 statics.second_order([c(0), c(1), c(2)], Flow { excess: flow(EXCESS), u })
             } else {
                 higher_order(&statics, quartet, &lines)
             };
-            quartet.held = weigh(quartet.held, parts, terms.factors);
+            quartet.held = weigh(quartet.held.cast::<f64>(), parts, terms.factors).cast::<T>();
         }
         next.fetch_rest();
     }
@@ -114,15 +119,15 @@ impl Row {
 #[inline(never)]
 fn higher_order<T: Real>(
     statics: &Statics,
-    quartet: &Quartet,
+    quartet: &Quartet<T>,
     lines: &RowLines<'_, T>,
-) -> [Four; 2] {
+) -> [Four<f64>; 2] {
     let parts: [_; LANES] = from_fn(|lane| {
         let (i, flow) =
             (usize::from(quartet.incoming[lane]), lines.flow(quartet.byte[lane] as usize));
         statics.equilibrium_parts(i, flow).map(|part| part / statics.stencil.w[i])
     });
-    [0, 1].map(|part| Four::of(|lane| parts[lane][part]))
+    [0, 1].map(|part| Pack::of(|lane| parts[lane][part]))
 }
 
 impl Table {
@@ -133,37 +138,39 @@ impl Table {
             lines,
             counts,
             #[inline(always)]
-            |quartet, bytes, incoming, arrived| {
-                let finished = if upstream {
-                    finish(arrived, quartet.upstream, quartet.held)
-                } else {
-                    quartet.held
+            |held, weights, bytes, incoming, arrived| {
+                let finished = match weights {
+                    Some(&weights) if upstream => {
+                        finish(arrived.cast::<f64>(), weights, held.cast::<f64>()).cast::<T>()
+                    }
+                    _ => held,
                 };
-                // A spare lane lacks the equilibrium's term and what a called rule added, so its
-                // link's own store comes later.
+                // A spare lane has no rule, so its link's own store comes later.
                 for lane in (0..LANES).rev() {
                     lines.set_before(bytes[lane], incoming[lane], finished.lane(lane));
                 }
-                Four::of(|lane| T::nearest(finished.lane(lane)).as_())
+                finished
             },
         );
     }
 
-    /// Starts each link's sum from f_o and f_i, which `finished` makes from f_o.
+    /// Starts each link's sum from f_o and f_i, which `finished` makes from what the link holds,
+    /// its upstream weight and f_o.
     #[inline(always)]
     fn start<T: Real>(
         &mut self,
         lines: RowLines<'_, T>,
         counts: bool,
-        finished: impl Fn(&Quartet, [usize; LANES], [u8; LANES], Four) -> Four,
+        finished: impl Fn(Four<T>, Option<&Four<f64>>, [usize; LANES], [u8; LANES], Four<T>) -> Four<T>,
     ) {
-        for (quartet, tally) in self.quartets.iter_mut().zip(&mut self.tallies) {
+        let mut upstream = self.upstream.iter();
+        for (quartet, tally) in self.quartets.typed::<T>().iter_mut().zip(&mut self.tallies) {
             let (bytes, incoming) =
                 (bytes_of(quartet), [0, 1, 2, 3].map(|lane| quartet.incoming[lane]));
-            let arrived = Four::of(|lane| lines.opposite_before(bytes[lane], incoming[lane]));
-            let finished = finished(quartet, bytes, incoming, arrived);
+            let arrived = Pack::of(|lane| lines.opposite_before(bytes[lane], incoming[lane]));
+            let finished = finished(quartet.held, upstream.next(), bytes, incoming, arrived);
             if counts {
-                tally.leak += finished;
+                tally.leak += finished.cast::<f64>();
             }
             quartet.held =
                 weigh(quartet.factors.constant, [arrived, finished], quartet.factors.before);
@@ -178,22 +185,21 @@ impl Table {
         counts: bool,
         next: &mut Unfetched,
     ) {
-        for (quartet, tally) in self.quartets.iter_mut().zip(&mut self.tallies) {
-            next.fetch_quartet();
+        for (quartet, tally) in self.quartets.typed::<T>().iter_mut().zip(&mut self.tallies) {
+            next.fetch(size_of::<Quartet<T>>());
             let bytes = bytes_of(quartet);
-            let sent = Four::of(|lane| lines.opposite_after(bytes[lane], quartet.incoming[lane]));
-            let collided = Four::of(|lane| lines.after(bytes[lane], quartet.incoming[lane]));
+            let sent = Pack::of(|lane| lines.opposite_after(bytes[lane], quartet.incoming[lane]));
+            let collided = Pack::of(|lane| lines.after(bytes[lane], quartet.incoming[lane]));
             let mut held = weigh(quartet.held, [sent, collided], quartet.factors.after);
             if counts {
-                tally.sent = sent;
-                tally.leak -= sent;
+                tally.sent = sent.cast::<f64>();
+                tally.leak -= tally.sent;
             }
-            let flow = |line: usize| Four::of(|lane| lines.flow_value(line, bytes[lane]));
             if excess {
-                held = flow(EXCESS).mul_add(quartet.factors.excess, held);
+                held = flow_of(&lines, EXCESS, bytes).mul_add(quartet.factors.excess, held);
             }
             if power {
-                held = flow(POWER).mul_add(quartet.factors.power, held);
+                held = flow_of(&lines, POWER, bytes).mul_add(quartet.factors.power, held);
             }
             quartet.held = held;
         }

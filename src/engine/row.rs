@@ -36,7 +36,6 @@ impl Calls {
 }
 
 /// It takes whole cache lines, which the sweep fetches ahead.
-#[derive(Default)]
 #[repr(align(64))]
 pub(super) struct Row {
     /// The stretches with fluid, in bytes. On the heap, they would cost each step a page look-up.
@@ -47,4 +46,11 @@ pub(super) struct Row {
     /// Whether the stored populations are complete, so that there is nothing left to finish.
     pub settled: bool,
     pub calls: Option<Box<Calls>>,
+}
+
+impl Row {
+    pub fn new(value_size: usize) -> Self {
+        let table = Table::new(value_size);
+        Self { runs: SmallVec::new(), table, narrow: Vec::new(), settled: false, calls: None }
+    }
 }

@@ -45,36 +45,36 @@ impl<'a, T: Real> RowLines<'a, T> {
     }
 
     #[inline(always)]
-    pub fn before(&self, byte: usize, i: u8) -> f64 {
+    pub fn before(&self, byte: usize, i: u8) -> T {
         // SAFETY: see `new`.
-        unsafe { *self.slot(byte, i) }.as_()
+        unsafe { *self.slot(byte, i) }
     }
 
     #[inline(always)]
-    pub fn set_before(&self, byte: usize, i: u8, value: f64) {
+    pub fn set_before(&self, byte: usize, i: u8, value: T) {
         // SAFETY: see `new`.
-        unsafe { *self.slot(byte, i) = T::nearest(value) }
+        unsafe { *self.slot(byte, i) = value }
     }
 
     /// f_o, the opposite of f_i.
     #[inline(always)]
-    pub fn opposite_before(&self, byte: usize, i: u8) -> f64 {
+    pub fn opposite_before(&self, byte: usize, i: u8) -> T {
         // SAFETY: see `new`.
-        unsafe { *self.within(&self.places.opposite_reads, i.into(), byte as isize) }.as_()
+        unsafe { *self.within(&self.places.opposite_reads, i.into(), byte as isize) }
     }
 
     /// f*_i.
     #[inline(always)]
-    pub fn after(&self, byte: usize, i: u8) -> f64 {
+    pub fn after(&self, byte: usize, i: u8) -> T {
         // SAFETY: see `new`.
-        unsafe { *self.within(&self.places.opposite_lines, i.into(), byte as isize) }.as_()
+        unsafe { *self.within(&self.places.opposite_lines, i.into(), byte as isize) }
     }
 
     /// f*_o.
     #[inline(always)]
-    pub fn opposite_after(&self, byte: usize, i: u8) -> f64 {
+    pub fn opposite_after(&self, byte: usize, i: u8) -> T {
         // SAFETY: see `new`.
-        unsafe { *self.at(i.into(), byte as isize) }.as_()
+        unsafe { *self.at(i.into(), byte as isize) }
     }
 
     /// Closes the x faces.
@@ -96,14 +96,14 @@ impl<'a, T: Real> RowLines<'a, T> {
 
     /// A value that the kernel left in the scratch.
     #[inline(always)]
-    pub fn flow_value(&self, line: usize, byte: usize) -> f64 {
+    pub fn flow_value(&self, line: usize, byte: usize) -> T {
         // SAFETY: see `new`.
-        unsafe { *self.flow.at::<T>(line, byte) }.as_()
+        unsafe { *self.flow.at::<T>(line, byte) }
     }
 
     #[inline(always)]
     pub fn flow(&self, byte: usize) -> Flow<f64> {
-        let value = |line| self.flow_value(line, byte);
+        let value = |line| self.flow_value(line, byte).as_();
         Flow {
             excess: value(EXCESS),
             u: [value(VELOCITY), value(VELOCITY + 1), value(VELOCITY + 2)],

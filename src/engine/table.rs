@@ -1,10 +1,11 @@
 //! The cut links of a row, stored four abreast so that their rules run on SIMD lanes.
 
+use std::any::Any;
 use std::ops::Range;
 
 use crate::boundary::{Factors, Linear, counts};
 use crate::lattice::Stencil;
-use crate::simd::{Four, Lanes};
+use crate::simd::{Four, Lanes, Real};
 
 pub(super) const LANES: usize = 4;
 
@@ -26,18 +27,44 @@ pub(super) fn finish<V: Lanes>(arrived: V, upstream: V, held: V) -> V {
     arrived * upstream + held
 }
 
-/// Four links with their rules. The spare lanes at the end of a row repeat its last link, but
-/// take no share of [`Equilibria`].
+/// Four links with their rules, in the precision of the populations. The spare lanes at the end of
+/// a row point at its last link, and have no rule.
 #[derive(Clone, Copy, Default)]
-#[repr(C, align(64))]
-pub(super) struct Quartet {
+#[repr(C)]
+pub(super) struct Quartet<T: Real> {
     pub byte: [u32; LANES],
     pub incoming: [u8; LANES],
     pub outgoing: [u8; LANES],
-    pub held: Four,
-    pub upstream: Four,
+    pub held: Four<T>,
     /// Zero for a link whose rule is called instead.
-    pub factors: Factors<Four>,
+    pub factors: Factors<Four<T>>,
+}
+
+pub(super) enum Quartets {
+    Single(Vec<Quartet<f32>>),
+    Double(Vec<Quartet<f64>>),
+}
+
+/// Evaluates `$body` in whichever precision the quartets have.
+macro_rules! either {
+    ($quartets:expr, |$list:ident| $body:expr) => {
+        match $quartets {
+            Quartets::Single($list) => $body,
+            Quartets::Double($list) => $body,
+        }
+    };
+}
+
+impl Quartets {
+    #[inline(always)]
+    pub fn typed<T: Real>(&mut self) -> &mut Vec<Quartet<T>> {
+        either!(self, |list| <dyn Any>::downcast_mut(list)).expect("the populations' precision")
+    }
+
+    #[inline(always)]
+    pub fn memory(&self) -> Range<*const u8> {
+        either!(self, |list| list.as_ptr().cast()..list.as_ptr_range().end.cast())
+    }
 }
 
 /// What the rules of a quartet take of their nodes' equilibria.
@@ -46,20 +73,7 @@ pub(super) struct Equilibria {
     /// The components of the incoming direction.
     pub c: [[i8; LANES]; 3],
     /// Of the even and the odd part, times the direction's weight.
-    pub factors: [Four; 2],
-}
-
-impl Quartet {
-    #[inline(always)]
-    pub fn link(&self, lane: usize) -> CutLink {
-        CutLink {
-            byte: self.byte[lane],
-            incoming: self.incoming[lane],
-            outgoing: self.outgoing[lane],
-            held: self.held.lane(lane),
-            upstream: self.upstream.lane(lane),
-        }
-    }
+    pub factors: [Four<f64>; 2],
 }
 
 /// What is counted on a link, only in the steps where someone will look.
@@ -71,60 +85,63 @@ pub(super) struct Tally<V> {
     pub leak: V,
 }
 
-/// In the order of the row's cuts.
-#[derive(Default)]
+/// In the order of the row's cuts. What few rules need lies apart, since a step's time goes with
+/// the bytes that it reads.
 pub(super) struct Table {
-    pub quartets: Vec<Quartet>,
-    pub tallies: Vec<Tally<Four>>,
+    pub quartets: Quartets,
+    pub tallies: Vec<Tally<Four<f64>>>,
+    /// The weights of the upstream samples. It is empty if all are zero.
+    pub upstream: Vec<Four<f64>>,
     /// One for each quartet, up to the last that takes any.
     pub equilibria: Vec<Equilibria>,
     len: usize,
-    /// Whether any rule has a factor of the upstream sample, of ρ − 1, and of the force's power.
-    pub needs_upstream: bool,
+    /// Whether any rule has a factor of ρ − 1, and of the force's power.
     pub needs_excess: bool,
     pub needs_power: bool,
 }
 
 impl Table {
+    pub fn new(value_size: usize) -> Self {
+        Self {
+            quartets: match value_size == size_of::<f32>() {
+                true => Quartets::Single(Vec::new()),
+                false => Quartets::Double(Vec::new()),
+            },
+            tallies: Vec::new(),
+            upstream: Vec::new(),
+            equilibria: Vec::new(),
+            len: 0,
+            needs_excess: false,
+            needs_power: false,
+        }
+    }
+
     /// Empties it, to take so many links.
     pub fn reset(&mut self, links: usize) {
         let quartets = links.div_ceil(LANES);
-        self.quartets.clear();
-        self.quartets.reserve_exact(quartets);
-        self.tallies.clear();
-        self.tallies.reserve_exact(quartets);
-        self.tallies.resize(quartets, Tally::default());
+        either!(&mut self.quartets, |list| refill(list, quartets));
+        refill(&mut self.tallies, quartets);
+        self.upstream.clear();
         self.equilibria.clear();
-        self.len = 0;
-        [self.needs_upstream, self.needs_excess, self.needs_power] = [false; 3];
+        (self.len, self.needs_excess, self.needs_power) = (0, false, false);
     }
 
     #[inline]
     pub fn push(&mut self, stencil: &Stencil, link: CutLink, rule: &Linear) {
-        let (index, first) = (self.len / LANES, self.len % LANES);
-        let lanes = Four::of(|lane| lane as f64);
-        let set =
-            |old: Four, new: f64| lanes.if_below(Four::splat(first as f64), old, Four::splat(new));
-        if first == 0 {
-            self.quartets.push(Quartet::default());
-        }
-        let quartet = &mut self.quartets[index];
-        quartet.byte[first..].fill(link.byte);
-        quartet.incoming[first..].fill(link.incoming);
-        quartet.outgoing[first..].fill(link.outgoing);
-        quartet.held = set(quartet.held, link.held);
-        quartet.upstream = set(quartet.upstream, link.upstream);
-        quartet.factors = quartet.factors.zip(&rule.factors, set);
-        self.needs_upstream |= link.upstream != 0.0;
+        let (index, lane) = (self.len / LANES, self.len % LANES);
+        either!(&mut self.quartets, |list| list[index].set(lane, link, &rule.factors));
         self.needs_excess |= counts(rule.factors.excess);
         self.needs_power |= counts(rule.factors.power);
-
+        if link.upstream != 0.0 {
+            self.upstream.resize(self.tallies.len(), Default::default());
+            *self.upstream[index].lane_mut(lane) = link.upstream;
+        }
         if rule.equilibrium.into_iter().any(counts) {
             self.equilibria.resize(index + 1, Equilibria::default());
             let (terms, i) = (&mut self.equilibria[index], usize::from(link.incoming));
-            (0..3).for_each(|axis| terms.c[axis][first] = stencil.steps[i][axis] as i8);
+            (0..3).for_each(|axis| terms.c[axis][lane] = stencil.steps[i][axis] as i8);
             (0..2).for_each(|k| {
-                terms.factors[k].lanes_mut()[first] = rule.equilibrium[k] * stencil.w[i]
+                *terms.factors[k].lane_mut(lane) = rule.equilibrium[k] * stencil.w[i]
             });
         }
         self.len += 1;
@@ -137,7 +154,9 @@ impl Table {
 
     #[inline(always)]
     pub fn link(&self, k: usize) -> CutLink {
-        self.quartets[k / LANES].link(k % LANES)
+        let (index, lane) = (k / LANES, k % LANES);
+        let upstream = self.upstream.get(index).map_or(0.0, |weights| weights.lane(lane));
+        either!(&self.quartets, |list| list[index].link(lane, upstream))
     }
 
     #[inline]
@@ -146,8 +165,9 @@ impl Table {
     }
 
     #[inline]
-    pub fn held_mut(&mut self, k: usize) -> &mut f64 {
-        &mut self.quartets[k / LANES].held.lanes_mut()[k % LANES]
+    pub fn add_to_held<T: Real>(&mut self, k: usize, amount: f64) {
+        let held = self.quartets.typed::<T>()[k / LANES].held.lane_mut(k % LANES);
+        *held = T::nearest(held.as_() + amount);
     }
 
     #[inline]
@@ -159,11 +179,42 @@ impl Table {
     #[inline]
     pub fn tally_mut(&mut self, k: usize) -> Tally<&mut f64> {
         let Tally { sent, leak } = &mut self.tallies[k / LANES];
-        Tally { sent: &mut sent.lanes_mut()[k % LANES], leak: &mut leak.lanes_mut()[k % LANES] }
+        Tally { sent: sent.lane_mut(k % LANES), leak: leak.lane_mut(k % LANES) }
     }
 
     /// The bytes that each step reads.
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.quartets) + size_of_val(&*self.equilibria)
+        either!(&self.quartets, |list| size_of_val(&**list))
+            + size_of_val(&*self.upstream)
+            + size_of_val(&*self.equilibria)
+    }
+}
+
+/// Makes it so many zeros, with no room to spare.
+fn refill<X: Copy + Default>(list: &mut Vec<X>, len: usize) {
+    list.clear();
+    list.reserve_exact(len);
+    list.resize(len, X::default());
+}
+
+impl<T: Real> Quartet<T> {
+    #[inline(always)]
+    fn set(&mut self, lane: usize, link: CutLink, factors: &Factors<f64>) {
+        self.byte[lane..].fill(link.byte);
+        self.incoming[lane..].fill(link.incoming);
+        self.outgoing[lane] = link.outgoing;
+        *self.held.lane_mut(lane) = T::nearest(link.held);
+        self.factors.update(factors, |old, new| *old.lane_mut(lane) = T::nearest(new));
+    }
+
+    #[inline(always)]
+    fn link(&self, lane: usize, upstream: f64) -> CutLink {
+        CutLink {
+            byte: self.byte[lane],
+            incoming: self.incoming[lane],
+            outgoing: self.outgoing[lane],
+            held: self.held.lane(lane).as_(),
+            upstream,
+        }
     }
 }

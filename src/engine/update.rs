@@ -142,7 +142,7 @@ impl Engine {
         scratch.before.clear();
         for call in &calls.nodes {
             let (byte, mut before) = (call.x * size_of::<T>(), [0.0; MAX_Q]);
-            (0..self.stencil().q).for_each(|i| before[i] = lines.before(byte, i as u8));
+            (0..self.stencil().q).for_each(|i| before[i] = lines.before(byte, i as u8).as_());
             scratch.before.push(before);
         }
     }
@@ -171,7 +171,7 @@ impl Engine {
                 }
             }
             let (mut after, mut incoming) = ([0.0; MAX_Q], [0.0; MAX_Q]);
-            (0..stencil.q).for_each(|i| after[i] = lines.after(byte, i as u8));
+            (0..stencil.q).for_each(|i| after[i] = lines.after(byte, i as u8).as_());
             let node = NodeView::new(
                 &self.physics,
                 &scratch.before[k][..stencil.q],
@@ -181,8 +181,8 @@ impl Engine {
             wall.rule.reflect_each(&node, sites, &mut incoming);
             for ((place, _), whole) in places.iter().zip(incoming) {
                 let link = table.link(*place);
-                *table.held_mut(*place) +=
-                    whole - (1.0 - link.upstream) * stencil.w[usize::from(link.incoming)];
+                let at_rest = (1.0 - link.upstream) * stencil.w[usize::from(link.incoming)];
+                table.add_to_held::<T>(*place, whole - at_rest);
                 if !whole.is_finite() {
                     let fault = if after.iter().all(|f| f.abs() < 1.0) {
                         let found = Error::parameter("what its rule returns", whole, "finite");

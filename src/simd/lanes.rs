@@ -206,22 +206,31 @@ macro_rules! assignments {
 }
 assignments!(AddAssign add_assign add, SubAssign sub_assign sub, MulAssign mul_assign mul);
 
-/// Four `f64`, whatever the precision: the lanes of wall links.
-pub(crate) type Four = Pack<wide::f64x4>;
+/// The lanes of wall links.
+pub(crate) type Four<T> = Pack<<T as Real>::Four>;
 
-impl Four {
+impl<T: Real<Four = R>, R: Register<Real = T>> Pack<R> {
     #[inline(always)]
-    pub fn of(lane: impl Fn(usize) -> f64) -> Self {
-        Self(wide::f64x4::from_array([lane(0), lane(1), lane(2), lane(3)]))
+    pub fn of(lane: impl Fn(usize) -> T) -> Self {
+        // SAFETY: the register has four lanes.
+        Self(unsafe { R::load([lane(0), lane(1), lane(2), lane(3)].as_ptr()) })
     }
 
     #[inline(always)]
-    pub fn lane(&self, lane: usize) -> f64 {
-        self.0.as_array()[lane]
+    pub fn lane(&self, lane: usize) -> T {
+        // SAFETY: the register is four values and nothing else.
+        unsafe { (*std::ptr::from_ref(self).cast::<[T; 4]>())[lane] }
     }
 
     #[inline(always)]
-    pub fn lanes_mut(&mut self) -> &mut [f64; 4] {
-        self.0.as_mut_array()
+    pub fn lane_mut(&mut self, lane: usize) -> &mut T {
+        // SAFETY: as above.
+        unsafe { &mut (*std::ptr::from_mut(self).cast::<[T; 4]>())[lane] }
+    }
+
+    /// The nearest values in another precision.
+    #[inline(always)]
+    pub fn cast<U: Real>(self) -> Four<U> {
+        Four::<U>::of(|lane| U::nearest(self.lane(lane).as_()))
     }
 }

@@ -5,7 +5,10 @@ use std::ops::{Add, Div, Mul, Sub};
 use num_traits::{AsPrimitive, Float};
 
 /// A stored floating-point type.
-pub trait Real: Float + AsPrimitive<f64> + Send + Sync {
+pub trait Real: Float + AsPrimitive<f64> + Default + Send + Sync {
+    /// The register with four of them.
+    type Four: Register<Real = Self> + Default;
+
     /// The nearest value of this type.
     fn nearest(value: f64) -> Self;
 }
@@ -40,8 +43,10 @@ pub trait Register:
 }
 
 macro_rules! back_ends {
-    ($real:ty: $($vector:ty),*) => {
+    ($real:ty, $four:ty: $($vector:ty),*) => {
         impl Real for $real {
+            type Four = $four;
+
             #[inline(always)]
             fn nearest(value: f64) -> Self {
                 value.as_()
@@ -98,8 +103,8 @@ macro_rules! back_ends {
         })*
     };
 }
-back_ends!(f32: wide::f32x4, wide::f32x8, wide::f32x16);
-back_ends!(f64: wide::f64x2, wide::f64x4, wide::f64x8);
+back_ends!(f32, wide::f32x4: wide::f32x4, wide::f32x8, wide::f32x16);
+back_ends!(f64, wide::f64x4: wide::f64x2, wide::f64x4, wide::f64x8);
 
 /// Asks for the cache line at `address`, which need not be valid, in the cache of this `LEVEL`.
 #[inline(always)]
