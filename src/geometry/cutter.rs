@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::route::{Route, SLACK};
-use super::vector::{Vector, add, between, norm, sub};
+use super::vector::{Vector, add, between, dot, norm, sub};
 use super::{Bounds, Crossing, Edge, Grid, Region, SharedRegion, Spans};
 use crate::lattice::Stencil;
 
@@ -220,7 +220,9 @@ impl<'a> Cutter<'a> {
         let (grid, stencil) = (self.grid, self.stencil);
         let start = grid.position(node);
         let interior = (0..grid.dims).all(|a| 0 < node[a] && node[a] + 1 < grid.size[a]);
-        for o in (0..stencil.q).filter(|&o| stencil.opposite[o] != o) {
+        let approach = obstacle.region.approach(start).filter(|_| interior);
+        let may_reach = |o: usize| approach.is_none_or(|v| dot(v, stencil.c[o]) >= 1.0);
+        for o in (0..stencil.q).filter(|&o| stencil.opposite[o] != o && may_reach(o)) {
             let route = match interior {
                 true => Route::straight(start, stencil.c[o]),
                 false => grid.route(node, stencil.steps[o]),

@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use super::region::ON_SURFACE;
-use super::vector::{Vector, add, dot, lift, norm, pad, sub};
+use super::vector::{Vector, add, dot, lift, norm, pad, scale, sub};
 use super::{
     Bounds, Crossing, Cuboid, Placed, Region, Rotation, Shape, SharedRegion, region_shape,
 };
@@ -123,5 +123,12 @@ impl Region for Quadric {
         let offset = self.squeezed(sub(point, self.centre));
         let (inner, outer) = ((self.shortest - radius).max(0.0), self.shortest + radius);
         (inner * inner..=outer * outer).contains(&dot(offset, offset))
+    }
+
+    fn approach(&self, point: Vector) -> Option<Vector> {
+        let inwards = self.squeezed(sub(self.centre, point));
+        let length = norm(inwards);
+        let gap = length - self.shortest * (1.0 + 1e-6) - ON_SURFACE;
+        (gap > 0.0).then(|| scale(self.squeezed(inwards), 1.0 / (gap * length)))
     }
 }

@@ -12,6 +12,8 @@ pub(crate) struct Placed {
     /// From space back to the region's own frame, without the scale.
     unturn: [Vector; 3],
     factor: f64,
+    /// 1/`factor`.
+    shrink: f64,
     position: Vector,
 }
 
@@ -23,7 +25,8 @@ impl Placed {
         factor: f64,
         position: Vector,
     ) -> SharedRegion {
-        Arc::new(Self { inner, anchor, unturn: rotation.inverse().matrix(), factor, position })
+        let unturn = rotation.inverse().matrix();
+        Arc::new(Self { inner, anchor, unturn, factor, shrink: 1.0 / factor, position })
     }
 
     pub fn translated(inner: SharedRegion, shift: Vector) -> SharedRegion {
@@ -32,7 +35,7 @@ impl Placed {
 
     #[inline]
     fn local(&self, point: Vector) -> Vector {
-        add(scale(apply(&self.unturn, sub(point, self.position)), 1.0 / self.factor), self.anchor)
+        add(scale(apply(&self.unturn, sub(point, self.position)), self.shrink), self.anchor)
     }
 
     fn place(&self, own: Bounds) -> Bounds {
@@ -79,7 +82,12 @@ impl Region for Placed {
     }
 
     fn is_near(&self, point: Vector, radius: f64) -> bool {
-        self.inner.is_near(self.local(point), radius / self.factor)
+        self.inner.is_near(self.local(point), radius * self.shrink)
+    }
+
+    fn approach(&self, point: Vector) -> Option<Vector> {
+        let own = scale(self.inner.approach(self.local(point))?, self.shrink);
+        Some((0..3).fold([0.0; 3], |sum, axis| add(sum, scale(self.unturn[axis], own[axis]))))
     }
 
     fn outside_bounds(&self) -> Bounds {

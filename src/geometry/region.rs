@@ -59,6 +59,13 @@ pub trait Region: Send + Sync {
         self.distance(point).abs() <= radius
     }
 
+    /// A vector v such that no segment from `point` to `point + step` comes near the region while
+    /// v·step < 1. A convex shape finds one from a tangent plane.
+    fn approach(&self, point: Vector) -> Option<Vector> {
+        let _ = point;
+        None
+    }
+
     /// A box round the outside, which is finite for a cavity.
     fn outside_bounds(&self) -> Bounds {
         Bounds::EVERYTHING

@@ -69,7 +69,7 @@ proptest! {
         assert_cuts_follow(HalfSpace::new(centre, along), |point| own(point)[2]);
         assert_cuts_follow(Cylinder::new(centre, along, 2.5), tube);
         assert_cuts_follow(Cylinder::between(start, end, 2.5), |point| tube(point).max(own(point)[2].abs() - 3.0));
-        assert_cuts_follow(place(Ellipsoid::new([0.0; 3], [5.0, 2.0, 3.0]).into_compound()), |point| {
+        assert_cuts_follow(place(Ellipsoid::new([0.0; 3], [20.0, 8.0, 12.0]).scaled(0.25)), |point| {
             let [x, y, z] = own(point);
             length([x / 5.0, y / 2.0, z / 3.0]) - 1.0
         });
