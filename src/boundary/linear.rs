@@ -24,6 +24,8 @@ pub struct Linear {
     pub factors: Factors<f64>,
     /// Of the even and the odd part of f_eq,i.
     pub equilibrium: [f64; 2],
+    /// Of the population that streams in from behind, which is added in the next step.
+    pub upstream: f64,
 }
 
 /// Whether a factor is more than the round-off of weights that cancel.
@@ -38,7 +40,7 @@ impl Linear {
         let (rest, mut factors) = (|factor: f64| (1.0 - share) * factor, self.factors);
         factors.update(&self.factors, |new, old| *new = rest(old));
         factors.before[1] += share;
-        Self { factors, equilibrium: self.equilibrium.map(rest) }
+        Self { factors, equilibrium: self.equilibrium.map(rest), upstream: rest(self.upstream) }
     }
 
     /// The same rule without the equilibrium, if the collision allows it.
@@ -71,7 +73,7 @@ impl Linear {
         };
         factors.after = add(factors.after, even * tau, odd * odd_tau);
         factors.before = add(factors.before, even * (1.0 - tau), odd * (1.0 - odd_tau));
-        Self { factors, equilibrium: [0.0; 2] }
+        Self { factors, equilibrium: [0.0; 2], ..self }
     }
 }
 

@@ -170,15 +170,15 @@ impl Link<'_> {
         &self.node.physics.statics
     }
 
-    /// The whole population that a linear rule gives, where `upstream` of it is still to come. The rule
-    /// must not be [`simplified`](Linear::simplified), which adds a factor of the force's power.
-    pub(super) fn evaluate(&self, rule: &Linear, upstream: f64) -> f64 {
+    /// The whole population that a linear rule gives, but for its upstream sample. The rule must
+    /// not be [`simplified`](Linear::simplified), which adds a factor of the force's power.
+    pub(super) fn evaluate(&self, rule: &Linear) -> f64 {
         let (node, i, o) = (self.node, self.incoming(), self.outgoing());
         let equilibrium = self.statics().equilibrium_parts(i, node.flow);
         let Factors { before, after, constant, excess, .. } = rule.factors;
         let early =
             weigh(constant + excess * node.flow.excess, [node.before[o], node.before[i]], before);
         let late = weigh(early, [node.after[o], node.after[i]], after);
-        weigh(late, equilibrium, rule.equilibrium) + (1.0 - upstream) * self.weight(i)
+        weigh(late, equilibrium, rule.equilibrium) + (1.0 - rule.upstream) * self.weight(i)
     }
 }

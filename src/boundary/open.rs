@@ -53,13 +53,14 @@ impl Pressure {
                 constant: 2.0 * w * self.0 / CS2,
             },
             equilibrium: [2.0 - shear, 0.0],
+            upstream: 0.0,
         }
     }
 }
 
 impl Boundary for Pressure {
     fn reflect(&self, link: &Link<'_>) -> f64 {
-        link.evaluate(&self.fold(link.site, link.physics()), 0.0)
+        link.evaluate(&self.fold(link.site, link.physics()))
     }
 
     fn linear(&self, site: &Site, physics: &Physics) -> Option<Linear> {

@@ -185,7 +185,7 @@ impl AnyRule<'_> {
         coefficients.weight(Sample::Upstream) * (1.0 - self.kept(coefficients))
     }
 
-    /// All of the rule but the upstream sample and a regularized estimate.
+    /// All of the rule but a regularized estimate.
     fn fold(&self, coefficients: &Coefficients, site: &Site, physics: &Physics) -> Linear {
         let [a1, a2, a3, a4, a5] = coefficients.to_array();
         let (statics, i) = (&physics.statics, site.incoming);
@@ -224,7 +224,8 @@ impl AnyRule<'_> {
             excess: (a4 + a5) * w + statics.compressibility * driven,
             power: 0.0,
         };
-        Linear { factors, equilibrium: [-of_o - of_i, of_o - of_i] }
+        let upstream = coefficients.weight(Sample::Upstream);
+        Linear { factors, equilibrium: [-of_o - of_i, of_o - of_i], upstream }
             .keeping(self.kept(coefficients))
     }
 
@@ -240,7 +241,7 @@ impl AnyRule<'_> {
     fn reflect(&self, link: &Link<'_>) -> f64 {
         let coefficients = self.coefficients(link.site);
         let linear = self.fold(&coefficients, link.site, link.physics());
-        let mut incoming = link.evaluate(&linear, self.upstream(&coefficients));
+        let mut incoming = link.evaluate(&linear);
         if self.regularizes(&coefficients) {
             let [.., a4, a5] = coefficients.to_array();
             let non_equilibrium = link.regularized(link.incoming(), link.wall_velocity());

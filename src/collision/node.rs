@@ -2,7 +2,9 @@
 
 use std::marker::PhantomData;
 
-use crate::lattice::{Flow, MAX_Q, Momentum, PAIRS, Pull, Quadratic, Statics, Stencil, dot};
+use crate::lattice::{
+    Flow, MAX_Q, Momentum, PAIRS, Pull, Quadratic, Statics, Stencil, dot, inertia,
+};
 use crate::simd::{Lanes, each_direction, sum_start, unroll, zeros};
 
 /// The key to the methods that only this crate may call or override.
@@ -117,7 +119,7 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     ) -> Self {
         let Arrivals { f, parts, mass: excess, momentum: mut j, .. } = arrived;
         let Constants { rates, magic, compressibility } = constants;
-        let inertia = excess.mul_add(V::splat(compressibility), V::splat(1.0));
+        let inertia = inertia(excess, compressibility);
         let (volume, mut u) = (V::splat(1.0) / inertia, j);
         unroll::<3>(
             #[inline(always)]
@@ -143,12 +145,6 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
             magic,
             composition: PhantomData,
         }
-    }
-
-    /// ρ u·g.
-    #[inline(always)]
-    pub(crate) fn power(&self) -> V {
-        self.momentum.power
     }
 
     /// Visits each direction with its opposite, once for the two. Rest is its own opposite.

@@ -35,7 +35,7 @@ impl Engine {
             for k in 0..row.table.len() {
                 let link = row.table.link(k);
                 let at = slots.before(link.byte as usize / value_size, link.outgoing.into());
-                *row.table.tally_mut(k).sent = self.populations.get(at, value_size);
+                *row.table.sent.at(k) = self.populations.get(at, value_size);
             }
             row.settled = true;
         }
@@ -156,15 +156,15 @@ impl Engine {
         let row = &self.rows[index];
         let pending = move |k| if row.settled { 0.0 } else { self.exchange(index, k)[1] };
         (0..row.table.len()).map(move |k| {
-            let tally = row.table.tally(k);
-            [tally.sent, if self.ledger.is_some() { tally.leak + pending(k) } else { 0.0 }]
+            let leak = if self.ledger.is_some() { row.table.leak.get(k) + pending(k) } else { 0.0 };
+            [row.table.sent.get(k), leak]
         })
     }
 
     /// The reverse of [`link_states`](Self::link_states), in a row that was just relinked.
     pub fn set_link_state(&mut self, index: usize, k: usize, [sent, leak]: [f64; 2]) {
-        let tally = self.rows[index].table.tally_mut(k);
-        (*tally.sent, *tally.leak) = (sent, leak);
+        let table = &mut self.rows[index].table;
+        (*table.sent.at(k), *table.leak.at(k)) = (sent, leak);
     }
 
     /// Collides loose nodes, with the kernel that sweeps the grid.

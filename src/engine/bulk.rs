@@ -120,7 +120,7 @@ pub(super) unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize, con
                 |line: usize, value: Pack<R>| unsafe { value.0.store(lines.at(line, byte)) };
             leave(EXCESS, node.flow.excess);
             if K::FORCED {
-                leave(POWER, node.power());
+                leave(POWER, node.momentum.power);
             }
             if with_velocity {
                 unroll::<D>(

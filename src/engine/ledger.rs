@@ -30,7 +30,9 @@ pub(crate) struct Ledger {
     /// One for each region of the fixed geometry, and then one for the inside of each wall.
     pub accounts: Vec<Account>,
     regions: usize,
-    stretches: Vec<Vec<Stretch>>,
+    /// Those of all rows in one list, which the sweep streams through, and where each row's begin.
+    stretches: Vec<Stretch>,
+    firsts: Vec<usize>,
     window: u64,
     /// The direction of rest.
     pub(super) rest: usize,
@@ -40,8 +42,14 @@ pub(crate) struct Ledger {
 
 impl Ledger {
     #[inline(always)]
+    fn stretches(&self, row: usize) -> &[Stretch] {
+        &self.stretches[self.firsts[row]..self.firsts[row + 1]]
+    }
+
+    #[inline(always)]
     pub(super) fn sources_in(&self, row: usize) -> impl Iterator<Item = (Range<usize>, f64)> {
-        let sources = self.stretches[row]
+        let sources = self
+            .stretches(row)
             .iter()
             .map(|stretch| (stretch.xs.clone(), self.accounts[stretch.region].source));
         sources.filter(|&(_, source)| source != 0.0)
@@ -49,7 +57,7 @@ impl Ledger {
 
     /// The account of a fluid node, which may be inside a moving shell.
     fn account(&self, row: usize, x: usize, inside: Option<usize>) -> usize {
-        let region = || overlapping(&self.stretches[row], x..x + 1).next().map_or(0, |s| s.region);
+        let region = || overlapping(self.stretches(row), x..x + 1).next().map_or(0, |s| s.region);
         inside.map_or_else(region, |wall| self.regions + wall)
     }
 
@@ -69,7 +77,7 @@ impl Ledger {
     /// Visits the fluid nodes of a row in runs, with the account of each.
     fn each_run(&self, engine: &Engine, row: usize, mut visit: impl FnMut(Range<usize>, usize)) {
         let cuts = &engine.cuts[row];
-        for stretch in &self.stretches[row] {
+        for stretch in self.stretches(row) {
             for fluid in cuts.solid.gaps(stretch.xs.clone()) {
                 let mut start = fluid.start;
                 for (wall, xs) in &cuts.enclosed {
@@ -91,11 +99,16 @@ impl Engine {
     pub fn open_ledger(&mut self, has_bodies: bool) {
         let ((stretches, regions), stencil) = (self.regions(), self.stencil());
         let is_small = self.grid.size.iter().product::<usize>() * stencil.q <= SMALL;
+        let mut firsts = vec![0];
+        for (row, stretches) in stretches.iter().enumerate() {
+            firsts.push(firsts[row] + stretches.len());
+        }
         self.ledger = Some(Ledger {
             accounts: vec![Account::default(); regions + self.walls.len()],
             regions,
             entries: vec![Vec::new(); stretches.len()],
-            stretches,
+            firsts,
+            stretches: stretches.concat(),
             window: if has_bodies || is_small { 1 } else { LONG_WINDOW },
             rest: (0..stencil.q).find(|&i| stencil.opposite[i] == i).expect("cs² = 1/3 needs rest"),
         });
@@ -178,8 +191,7 @@ impl Engine {
                             slots,
                             self.layout.value_size,
                         );
-                        let leaked =
-                            std::mem::replace(row.table.tally_mut(k).leak, -pending) + pending;
+                        let leaked = std::mem::replace(row.table.leak.at(k), -pending) + pending;
                         leak += if self.walls[cut.wall as usize].open { 0.0 } else { leaked };
                     }
                     entries.push((account, [leak, xs.len() as f64]));

@@ -110,7 +110,7 @@ impl Engine {
                     incoming: site.incoming as u8,
                     outgoing: cut.outgoing,
                     held: 0.0,
-                    upstream: wall.upstream(&site),
+                    upstream: linear.map_or_else(|| wall.upstream(&site), |rule| rule.upstream),
                 };
                 let rule = linear.unwrap_or_default().simplified(&site, &self.physics);
                 row.table.push(self.stencil(), link, &rule);
@@ -166,9 +166,9 @@ impl Engine {
         let (link, slots) = (row.table.link(k), self.layout.slots(index, self.step));
         if row.settled {
             let at = slots.before(link.byte as usize / value_size, link.incoming.into());
-            [row.table.tally(k).sent, self.populations.get(at, value_size)]
+            [row.table.sent.get(k), self.populations.get(at, value_size)]
         } else {
-            [row.table.tally(k).sent, link.finished(&self.populations, slots, value_size)]
+            [row.table.sent.get(k), link.finished(&self.populations, slots, value_size)]
         }
     }
 }

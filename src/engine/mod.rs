@@ -158,7 +158,8 @@ impl Engine {
             size_of_val(row)
                 + size_of_val(cuts)
                 + row.table.bytes()
-                + size_of_val(&*row.table.tallies)
+                + row.table.sent.bytes()
+                + row.table.leak.bytes()
                 + size_of_val(&*cuts.cuts)
         });
         self.layout.bytes() + self.acceleration.bytes() + walls.sum::<usize>()

@@ -12,21 +12,30 @@ use crate::boundary::weigh;
 use crate::lattice::{Flow, Statics};
 use crate::simd::{Four, Lanes, Pack, Real, opaque, prefetch};
 
+/// Which of a table's columns a step keeps up.
+#[derive(Clone, Copy)]
+pub(super) struct Counts {
+    pub sent: bool,
+    pub leak: bool,
+}
+
 /// What has not been fetched yet of the next row's links.
 pub(super) struct Unfetched(Range<*const u8>);
 
 impl Unfetched {
     #[inline(always)]
-    pub fn of(row: &Row, tallies: bool) -> Self {
-        if tallies {
-            row.table.tallies.iter().for_each(|tally| prefetch::<2>(tally));
+    pub fn of(row: &Row, counts: Counts) -> Self {
+        let Table { sent, leak, upstream, .. } = &row.table;
+        for (column, wanted) in [(sent, counts.sent), (leak, counts.leak), (upstream, true)] {
+            if wanted {
+                column.0.iter().step_by(2).for_each(|four| prefetch::<2>(four));
+            }
         }
         row.table.equilibria.iter().for_each(|terms| {
             [0, LINE]
                 .into_iter()
                 .for_each(|byte| prefetch::<2>(std::ptr::from_ref(terms).wrapping_byte_add(byte)))
         });
-        row.table.upstream.iter().step_by(2).for_each(|weights| prefetch::<2>(weights));
         Self(row.table.quartets.memory())
     }
 
@@ -63,7 +72,8 @@ impl Row {
     /// Finishes the populations that come from walls, and takes the rules' share of those that the
     /// collision is about to overwrite.
     #[inline(never)]
-    pub fn before_collision<T: Real>(&mut self, lines: RowLines<'_, T>, counts: bool) {
+    pub fn before_collision<T: Real>(&mut self, lines: &RowLines<'_, T>, leaks: bool) {
+        let lines = *lines;
         if std::mem::take(&mut self.settled) {
             return self.table.start(lines, false, |_, _, bytes, incoming, _| {
                 Pack::of(|lane| lines.before(bytes[lane], incoming[lane]))
@@ -73,10 +83,11 @@ impl Row {
         for link in self.narrow.iter().map(|&k| self.table.link(k)) {
             lines.set_before(link.byte as usize, link.incoming, T::nearest(link.held));
         }
-        match (!self.table.upstream.is_empty(), counts) {
-            // The commonest case gets a loop without branches.
+        match (!self.table.upstream.0.is_empty(), leaks) {
+            // The commonest cases get loops without branches.
             (false, false) => self.table.finish_and_start(lines, false, false),
-            (upstream, counts) => self.table.finish_and_start(lines, upstream, counts),
+            (false, true) => self.table.finish_and_start(lines, false, true),
+            (true, leaks) => self.table.finish_and_start(lines, true, leaks),
         }
     }
 
@@ -84,17 +95,19 @@ impl Row {
     #[inline(never)]
     pub fn after_collision<T: Real>(
         &mut self,
-        lines: RowLines<'_, T>,
+        lines: &RowLines<'_, T>,
         statics: &Statics,
-        counts: bool,
+        counts: Counts,
         mut next: Unfetched,
     ) {
+        let lines = *lines;
         let table = &mut self.table;
         // The commonest cases get loops without branches.
-        match ([table.needs_excess, table.needs_power], counts) {
-            ([true, true], false) => table.add_collided(lines, [true, true], false, &mut next),
-            ([true, false], false) => table.add_collided(lines, [true, false], false, &mut next),
-            (flow, counts) => table.add_collided(lines, flow, counts, &mut next),
+        let none = Counts { sent: false, leak: false };
+        match ([table.needs_excess, table.needs_power], counts.sent || counts.leak) {
+            ([true, true], false) => table.add_collided(lines, [true, true], none, &mut next),
+            ([true, false], false) => table.add_collided(lines, [true, false], none, &mut next),
+            (flow, _) => table.add_collided(lines, flow, counts, &mut next),
         }
         let Table { quartets, equilibria, .. } = table;
         let statics = *statics;
@@ -133,10 +146,10 @@ fn higher_order<T: Real>(
 impl Table {
     /// Stores each link's f_i, and starts its next sum.
     #[inline(always)]
-    fn finish_and_start<T: Real>(&mut self, lines: RowLines<'_, T>, upstream: bool, counts: bool) {
+    fn finish_and_start<T: Real>(&mut self, lines: RowLines<'_, T>, upstream: bool, leaks: bool) {
         self.start(
             lines,
-            counts,
+            leaks,
             #[inline(always)]
             |held, weights, bytes, incoming, arrived| {
                 let finished = match weights {
@@ -160,17 +173,17 @@ impl Table {
     fn start<T: Real>(
         &mut self,
         lines: RowLines<'_, T>,
-        counts: bool,
+        leaks: bool,
         finished: impl Fn(Four<T>, Option<&Four<f64>>, [usize; LANES], [u8; LANES], Four<T>) -> Four<T>,
     ) {
-        let mut upstream = self.upstream.iter();
-        for (quartet, tally) in self.quartets.typed::<T>().iter_mut().zip(&mut self.tallies) {
+        let mut upstream = self.upstream.0.iter();
+        for (quartet, leak) in self.quartets.typed::<T>().iter_mut().zip(&mut self.leak.0) {
             let (bytes, incoming) =
                 (bytes_of(quartet), [0, 1, 2, 3].map(|lane| quartet.incoming[lane]));
             let arrived = Pack::of(|lane| lines.opposite_before(bytes[lane], incoming[lane]));
             let finished = finished(quartet.held, upstream.next(), bytes, incoming, arrived);
-            if counts {
-                tally.leak += finished.cast::<f64>();
+            if leaks {
+                *leak += finished.cast::<f64>();
             }
             quartet.held =
                 weigh(quartet.factors.constant, [arrived, finished], quartet.factors.before);
@@ -182,18 +195,21 @@ impl Table {
         &mut self,
         lines: RowLines<'_, T>,
         [excess, power]: [bool; 2],
-        counts: bool,
+        counts: Counts,
         next: &mut Unfetched,
     ) {
-        for (quartet, tally) in self.quartets.typed::<T>().iter_mut().zip(&mut self.tallies) {
+        let tallies = self.sent.0.iter_mut().zip(&mut self.leak.0);
+        for (quartet, (noted, leak)) in self.quartets.typed::<T>().iter_mut().zip(tallies) {
             next.fetch(size_of::<Quartet<T>>());
             let bytes = bytes_of(quartet);
             let sent = Pack::of(|lane| lines.opposite_after(bytes[lane], quartet.incoming[lane]));
             let collided = Pack::of(|lane| lines.after(bytes[lane], quartet.incoming[lane]));
             let mut held = weigh(quartet.held, [sent, collided], quartet.factors.after);
-            if counts {
-                tally.sent = sent.cast::<f64>();
-                tally.leak -= tally.sent;
+            if counts.sent {
+                *noted = sent.cast::<f64>();
+            }
+            if counts.leak {
+                *leak -= sent.cast::<f64>();
             }
             if excess {
                 held = flow_of(&lines, EXCESS, bytes).mul_add(quartet.factors.excess, held);

@@ -106,7 +106,7 @@ impl Batch<'_> {
 }
 
 /// Holds each row back until two more are known: the record of the second is fetched meanwhile, and
-/// with the first one's record, its links and populations.
+/// with the first one's record, its links. See also `bulk::FETCHES_NEXT_ROW`.
 struct Queue<'a> {
     batch: &'a Batch<'a>,
     scratch: &'a mut Scratch,

@@ -76,22 +76,37 @@ pub(super) struct Equilibria {
     pub factors: [Four<f64>; 2],
 }
 
-/// What is counted on a link, only in the steps where someone will look.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Tally<V> {
-    /// f*_o, for the momentum exchange.
-    pub sent: V,
-    /// What came back less what was sent, since the ledger last looked.
-    pub leak: V,
+/// One value for each link, four abreast.
+#[derive(Default)]
+pub(super) struct Column(pub Vec<Four<f64>>);
+
+impl Column {
+    /// Zero beyond its end.
+    #[inline(always)]
+    pub fn get(&self, k: usize) -> f64 {
+        self.0.get(k / LANES).map_or(0.0, |four| four.lane(k % LANES))
+    }
+
+    #[inline(always)]
+    pub fn at(&mut self, k: usize) -> &mut f64 {
+        self.0[k / LANES].lane_mut(k % LANES)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.0)
+    }
 }
 
 /// In the order of the row's cuts. What few rules need lies apart, since a step's time goes with
 /// the bytes that it reads.
 pub(super) struct Table {
     pub quartets: Quartets,
-    pub tallies: Vec<Tally<Four<f64>>>,
+    /// f*_o, for the momentum exchange. It is noted in the steps after which someone may look.
+    pub sent: Column,
+    /// What came back less what was sent, since the ledger last looked.
+    pub leak: Column,
     /// The weights of the upstream samples. It is empty if all are zero.
-    pub upstream: Vec<Four<f64>>,
+    pub upstream: Column,
     /// One for each quartet, up to the last that takes any.
     pub equilibria: Vec<Equilibria>,
     len: usize,
@@ -107,8 +122,9 @@ impl Table {
                 true => Quartets::Single(Vec::new()),
                 false => Quartets::Double(Vec::new()),
             },
-            tallies: Vec::new(),
-            upstream: Vec::new(),
+            sent: Column::default(),
+            leak: Column::default(),
+            upstream: Column::default(),
             equilibria: Vec::new(),
             len: 0,
             needs_excess: false,
@@ -120,8 +136,9 @@ impl Table {
     pub fn reset(&mut self, links: usize) {
         let quartets = links.div_ceil(LANES);
         either!(&mut self.quartets, |list| refill(list, quartets));
-        refill(&mut self.tallies, quartets);
-        self.upstream.clear();
+        refill(&mut self.sent.0, quartets);
+        refill(&mut self.leak.0, quartets);
+        self.upstream.0.clear();
         self.equilibria.clear();
         (self.len, self.needs_excess, self.needs_power) = (0, false, false);
     }
@@ -133,8 +150,8 @@ impl Table {
         self.needs_excess |= counts(rule.factors.excess);
         self.needs_power |= counts(rule.factors.power);
         if link.upstream != 0.0 {
-            self.upstream.resize(self.tallies.len(), Default::default());
-            *self.upstream[index].lane_mut(lane) = link.upstream;
+            self.upstream.0.resize(self.sent.0.len(), Default::default());
+            *self.upstream.at(self.len) = link.upstream;
         }
         if rule.equilibrium.into_iter().any(counts) {
             self.equilibria.resize(index + 1, Equilibria::default());
@@ -154,9 +171,7 @@ impl Table {
 
     #[inline(always)]
     pub fn link(&self, k: usize) -> CutLink {
-        let (index, lane) = (k / LANES, k % LANES);
-        let upstream = self.upstream.get(index).map_or(0.0, |weights| weights.lane(lane));
-        either!(&self.quartets, |list| list[index].link(lane, upstream))
+        either!(&self.quartets, |list| list[k / LANES].link(k % LANES, self.upstream.get(k)))
     }
 
     #[inline]
@@ -170,22 +185,10 @@ impl Table {
         *held = T::nearest(held.as_() + amount);
     }
 
-    #[inline]
-    pub fn tally(&self, k: usize) -> Tally<f64> {
-        let Tally { sent, leak } = &self.tallies[k / LANES];
-        Tally { sent: sent.lane(k % LANES), leak: leak.lane(k % LANES) }
-    }
-
-    #[inline]
-    pub fn tally_mut(&mut self, k: usize) -> Tally<&mut f64> {
-        let Tally { sent, leak } = &mut self.tallies[k / LANES];
-        Tally { sent: sent.lane_mut(k % LANES), leak: leak.lane_mut(k % LANES) }
-    }
-
     /// The bytes that each step reads.
     pub fn bytes(&self) -> usize {
         either!(&self.quartets, |list| size_of_val(&**list))
-            + size_of_val(&*self.upstream)
+            + self.upstream.bytes()
             + size_of_val(&*self.equilibria)
     }
 }

@@ -1,8 +1,10 @@
 //! One step of one row, walls included.
 
+use std::ops::Range;
+
 use super::bulk::{Lines, POWER, RowJob};
 use super::layout::{LINE, Places};
-use super::reflect::Unfetched;
+use super::reflect::{Counts, Unfetched};
 use super::row::{Calls, Row};
 use super::row_lines::RowLines;
 use super::table::Table;
@@ -82,7 +84,7 @@ impl Engine {
         scratch: &mut Scratch,
     ) {
         let start = |index| self.populations.start().wrapping_add(self.layout.row_start(index));
-        let counts = watch || self.ledger.is_some();
+        let counts = Counts { sent: watch, leak: self.ledger.is_some() };
         // SAFETY: the row is in range, and ours by the contract.
         let next_links = Unfetched::of(unsafe { &*rows.0.add(next.index) }, counts);
         // SAFETY: as above.
@@ -100,7 +102,7 @@ impl Engine {
         }
         let has_walls = row.table.len() > 0;
         if has_walls {
-            row.before_collision(lines, counts);
+            row.before_collision(&lines, counts.leak);
         }
         if let Some(calls) = &row.calls {
             self.keep_populations(calls, &lines, scratch);
@@ -119,7 +121,7 @@ impl Engine {
         unsafe { self.kernel.collide(&job) };
         lines.copy_ghosts();
         if has_walls {
-            row.after_collision(lines, &self.physics.statics, counts, next_links);
+            row.after_collision(&lines, &self.physics.statics, counts, next_links);
         } else {
             next_links.fetch_rest();
         }
@@ -206,10 +208,13 @@ impl Engine {
                 & (excess[x] < densest)
                 & (ux[x] * ux[x] + uy[x] * uy[x] + uz[x] * uz[x] < sonic)
         };
-        let mut fluid = self.cuts[index].solid.gaps(0..nx);
         // The fold has no early exit, so it vectorises.
-        fluid
-            .find(|gap| !(gap.start..gap.end.min(nx)).fold(true, |all, x| all & sane(x)))?
-            .find(|&x| !sane(x))
+        let all_sane =
+            |xs: Range<usize>| (xs.start..xs.end.min(nx)).fold(true, |all, x| all & sane(x));
+        // Solid nodes hold rubbish, but it is seldom worth looking them up.
+        if all_sane(0..nx) {
+            return None;
+        }
+        self.cuts[index].solid.gaps(0..nx).find(|gap| !all_sane(gap.clone()))?.find(|&x| !sane(x))
     }
 }

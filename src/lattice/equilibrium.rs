@@ -73,6 +73,12 @@ impl Flow<f64> {
     pub const DENSEST: f64 = 1000.0;
 }
 
+/// The density that multiplies velocities and accelerations.
+#[inline(always)]
+pub fn inertia<V: Lanes>(excess: V, compressibility: f64) -> V {
+    excess.mul_add(V::splat(compressibility), V::splat(1.0))
+}
+
 /// A lattice with its equilibrium, for the code outside the kernel.
 #[derive(Clone, Copy, Debug)]
 pub struct Statics {
@@ -97,10 +103,9 @@ impl Statics {
         }
     }
 
-    /// The density that multiplies velocities and accelerations.
     #[inline(always)]
     pub fn inertia(&self, excess: f64) -> f64 {
-        1.0.add_scaled(excess, self.compressibility)
+        inertia(excess, self.compressibility)
     }
 
     /// The even and odd parts of f_eq,i − w_i.
@@ -115,7 +120,7 @@ impl Statics {
     /// The same up to the second order, over the weight of the direction `c`.
     #[inline(always)]
     pub fn second_order<V: Lanes>(&self, c: [V; 3], Flow { excess, u }: Flow<V>) -> [V; 2] {
-        let inertia = excess.mul_add(V::splat(self.compressibility), V::splat(1.0));
+        let inertia = inertia(excess, self.compressibility);
         Quadratic::equilibrium(3, u, excess, [inertia * 4.5, inertia * 3.0]).along(c)
     }
 

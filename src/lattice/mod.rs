@@ -9,7 +9,7 @@ mod standard;
 mod stencil;
 
 pub use equilibrium::{Equilibrium, Hermite, Incompressible, SecondOrder};
-pub(crate) use equilibrium::{Flow, Form, Statics};
+pub(crate) use equilibrium::{Flow, Form, Statics, inertia};
 pub(crate) use hermite::{Carriers, HermiteBasis};
 pub use hermite::{Quadrature, SupportsOrder};
 pub(crate) use matrix::{Matrix, Rows};
