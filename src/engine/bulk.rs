@@ -75,7 +75,7 @@ pub(super) unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize, con
     let RowJob { start, offsets, runs, force, flow, next } = *job;
     // Read anew each time, the offsets take no registers.
     // SAFETY: they are behind a reference.
-    let read = |offsets: &Offsets, i: usize| unsafe { std::ptr::read_volatile(&offsets[i]) };
+    let read = |offsets: &[isize], i: usize| unsafe { std::ptr::read_volatile(&offsets[i]) };
     let place = |row: *mut u8, byte: usize| opaque(row.wrapping_add(byte) as isize);
     // SAFETY: see the function's contract.
     let load = |i: usize, at: isize| unsafe {
@@ -131,9 +131,15 @@ pub(super) unsafe fn collide_row<R, K, L, C, const D: usize, const Q: usize, con
         }
         let collided = collision.collide_and_force(&node, Internal(()));
         let (to, from, later) = (place(start, byte), place(start, ahead), place(next.0, byte));
-        let fetch = |i: usize, line: isize| match FETCHES_NEXT_ROW {
-            true => prefetch::<2>((later + read(next.1, i)) as *const u8),
-            false => prefetch::<1>((to + line + FETCH_AHEAD) as *const u8),
+        // A cache line lasts so many turns, and each of them fetches its share of the directions.
+        let turns = LINE / size_of::<R>();
+        let (share, lines) = (Q.div_ceil(turns), if FETCHES_NEXT_ROW { next.1 } else { offsets });
+        let due = &lines[(byte / size_of::<R>() % turns * share).min(Q - share)..][..share];
+        let fetch = |i: usize, line: isize| match (FETCHES_NEXT_ROW, turns) {
+            _ if !i.is_multiple_of(turns) => {}
+            (true, _) => prefetch::<2>((later + read(due, i / turns)) as *const u8),
+            (false, 1) => prefetch::<1>((to + line + FETCH_AHEAD) as *const u8),
+            (false, _) => prefetch::<1>((to + read(due, i / turns) + FETCH_AHEAD) as *const u8),
         };
         arrived = Arrivals::new();
         NodeState::<Pack<R>, K, Q>::each_pair(
