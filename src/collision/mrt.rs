@@ -2,7 +2,7 @@ use super::node::both;
 use super::{Collision, Composition, Family, Internal, Node, NodeState};
 use crate::error::require;
 use crate::lattice::{
-    FromFlux, FromMoments, Lattice, MAX_Q, Matrix, MomentKind, PAIRS, Tables, ToMoments, tau_of,
+    FromFlux, Lattice, MAX_Q, Matrix, MomentKind, PAIRS, Tables, from_moments, tau_of, to_moments,
 };
 use crate::simd::{Lanes, unroll, zeros};
 use crate::{Error, Result};
@@ -75,7 +75,7 @@ impl Mrt {
         }
     }
 
-    /// f* = f_eq + `source` S + Σ (1 − s_k) (the k-th moment's share of f + S/2 − f_eq).
+    /// m* = (1 − s) m + s m_eq + (`source` − s/2) S, for each moment m and its rate s.
     #[inline(always)]
     fn relax<L: Lattice<D, Q>, V: Lanes, K: Composition, const D: usize, const Q: usize>(
         &self,
@@ -83,44 +83,63 @@ impl Mrt {
         shear: V,
         source: f64,
     ) -> [V; Q] {
-        let unit = both(1.0);
-        let (flux, mut entries, mut parts) = (node.flux(), zeros::<V, MAX_Q>(), node.parts);
+        let stencil = K::STATICS.stencil;
+        let (j, u, g) = (node.momentum.j, node.flow.u, node.acceleration);
+        let (mut convected, mut pulled) = (zeros::<V, MAX_Q>(), zeros::<V, MAX_Q>());
         unroll::<6>(
             #[inline(always)]
-            |k| entries[k] = flux[PAIRS[k].0][PAIRS[k].1],
+            |k| {
+                let (a, b) = PAIRS[k];
+                (convected[k], pulled[k]) = (j[a] * u[b], j[a].mul_add(g[b], j[b] * g[a]));
+            },
         );
-        // The source and an equilibrium of the second order have no higher moments.
+        let stresses = FromFlux::<L, D, Q>::times(&convected);
+        let sources = FromFlux::<L, D, Q>::times(&pulled);
+        let mut higher = zeros::<V, MAX_Q>();
         if const { K::STATICS.expansion.is_some() } {
-            let equilibrium = node.blend(unit, None);
+            let equilibrium = node.blend(both(1.0), None);
             NodeState::<V, K, Q>::each_pair(
                 #[inline(always)]
                 |i, o| {
                     let [even, odd] = equilibrium.parts(i);
-                    parts[o] = node.parts[o].add_scaled(odd, -2.0);
-                    parts[i] = node.parts[i].add_scaled(even, if i == o { -1.0 } else { -2.0 });
+                    higher[o] = odd * 2.0;
+                    higher[i] = if i == o { even } else { even * 2.0 };
                 },
             );
+            higher = to_moments::<L, V, D, Q>(&higher);
         }
-        let stresses = FromFlux::<L, D, Q>::times(&entries);
-        let mut moments = ToMoments::<L, D, Q>::times(&parts);
+        let mut moments = to_moments::<L, V, D, Q>(&node.parts);
+        // Directions of this weight then need no product of their own.
+        let weight = stencil.w[Q - 1];
         unroll::<Q>(
             #[inline(always)]
             |k| {
                 let moment = &Tables::<L, D, Q>::MOMENTS.rows[k];
-                if matches!(moment.kind, MomentKind::Bulk | MomentKind::Shear) {
-                    moments[k] = stresses[k];
-                }
-                moments[k] *= (self.rate(k, moment.kind, shear) - 1.0) * (-1.0 / moment.norm);
+                let (rate, scale) = (self.rate(k, moment.kind, shear), weight / moment.norm);
+                let kept = moments[k] * ((rate - 1.0) * -scale);
+                moments[k] = match moment.kind {
+                    MomentKind::Conserved if k == 0 => node.flow.excess * scale,
+                    MomentKind::Conserved if k <= K::FORCED_AXES => {
+                        (g[k - 1] * (source - 0.5)).mul_add(node.momentum.inertia, j[k - 1]) * scale
+                    }
+                    MomentKind::Conserved => j[k - 1] * scale,
+                    MomentKind::Bulk | MomentKind::Shear => {
+                        let relaxed = stresses[k].mul_add(rate * scale, kept);
+                        match K::FORCED {
+                            true => sources[k].mul_add((rate * -0.5 + source) * scale, relaxed),
+                            false => relaxed,
+                        }
+                    }
+                    _ if K::STATICS.expansion.is_some() => higher[k].mul_add(rate * scale, kept),
+                    // The source and an equilibrium of the second order have no higher moments.
+                    _ => kept,
+                };
             },
         );
-        let kept = FromMoments::<L, D, Q>::times(&moments);
-        let target = node.blend(unit, (source != 0.0).then_some(both(source)));
+        let parts = from_moments::<L, V, D, Q>(&moments);
         NodeState::<V, K, Q>::from_parts(
             #[inline(always)]
-            |i, o| {
-                let (w, [even, odd]) = (K::STATICS.stencil.w[i], target.parts(i));
-                [even.add_scaled(kept[i], w), odd.add_scaled(kept[o], w)]
-            },
+            |i, o| [parts[i] * (stencil.w[i] / weight), parts[o] * (stencil.w[i] / weight)],
         )
     }
 }
@@ -161,11 +180,11 @@ impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Collision<L, D, Q> for Mr
 
     #[inline(always)]
     fn collide<V: Lanes>(&self, node: &impl Node<V, D, Q>) -> [V; Q] {
-        self.relax::<L, _, _, D, Q>(node.state(Internal(())), node.rate(), 0.0)
+        self.relax::<L, _, _, D, Q>(node.state(Internal(())), node.rate(), 0.5)
     }
 
     #[inline(always)]
     fn collide_and_force<V: Lanes>(&self, node: &impl Node<V, D, Q>, key: Internal) -> [V; Q] {
-        self.relax::<L, _, _, D, Q>(node.state(key), node.rate(), 0.5)
+        self.relax::<L, _, _, D, Q>(node.state(key), node.rate(), 1.0)
     }
 }

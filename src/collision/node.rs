@@ -101,7 +101,7 @@ pub struct NodeState<V, K, const Q: usize> {
     pub(crate) parts: [V; MAX_Q],
     pub(crate) flow: Flow<V>,
     pub(crate) momentum: Momentum<V>,
-    acceleration: [V; 3],
+    pub(super) acceleration: [V; 3],
     rate: V,
     odd_rate: V,
     magic: f64,

@@ -3,6 +3,8 @@
 //! They work on *parts*: of a direction and its opposite, the lower index stands for the part of
 //! the pair that is even in c, and the higher for the odd part.
 
+use std::marker::PhantomData;
+
 use super::MAX_Q;
 use super::stencil::const_for;
 use crate::simd::{Lanes, each_direction, sum_start};
@@ -43,6 +45,12 @@ pub(crate) trait Matrix {
         each_direction!(terms);
         sum
     }
+}
+
+pub(super) struct Transposed<M>(PhantomData<M>);
+
+impl<M: Matrix> Matrix for Transposed<M> {
+    const ROWS: &'static Rows = &transposed(M::ROWS);
 }
 
 pub(super) const fn transposed(rows: &Rows) -> Rows {

@@ -13,7 +13,7 @@ pub(crate) use equilibrium::{Flow, Form, Statics, inertia};
 pub(crate) use hermite::{Carriers, HermiteBasis};
 pub use hermite::{Quadrature, SupportsOrder};
 pub(crate) use matrix::{Matrix, Rows};
-pub(crate) use moments::{FromFlux, FromMoments, MomentBasis, ToMoments};
+pub(crate) use moments::{FromFlux, MomentBasis, from_moments, to_moments};
 pub use moments::{Moment, MomentKind};
 pub(crate) use quadratic::{Momentum, Pull, Quadratic, dot};
 pub use standard::{D2Q9, D3Q15, D3Q19, D3Q27};
