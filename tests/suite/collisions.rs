@@ -92,6 +92,25 @@ fn obeys_the_laws<const D: usize>(models: &[Model<D>]) {
     }
 }
 
+/// To round-off, with no force, one along x, and one along every axis.
+fn agree<const D: usize>(models: [Model<D>; 2]) {
+    for axes in [0, 1, D] {
+        let [first, second] = models.each_ref().map(|model| {
+            let mut flow = stirred(model, from_fn(|axis| if axis < axes { 1e-4 } else { 0.0 }));
+            flow.run(9).unwrap();
+            state(&flow)
+        });
+        assert!(largest_difference(&first, &second) < 1e-14, "forced along {axes} axes");
+    }
+}
+
+fn mrt_as_trt(tau: f64) -> Mrt {
+    Mrt::with_tau(tau)
+        .with_bulk_rate(1.0 / tau)
+        .with_even_rate(1.0 / tau)
+        .with_odd_rate(1.0 / (0.5 + 0.1875 / (tau - 0.5)))
+}
+
 fn on_any_lattice<L: Lattice<D, Q> + Copy, const D: usize, const Q: usize>(lattice: L) {
     let tau = RELAXATION_TIME;
     obeys_the_laws(&[
@@ -101,33 +120,14 @@ fn on_any_lattice<L: Lattice<D, Q> + Copy, const D: usize, const Q: usize>(latti
         Model::new(lattice, Regularized::with_tau(tau)),
     ]);
 
-    let after = |model: Model<D>| {
-        let mut flow = stirred(&model, [1e-4; D]);
-        flow.run(9).unwrap();
-        state(&flow)
-    };
-    let as_trt = Mrt::with_tau(tau)
-        .with_bulk_rate(1.0 / tau)
-        .with_even_rate(1.0 / tau)
-        .with_odd_rate(1.0 / (0.5 + 0.1875 / (tau - 0.5)));
-    assert!(
-        largest_difference(
-            &after(Model::new(lattice, as_trt)),
-            &after(Model::new(lattice, Trt::with_tau(tau)))
-        ) < 1e-14
-    );
+    agree([Model::new(lattice, mrt_as_trt(tau)), Model::new(lattice, Trt::with_tau(tau))]);
     let rate =
         |kind| if matches!(kind, MomentKind::Bulk | MomentKind::Shear) { 1.0 / tau } else { 1.0 };
     let one_by_one = L::moments()
         .iter()
         .enumerate()
         .fold(Mrt::with_tau(tau), |mrt, (k, moment)| mrt.with_moment_rate(k, rate(moment.kind())));
-    assert!(
-        largest_difference(
-            &after(Model::new(lattice, one_by_one)),
-            &after(Model::new(lattice, Regularized::with_tau(tau)))
-        ) < 1e-14
-    );
+    agree([Model::new(lattice, one_by_one), Model::new(lattice, Regularized::with_tau(tau))]);
 }
 
 fn on_a_full_lattice<
@@ -169,6 +169,15 @@ fn with_the_other_equilibria() {
         Model::compose::<f64, _, _>(D2Q9, Hermite::<U3>::new(), trt),
         Model::compose::<f64, _, _>(D2Q9, Hermite::<U4>::new(), recursive.with_order::<U3>()),
         Model::new(D2Q9, recursive.with_order::<U2>()),
+    ]);
+    let mrt = mrt_as_trt(RELAXATION_TIME);
+    agree([
+        Model::compose::<f64, _, _>(D2Q9, Hermite::<U4>::new(), mrt.clone()),
+        Model::compose::<f64, _, _>(D2Q9, Hermite::<U4>::new(), trt),
+    ]);
+    agree([
+        Model::compose::<f64, _, _>(D2Q9, Incompressible, mrt),
+        Model::compose::<f64, _, _>(D2Q9, Incompressible, trt),
     ]);
     for model in [
         Model::compose::<f64, _, _>(D2Q9, Incompressible, trt),
