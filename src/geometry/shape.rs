@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::sdf::Marched;
+use super::shapes::Marched;
 use super::vector::lift;
 use super::{Bounds, Placed, Rotation, SharedRegion, Surface, Velocity, combine};
 use crate::Result;

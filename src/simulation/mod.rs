@@ -1,29 +1,15 @@
 //! The builder, stepping, and reading the flow.
 
-mod assemble;
-mod builder;
-mod faces;
-mod field;
-mod flux;
 mod measure;
-mod model;
-mod observables;
-mod probe;
 mod run;
 mod setup;
-mod steady;
 mod units;
-mod vorticity;
-mod warnings;
 
 use std::fmt;
 
-pub use builder::Builder;
-pub use field::Field;
-pub use measure::Fluid;
-pub use model::{IntoModel, Model, Operators};
-pub(crate) use observables::{Observable, Reader};
-use setup::{BodySetup, Setup, WallSetup};
+pub use measure::{Field, Fluid};
+pub(crate) use measure::{Observable, Reader};
+pub use setup::{Builder, IntoModel, Model, Operators};
 pub(crate) use setup::{Kind, Options, Role};
 pub use units::{Amount, Quantity, Units};
 

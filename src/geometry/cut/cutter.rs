@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::route::{Route, SLACK};
-use super::vector::{Vector, add, between, dot, norm, sub};
-use super::{Bounds, Crossing, Edge, Grid, Region, SharedRegion, Spans};
+use crate::geometry::vector::{Vector, add, between, dot, norm, sub};
+use crate::geometry::{Bounds, Crossing, Edge, Grid, Region, SharedRegion, Spans};
 use crate::lattice::Stencil;
 
 /// A link that a wall crosses.

@@ -12,7 +12,7 @@ use crate::simd::Precision;
 
 /// A compiled kernel, under one type for each dimension.
 ///
-/// [`Simulation::builder`](super::Simulation::builder) makes one by itself. Make one by hand to
+/// [`Simulation::builder`](crate::Simulation::builder) makes one by itself. Make one by hand to
 /// choose operators at run time, or to hand them to the [`cases`](crate::cases).
 ///
 /// ```
@@ -80,7 +80,7 @@ impl<L, const Q: usize, C: Clone, E, P> Clone for Operators<L, Q, C, E, P> {
 }
 
 impl<L, const Q: usize> Operators<L, Q> {
-    pub(super) fn new(_: L) -> Self {
+    pub(in crate::simulation) fn new(_: L) -> Self {
         Self { collision: (), choices: PhantomData }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Builder;
-use super::setup::{FaceSetup, Role, Setup};
+use super::{FaceSetup, Role, Setup};
 use crate::boundary::{Boundary, Inlet, NodeRule, Outlet, Pressure};
 use crate::engine::{Motion, Wall};
 use crate::geometry::{Axis, Edge, Face, Grid, Velocity};

@@ -3,13 +3,13 @@
 use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::vector::pad;
-use super::{Band, Cutter, Edge, Grid, Obstacle, RowCuts, Shape};
+use crate::geometry::vector::pad;
+use crate::geometry::{Band, Cutter, Edge, Grid, Obstacle, RowCuts, Shape};
 use crate::lattice::{D2Q9, D3Q27, Stencil, Tables};
 
 type Node = [usize; 3];
 
-pub(super) struct CutGrid {
+pub(crate) struct CutGrid {
     grid: Grid,
     stencil: &'static Stencil,
     pub solid: BTreeSet<Node>,
@@ -81,7 +81,7 @@ impl CutGrid {
 }
 
 /// A seeded linear congruential generator.
-pub(super) struct Random(pub u64);
+pub(crate) struct Random(pub u64);
 
 impl Random {
     pub fn within(&mut self, low: f64, high: f64) -> f64 {

@@ -1,10 +1,10 @@
 use std::sync::Arc;
 
-use super::box_tree::BoxTree;
-use super::vector::{Vector, cross, dot, lift, norm, sub};
-use super::{Bounds, Crossing, Region, region_shape, segment};
 use crate::Result;
 use crate::error::{require, require_finite};
+use crate::geometry::box_tree::BoxTree;
+use crate::geometry::vector::{Vector, cross, dot, lift, norm, sub};
+use crate::geometry::{Bounds, Crossing, Region, region_shape, segment};
 
 /// A plane shape with straight sides, such as an aerofoil from a table. It is cheap to clone.
 ///
@@ -21,7 +21,7 @@ impl Polygon {
     /// The polygon through `vertices`, clockwise or not. The last is joined to the first.
     ///
     /// It may be concave. Where it crosses itself, what it encloses twice is outside. Fewer than
-    /// three vertices, all on one line or not finite are refused by [`check`](super::Shape::check).
+    /// three vertices, all on one line or not finite are refused by [`check`](crate::geometry::Shape::check).
     pub fn new(vertices: impl IntoIterator<Item = [f64; 2]>) -> Self {
         let vertices: Vec<_> = vertices.into_iter().map(lift).collect();
         let is_finite = vertices.as_flattened().iter().all(|x| x.is_finite());

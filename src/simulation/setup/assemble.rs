@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Core, Kind, Setup, faces, warnings};
+use super::{Kind, Setup, faces, warnings};
 use crate::body::{Bodies, Forces, Rigid};
 use crate::boundary::NodeRule;
 use crate::engine::{Engine, Kernel, Motion, Wall, Workers};
 use crate::error::{require, require_finite};
 use crate::geometry::{Grid, Obstacle, SharedRegion, Velocity};
 use crate::lattice::Flow;
+use crate::simulation::Core;
 use crate::{Error, Result};
 
 pub(super) fn assemble(setup: Setup, kernel: Arc<dyn Kernel>) -> Result<Core> {

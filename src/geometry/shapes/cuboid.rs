@@ -1,12 +1,12 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use super::vector::{Vector, norm};
-use super::{Bounds, Crossing, Region, region_shape};
 use crate::Result;
 use crate::error::require;
+use crate::geometry::vector::{Vector, norm};
+use crate::geometry::{Bounds, Crossing, Region, region_shape};
 
-/// A rectangle or a box along the axes. Turn it with [`Shape::rotated`](super::Shape::rotated).
+/// A rectangle or a box along the axes. Turn it with [`Shape::rotated`](crate::geometry::Shape::rotated).
 #[derive(Clone)]
 pub struct Cuboid<const D: usize>(Arc<Bounds>);
 

@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::{Core, Simulation};
 use crate::Result;
 use crate::body::{LinkLoad, Load, link_loads, loads};
 use crate::geometry::vector::{Vector, lower};
 use crate::lattice::{CS2, Flow};
+use crate::simulation::{Core, Simulation};
 
 /// The state of the fluid at one place.
 #[derive(Clone, Copy, Debug, PartialEq)]

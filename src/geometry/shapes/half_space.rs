@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
-use super::vector::{Vector, dot, lift, norm, sub};
-use super::{Bounds, Crossing, Region, region_shape};
 use crate::Result;
 use crate::error::{require_finite, require_positive};
+use crate::geometry::vector::{Vector, dot, lift, norm, sub};
+use crate::geometry::{Bounds, Crossing, Region, region_shape};
 
 /// Everything behind a plane.
 #[derive(Clone)]

@@ -1,10 +1,12 @@
 //! Stepping.
 
+mod steady;
+
 use std::ops::ControlFlow;
 
-use super::{Core, Simulation};
 use crate::engine::Fault;
 use crate::error::require;
+use crate::simulation::{Core, Simulation};
 use crate::{Error, Result, Warning};
 
 impl<const D: usize> Simulation<D> {

@@ -1,6 +1,6 @@
 //! Flow through planes and through porous media.
 
-use super::Simulation;
+use crate::Simulation;
 use crate::error::require;
 use crate::geometry::{Axis, Edge, Face};
 use crate::lattice::CS2;

@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::Field;
 use super::field::Outline;
 use super::vorticity::Velocities;
-use super::{Core, Field, Simulation};
 use crate::geometry::vector::lower;
 use crate::lattice::CS2;
+use crate::simulation::{Core, Simulation};
 
 /// What can be read at each node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

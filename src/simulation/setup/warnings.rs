@@ -1,6 +1,6 @@
 //! What is doubtful about a simulation that has been built.
 
-use super::setup::{FaceSetup, Role, Setup};
+use super::{FaceSetup, Role, Setup};
 use crate::Warning;
 use crate::boundary::Exposure;
 use crate::engine::Engine;

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::{Core, Simulation};
 use crate::error::require_positive;
 use crate::geometry::vector::{Vector, dot, sub};
+use crate::simulation::{Core, Simulation};
 use crate::{Error, Result};
 
 /// Even, since the populations may swing between two states without the flow changing.

@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
-use super::vector::{Vector, add, apply, scale, sub};
-use super::{Bounds, Crossing, Region, Rotation, SharedRegion};
 use crate::Result;
 use crate::error::{require, require_finite, require_positive};
+use crate::geometry::vector::{Vector, add, apply, scale, sub};
+use crate::geometry::{Bounds, Crossing, Region, Rotation, SharedRegion};
 
 /// A region turned and scaled about its point `anchor`, which then goes to `position`.
 pub(crate) struct Placed {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::vector::{Vector, between, norm, sub};
-use super::{Bounds, Crossing, Region, SharedRegion};
 use crate::Result;
+use crate::geometry::vector::{Vector, between, norm, sub};
+use crate::geometry::{Bounds, Crossing, Region, SharedRegion};
 
 /// Covers round-off in a part's bounds.
 const MARGIN: f64 = 1e-9;
@@ -15,16 +15,16 @@ struct Union {
 
 struct Complement(SharedRegion);
 
-pub(super) fn union(a: SharedRegion, b: SharedRegion) -> SharedRegion {
+pub(crate) fn union(a: SharedRegion, b: SharedRegion) -> SharedRegion {
     Union::shared(vec![a, b])
 }
 
-pub(super) fn complement(region: SharedRegion) -> SharedRegion {
+pub(crate) fn complement(region: SharedRegion) -> SharedRegion {
     Arc::new(Complement(region))
 }
 
 /// A tree of unions, halved along the longest axis at each level.
-pub(super) fn union_of(mut parts: Vec<SharedRegion>) -> SharedRegion {
+pub(crate) fn union_of(mut parts: Vec<SharedRegion>) -> SharedRegion {
     if parts.len() <= 4 {
         return Union::shared(parts);
     }

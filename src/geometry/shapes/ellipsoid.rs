@@ -3,13 +3,13 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use super::region::ON_SURFACE;
-use super::vector::{Vector, add, dot, lift, norm, pad, scale, sub};
-use super::{
-    Bounds, Crossing, Cuboid, Placed, Region, Rotation, Shape, SharedRegion, region_shape,
-};
 use crate::Result;
 use crate::error::{require_finite, require_positive};
+use crate::geometry::region::ON_SURFACE;
+use crate::geometry::vector::{Vector, add, dot, lift, norm, pad, scale, sub};
+use crate::geometry::{
+    Bounds, Crossing, Cuboid, Placed, Region, Rotation, Shape, SharedRegion, region_shape,
+};
 
 /// A disc in two dimensions, a sphere in three.
 #[derive(Clone)]
@@ -50,9 +50,9 @@ impl Cylinder {
     pub fn between(start: [f64; 3], end: [f64; 3], radius: f64) -> Self {
         let (axis, side) = (sub(end, start), f64::INFINITY);
         let half = 0.5 * norm(axis);
-        let tube = super::Compound::extrusion(Ball::new([0.0; 2], radius));
+        let tube = crate::geometry::Compound::extrusion(Ball::new([0.0; 2], radius));
         let capped = tube.intersection(Cuboid::new([-side, -side, -half], [side, side, half]));
-        Self::along(capped.0, super::vector::between(start, end, 0.5), axis)
+        Self::along(capped.0, crate::geometry::vector::between(start, end, 0.5), axis)
     }
 
     fn along(upright: SharedRegion, point: Vector, direction: Vector) -> Self {

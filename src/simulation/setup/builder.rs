@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{BodySetup, IntoModel, Kind, Operators, Setup, Simulation, WallSetup, assemble};
+use super::{BodySetup, IntoModel, Kind, Operators, Setup, WallSetup, assemble};
 use crate::Result;
 use crate::body::Body;
 use crate::boundary::{Boundary, NodeRule};
@@ -11,6 +11,7 @@ use crate::geometry::vector::{lift, lower, pad};
 use crate::geometry::{IntoSurface, Surface, Velocity};
 use crate::lattice::{Equilibrium, Lattice};
 use crate::simd::Precision;
+use crate::simulation::Simulation;
 
 /// The description of a flow, from [`Simulation::builder`] or [`Model::builder`](super::Model::builder).
 ///
@@ -48,7 +49,7 @@ impl<L: Lattice<D, Q>, C, E, P, const D: usize, const Q: usize>
 }
 
 impl<M, const D: usize> Builder<M, D> {
-    pub(super) fn new(model: M, size: [usize; D]) -> Self {
+    pub(in crate::simulation) fn new(model: M, size: [usize; D]) -> Self {
         Self { model, setup: Setup::new(D, pad(size, 1)) }
     }
 

@@ -3,8 +3,9 @@
 use std::array::from_fn;
 use std::collections::HashMap;
 
-use super::{Core, Observable};
+use super::Observable;
 use crate::geometry::vector::{Vector, add, scale, sub};
+use crate::simulation::Core;
 
 /// The velocity of this rank's rows, and of the rows at the faces of all ranks' blocks.
 pub(super) struct Velocities {

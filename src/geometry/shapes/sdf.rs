@@ -4,9 +4,9 @@ use std::array::from_fn;
 use std::fmt;
 use std::sync::OnceLock;
 
-use super::vector::{Vector, between, lower, norm, sub};
-use super::{Bounds, Crossing, Region, Shape};
 use crate::error::require;
+use crate::geometry::vector::{Vector, between, lower, norm, sub};
+use crate::geometry::{Bounds, Crossing, Region, Shape};
 use crate::{Error, Result};
 
 /// A shape given by a signed-distance closure, negative inside.
@@ -53,7 +53,7 @@ impl<F, const D: usize> fmt::Debug for Sdf<F, D> {
 }
 
 /// The region of any [`Shape`], from its distance alone.
-pub(super) struct Marched<S, const D: usize> {
+pub(crate) struct Marched<S, const D: usize> {
     shape: S,
     bounds: Bounds,
     first_nan: OnceLock<Vector>,

@@ -1,0 +1,13 @@
+//! The box of nodes, and the links that a shape cuts in it.
+
+#[cfg(test)]
+pub(super) mod cut_grid;
+mod cutter;
+mod grid;
+mod route;
+mod spans;
+
+pub(crate) use cutter::{Band, Cut, Cutter, Obstacle, RowCuts};
+pub use grid::{Axis, Face};
+pub(crate) use grid::{Block, Edge, Grid};
+pub(crate) use spans::Spans;

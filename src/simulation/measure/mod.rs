@@ -1,0 +1,12 @@
+//! Reading the flow: fields, sums, probes and loads.
+
+mod field;
+mod flux;
+mod observables;
+mod probe;
+mod sums;
+mod vorticity;
+
+pub use field::Field;
+pub(crate) use observables::{Observable, Reader};
+pub use sums::Fluid;

@@ -1,0 +1,13 @@
+//! The description of a flow, and its way to a simulation.
+
+mod assemble;
+mod builder;
+mod description;
+mod faces;
+mod model;
+mod warnings;
+
+pub use builder::Builder;
+use description::{BodySetup, FaceSetup, Setup, WallSetup};
+pub(crate) use description::{Kind, Options, Role};
+pub use model::{IntoModel, Model, Operators};
