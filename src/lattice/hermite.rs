@@ -1,12 +1,10 @@
 //! Hermite expansions beyond the second order.
 
-use std::marker::PhantomData;
-
 use typenum::{IsGreaterOrEqual, IsLessOrEqual, True, U2, Unsigned};
 
 use super::matrix::transposed;
 use super::stencil::{PerDirection, const_for};
-use super::{CS2, Lattice, MAX_Q, Matrix, PAIRS, Rows, Stencil, Tables};
+use super::{CS2, MAX_Q, PAIRS, Rows, Stencil};
 use crate::simd::{Lanes, unroll, zeros};
 
 /// The highest Hermite order that a lattice carries.
@@ -43,7 +41,7 @@ pub struct HermiteBasis {
     /// Each column holds the parts of the populations whose moment is one for that component and
     /// zero for the others that [`Cancel`] names. Where the components are orthogonal this is
     /// w H / |H|². On D3Q19 they are not.
-    carriers: Rows,
+    pub(super) carriers: Rows,
 }
 
 /// Which other moments a component's populations are cleared of.
@@ -54,15 +52,6 @@ pub(super) enum Cancel {
     UpToOwnOrder,
     /// All of them, so that a plane flow is the same on D3Q19 as on D2Q9.
     All,
-}
-
-/// From an [`Expansion`] of order `N` to the parts of its populations.
-pub(crate) struct Carriers<L, N, const D: usize, const Q: usize>(PhantomData<(L, N)>);
-
-impl<L: Lattice<D, Q>, N: Unsigned, const D: usize, const Q: usize> Matrix
-    for Carriers<L, N, D, Q>
-{
-    const ROWS: &'static Rows = &Tables::<L, D, Q>::hermite(N::USIZE).carriers;
 }
 
 /// A coefficient for each component of a [`HermiteBasis`].

@@ -1,9 +1,6 @@
-//! The tables derived from a velocity set, and its checks. All of it runs at compile time.
+//! A velocity set and its checks. All of it runs at compile time.
 
-use std::marker::PhantomData;
-
-use super::hermite::Cancel;
-use super::{CS2, HermiteBasis, Lattice, MomentBasis};
+use super::CS2;
 use crate::simd::{Lanes, sum_start};
 
 /// Components of −1, 0 and 1 allow no more directions.
@@ -40,28 +37,11 @@ pub struct Stencil {
     pub mirror: [[usize; MAX_Q]; 3],
 }
 
-/// The tables of lattice `L`.
-pub(crate) struct Tables<L, const D: usize, const Q: usize>(PhantomData<L>);
-
-impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Tables<L, D, Q> {
-    pub const STENCIL: &'static Stencil = &Stencil::new(L::VELOCITIES, L::WEIGHTS);
-    pub const MOMENTS: &'static MomentBasis = &MomentBasis::new(Self::STENCIL);
-    const HERMITE_3: &'static HermiteBasis =
-        &HermiteBasis::new(Self::STENCIL, 3, Cancel::UpToOwnOrder);
-    const HERMITE_4: &'static HermiteBasis =
-        &HermiteBasis::new(Self::STENCIL, 4, Cancel::UpToOwnOrder);
-    /// For walls, which rebuild single populations.
-    pub const EXACT_HERMITE: &'static HermiteBasis =
-        &HermiteBasis::new(Self::STENCIL, 4, Cancel::All);
-
-    /// The basis up to order 3 or 4, or as far as the lattice goes.
-    pub const fn hermite(order: usize) -> &'static HermiteBasis {
-        if order == 3 { Self::HERMITE_3 } else { Self::HERMITE_4 }
-    }
-}
-
 impl Stencil {
-    const fn new<const D: usize, const Q: usize>(velocities: [[i32; D]; Q], w: [f64; Q]) -> Self {
+    pub(super) const fn new<const D: usize, const Q: usize>(
+        velocities: [[i32; D]; Q],
+        w: [f64; Q],
+    ) -> Self {
         assert!(D == 2 || D == 3, "a lattice has two or three dimensions");
         assert!(Q <= MAX_Q, "a lattice has at most 27 velocities");
         let mut set = Self {
