@@ -1,4 +1,5 @@
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{BodyState, LocalIteration, Refill};
@@ -47,6 +48,11 @@ pub(crate) struct Description {
     pub refill: Arc<dyn Refill>,
 }
 
+/// The axes of translation and of rotation. A plane body moves along x and y, and turns about z.
+pub(super) fn axes_of_motion(dims: usize) -> [Range<usize>; 2] {
+    [0..dims, if dims == 2 { 2..3 } else { 0..3 }]
+}
+
 impl Description {
     /// Refuses what would have no effect.
     pub fn check(&self, dims: usize) -> Result<()> {
@@ -54,8 +60,7 @@ impl Description {
             let fix = "make it with `Body::free`, and lock the axes that are driven";
             return Err(Error::setup("a force or a torque cannot move a driven body", fix));
         }
-        // A plane flow moves along x and y, and turns about z.
-        let axes = [0..dims, if dims == 2 { 2..3 } else { 0..3 }];
+        let axes = axes_of_motion(dims);
         if (0..2).any(|kind| {
             self.unsteady[kind] && !self.locked[kind][axes[kind].clone()].contains(&true)
         }) {

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::Description;
+use super::description::axes_of_motion;
 use super::mass::{Moments, Survey};
 use crate::engine::{Motion, Wall};
 use crate::error::{require, require_finite};
@@ -127,10 +128,11 @@ impl Rigid {
         require_finite("its pivot", &anchor)?;
 
         let origin = sub(anchor, survey.middle());
-        let tilts = |axis: usize| (0..3).any(|other| other != axis && endless[other]);
+        let tilts = |axis: usize| (0..dims).any(|other| other != axis && endless[other]);
+        let [moves, turns] = axes_of_motion(dims);
         let free = [
-            from_fn(|a| a < dims && !given.locked[0][a]),
-            from_fn(|a| !tilts(a) && !given.locked[1][a]),
+            from_fn(|a| moves.contains(&a) && !given.locked[0][a]),
+            from_fn(|a| turns.contains(&a) && !tilts(a) && !given.locked[1][a]),
         ];
         let mut body = Self {
             wall,
