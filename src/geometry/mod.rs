@@ -15,8 +15,8 @@ mod scan;
 mod segment;
 mod shape;
 mod shapes;
-mod surface;
 pub(crate) mod vector;
+mod velocity;
 
 pub(crate) use bounds::Bounds;
 #[cfg(test)]
@@ -25,13 +25,11 @@ pub use cut::{Axis, Face};
 pub(crate) use cut::{Band, Block, Cut, Cutter, Edge, Grid, Obstacle, RowCuts, Spans};
 #[cfg(feature = "mesh")]
 pub use mesh::Mesh;
-pub(crate) use region::{Crossing, Region, SharedRegion};
+use region::combine;
+pub(crate) use region::{Crossing, Placed, Region, SharedRegion};
 pub use rotation::Rotation;
 pub use scan::Scan;
 pub(crate) use shape::region_shape;
-pub use shape::{Compound, Shape};
-pub(crate) use shapes::Placed;
-use shapes::combine;
+pub use shape::{Compound, IntoSurface, Shape, Surface};
 pub use shapes::{Ball, Cuboid, Cylinder, Ellipsoid, HalfSpace, Polygon, Sdf};
-pub(crate) use surface::Velocity;
-pub use surface::{IntoSurface, Surface};
+pub(crate) use velocity::Velocity;

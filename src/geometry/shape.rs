@@ -1,8 +1,8 @@
 use std::sync::Arc;
 
-use super::shapes::Marched;
-use super::vector::lift;
-use super::{Bounds, Placed, Rotation, SharedRegion, Surface, Velocity, combine};
+use super::region::{Implicit, Marched};
+use super::vector::{Vector, lift, lower};
+use super::{Bounds, Placed, Rotation, SharedRegion, Velocity, combine};
 use crate::Result;
 
 /// A part of space in `D` dimensions, which can be made a solid, a shell or a body.
@@ -48,7 +48,8 @@ pub trait Shape<const D: usize>: Sized + Send + Sync + 'static {
 
     /// The same shape under the one type that all shapes can take, for choices at run time.
     fn into_compound(self) -> Compound<D> {
-        Compound(Arc::new(Marched::new(self)))
+        let bounds = Bounds::from_corners(self.bounds());
+        Compound(Arc::new(Marched::new(Box::new(Lifted(self)), D, bounds)))
     }
 
     /// What is in either shape. For many shapes, [`Compound::union_of`] is faster.
@@ -121,6 +122,53 @@ impl Compound<3> {
     /// A plane shape, drawn out along z without end.
     pub fn extrusion(section: impl Shape<2>) -> Self {
         Self(section.into_compound().0)
+    }
+}
+
+/// A shape with the velocity of its surface.
+///
+/// Any shape converts into one at rest. [`Shape::with_velocity`] and
+/// [`Shape::with_unsteady_velocity`] make one that slides.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Surface<const D: usize> {
+    pub(crate) shape: Compound<D>,
+    pub(crate) velocity: Velocity,
+}
+
+impl<const D: usize> Surface<D> {
+    pub(crate) fn new(shape: impl Shape<D>, velocity: Velocity) -> Self {
+        Self { shape: shape.into_compound(), velocity }
+    }
+}
+
+impl<S: Shape<D>, const D: usize> From<S> for Surface<D> {
+    fn from(shape: S) -> Self {
+        Self::new(shape, Velocity::Rest)
+    }
+}
+
+/// What a wall can be made of: any [`Shape`], or a [`Surface`].
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a shape in {D} dimensions",
+    note = "a shape's points need as many coordinates as the lattice has dimensions",
+    note = "wrap a signed-distance closure in `Sdf::new`, and give a `Body` to `.body`"
+)]
+pub trait IntoSurface<const D: usize>: Into<Surface<D>> {}
+
+#[diagnostic::do_not_recommend]
+impl<S: Into<Surface<D>>, const D: usize> IntoSurface<D> for S {}
+
+/// A shape that is known by its methods alone.
+struct Lifted<S, const D: usize>(S);
+
+impl<S: Shape<D>, const D: usize> Implicit for Lifted<S, D> {
+    fn value(&self, point: Vector) -> f64 {
+        self.0.distance(lower(point))
+    }
+
+    fn check(&self) -> Result<()> {
+        self.0.check()
     }
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::route::{Route, SLACK};
 use crate::geometry::vector::{Vector, add, between, dot, norm, sub};
-use crate::geometry::{Bounds, Crossing, Edge, Grid, Region, SharedRegion, Spans};
+use crate::geometry::{Bounds, Crossing, Edge, Grid, Obstacle, Region, Spans};
 use crate::lattice::Stencil;
 
 /// A link that a wall crosses.
@@ -62,36 +62,7 @@ impl RowCuts {
     }
 }
 
-/// A shape as it stands in the box.
-#[derive(Clone)]
-pub(crate) struct Obstacle {
-    pub region: SharedRegion,
-    pub bounds: Bounds,
-    pub solid: bool,
-    pub wall: usize,
-    pub open_edges: usize,
-}
-
 impl Obstacle {
-    pub fn new(grid: &Grid, region: SharedRegion, solid: bool, wall: usize) -> Self {
-        let (open_edges, region) = (region.open_edges(), grid.with_images(region));
-        Self { bounds: region.bounds(), region, solid, wall, open_edges }
-    }
-
-    /// Whether `point` is inside a solid by more than round-off.
-    pub fn buries(&self, point: Vector) -> bool {
-        self.solid && self.region.contains(point, false) && self.region.distance(point) < -1e-6
-    }
-
-    /// Whether its surface lies between a `node` and a `point`, which may be on it.
-    pub fn hides(&self, node: Vector, point: Vector, crossings: &mut Vec<Crossing>) -> bool {
-        let (side, sight) =
-            (self.region.contains(node, true), Route::straight(node, sub(point, node)));
-        // A point on a shell is read from outside.
-        let is_behind = side && !self.region.contains(point, false);
-        is_behind || sight.first_wall(self, side, crossings).is_some_and(|t| t < 1.0 - 1e-4)
-    }
-
     /// Whether it can cover a node of `band` or cut one of its links.
     pub fn reaches(&self, grid: &Grid, band: &Band) -> bool {
         let Bounds { min, max } = self.bounds;
@@ -227,7 +198,7 @@ impl<'a> Cutter<'a> {
                 true => Route::straight(start, stencil.c[o]),
                 false => grid.route(node, stencil.steps[o]),
             };
-            if let Some(q) = route.first_wall(obstacle, inner, &mut self.crossings) {
+            if let Some(q) = obstacle.first_wall(&route, inner, &mut self.crossings) {
                 let (x, wall) = (node[0] as u32, obstacle.wall as u32);
                 cuts.push(Cut { q, x, wall, outgoing: o as u8, inner });
             }

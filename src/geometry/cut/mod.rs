@@ -4,10 +4,12 @@
 pub(super) mod cut_grid;
 mod cutter;
 mod grid;
+mod obstacle;
 mod route;
 mod spans;
 
-pub(crate) use cutter::{Band, Cut, Cutter, Obstacle, RowCuts};
+pub(crate) use cutter::{Band, Cut, Cutter, RowCuts};
 pub use grid::{Axis, Face};
 pub(crate) use grid::{Block, Edge, Grid};
+pub(crate) use obstacle::Obstacle;
 pub(crate) use spans::Spans;

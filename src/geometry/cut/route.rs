@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use crate::geometry::vector::{Vector, add, between, dot, norm, scale, sub};
-use crate::geometry::{Crossing, Obstacle};
+use crate::geometry::{Crossing, Region};
 
 /// A share of a link below which a slice of solid or fluid is taken for round-off at a tangent.
 const SLIVER: f64 = 1e-6;
@@ -51,12 +51,12 @@ impl Route {
         from_fn(|axis| if self.line(t)[1][axis] == self.step[axis] { 1.0 } else { -1.0 })
     }
 
-    /// The first place where the link leaves the `side` of the surface that it starts on, or meets
-    /// a sheet. `crossings` is working space.
+    /// The share of the way to the first wall. Only a `solid` has one across its holes.
     #[inline]
-    pub fn first_wall(
+    pub(super) fn first_wall(
         &self,
-        obstacle: &Obstacle,
+        region: &(dyn Region + 'static),
+        solid: bool,
         side: bool,
         crossings: &mut Vec<Crossing>,
     ) -> Option<f64> {
@@ -64,9 +64,9 @@ impl Route {
         let mut collect = |[from, to]: [f64; 2]| {
             let ([start, step], first) = (self.line(to), crossings.len());
             let [a, b] = [from, to].map(|t| add(start, scale(step, t)));
-            let near = obstacle.region.is_near(between(a, b, 0.5), 0.5 * norm(sub(b, a)) + SLACK);
+            let near = region.is_near(between(a, b, 0.5), 0.5 * norm(sub(b, a)) + SLACK);
             if near {
-                obstacle.region.crossings(a, b, crossings);
+                region.crossings(a, b, crossings);
                 for t in crossings[first..].iter_mut().map(Crossing::at_mut) {
                     let within = (-SLIVER..=1.0 + SLIVER).contains(t);
                     *t = if within { from + (to - from) * t.clamp(0.0, 1.0) } else { f64::NAN };
@@ -84,12 +84,18 @@ impl Route {
         }
         crossings.retain(|crossing| !crossing.at().is_nan());
         crossings.sort_unstable_by(|a, b| a.at().total_cmp(&b.at()));
-        self.walk(obstacle, side, crossings)
+        self.walk(region, solid, side, crossings)
     }
 
-    fn walk(&self, obstacle: &Obstacle, mut side: bool, crossings: &[Crossing]) -> Option<f64> {
-        let is_inside = |t: f64| obstacle.region.contains(self.at(t), true);
-        let is_wall = |crossing| obstacle.solid || !matches!(crossing, Crossing::Opening(_));
+    fn walk(
+        &self,
+        region: &(dyn Region + 'static),
+        solid: bool,
+        mut side: bool,
+        crossings: &[Crossing],
+    ) -> Option<f64> {
+        let is_inside = |t: f64| region.contains(self.at(t), true);
+        let is_wall = |crossing| solid || !matches!(crossing, Crossing::Opening(_));
         let (mut entry, mut wall) = (Crossing::Boundary(0.0), None);
         for exit in crossings.iter().copied().map(Some).chain([None]) {
             let (start, end) = (entry.at(), exit.map_or(self.length, Crossing::at));
@@ -97,7 +103,7 @@ impl Route {
                 match (wall, is_inside(0.5 * (start + end)) == side) {
                     (None, false) if is_wall(entry) => wall = Some(start),
                     (None, false) => side = !side,
-                    (Some(first), true) if self.grazes(obstacle, first, start) => wall = None,
+                    (Some(first), true) if self.grazes(region, first, start) => wall = None,
                     (Some(_), true) => return wall,
                     _ => {}
                 }
@@ -119,9 +125,9 @@ impl Route {
 
     /// Whether the link only dips into a smooth surface, leaving by the side that it entered. The
     /// dip is as shallow as the schemes' own error, so it makes no wall. A thin plate or an edge does.
-    fn grazes(&self, obstacle: &Obstacle, entry: f64, exit: f64) -> bool {
+    fn grazes(&self, region: &(dyn Region + 'static), entry: f64, exit: f64) -> bool {
         let [first, second] = [entry, exit].map(|t| {
-            let normal = obstacle.region.normal(self.at(t), 1e-2 * (exit - entry));
+            let normal = region.normal(self.at(t), 1e-2 * (exit - entry));
             from_fn(|axis| normal[axis] * self.mirror(t)[axis])
         });
         dot(first, second) > 0.6

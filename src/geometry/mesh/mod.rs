@@ -1,6 +1,7 @@
 //! Surfaces made of triangles.
 
 mod ears;
+mod facets;
 mod holes;
 mod nesting;
 mod patches;

@@ -1,7 +1,7 @@
 //! Tells cavities from solids, by which parts lie wholly within which.
 
+use super::facets::Facets;
 use super::patches::{Facet, Role};
-use super::polyhedron::Polyhedron;
 
 /// A closed part that lies within others and touches none of them.
 pub(super) struct Nested {
@@ -11,11 +11,10 @@ pub(super) struct Nested {
 }
 
 /// The nested parts, in order.
-#[derive(Default)]
 pub(super) struct Nesting(Vec<Nested>);
 
 impl Nesting {
-    pub fn new(mesh: &Polyhedron) -> Self {
+    pub fn new(mesh: &Facets) -> Self {
         let parts = mesh.facets.chunk_by(|a, b| mesh.patch(a).part == mesh.patch(b).part);
         let mut nesting = Self(parts.filter_map(|facets| Nested::find(mesh, facets)).collect());
         // A host has fewer hosts than its guest, and so is settled first.
@@ -41,7 +40,7 @@ impl Nesting {
 }
 
 impl Nested {
-    fn find(mesh: &Polyhedron, facets: &[Facet]) -> Option<Self> {
+    fn find(mesh: &Facets, facets: &[Facet]) -> Option<Self> {
         if facets.iter().any(|facet| mesh.patch(facet).role != Role::Closed) {
             return None;
         }

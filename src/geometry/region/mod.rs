@@ -1,7 +1,13 @@
-//! What the cutter asks of a shape.
+//! What the cutter asks of a shape, and the ways to place and combine the answers.
+
+pub(super) mod combine;
+mod marched;
+mod place;
 
 use std::sync::Arc;
 
+pub(super) use self::marched::{Implicit, Marched};
+pub(crate) use self::place::Placed;
 use super::Bounds;
 use super::vector::{Vector, norm, scale};
 use crate::Result;

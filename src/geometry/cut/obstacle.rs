@@ -1,0 +1,47 @@
+use super::grid::Grid;
+use super::route::Route;
+use crate::geometry::vector::{Vector, sub};
+use crate::geometry::{Bounds, Crossing, SharedRegion};
+
+/// A shape as it stands in the box.
+#[derive(Clone)]
+pub(crate) struct Obstacle {
+    pub region: SharedRegion,
+    pub bounds: Bounds,
+    pub solid: bool,
+    pub wall: usize,
+    pub open_edges: usize,
+}
+
+impl Obstacle {
+    pub fn new(grid: &Grid, region: SharedRegion, solid: bool, wall: usize) -> Self {
+        let (open_edges, region) = (region.open_edges(), grid.with_images(region));
+        Self { bounds: region.bounds(), region, solid, wall, open_edges }
+    }
+
+    /// Whether `point` is inside a solid by more than round-off.
+    pub fn buries(&self, point: Vector) -> bool {
+        self.solid && self.region.contains(point, false) && self.region.distance(point) < -1e-6
+    }
+
+    /// Whether its surface lies between a `node` and a `point`, which may be on it.
+    pub fn hides(&self, node: Vector, point: Vector, crossings: &mut Vec<Crossing>) -> bool {
+        let (side, sight) =
+            (self.region.contains(node, true), Route::straight(node, sub(point, node)));
+        // A point on a shell is read from outside.
+        let is_behind = side && !self.region.contains(point, false);
+        is_behind || self.first_wall(&sight, side, crossings).is_some_and(|t| t < 1.0 - 1e-4)
+    }
+
+    /// The first place where `route` leaves the `side` of the surface that it starts on, or meets
+    /// a sheet. `crossings` is working space.
+    #[inline]
+    pub fn first_wall(
+        &self,
+        route: &Route,
+        side: bool,
+        crossings: &mut Vec<Crossing>,
+    ) -> Option<f64> {
+        route.first_wall(&*self.region, self.solid, side, crossings)
+    }
+}
