@@ -230,7 +230,7 @@ impl Scene<'_> {
             let depth = range - side * distance;
             (depth > 0.0).then(|| Touch {
                 points: [point, seen],
-                normal: scale(region.normal(seen, 1e-3), side),
+                normal: scale(region.slope(seen, 1e-3), side),
                 depth,
             })
         };

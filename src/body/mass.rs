@@ -92,7 +92,7 @@ impl Survey<'_> {
         let lines = |axis| (self.bounds.length(axis).ceil() as usize).clamp(4, 1024);
         self.each_line(lines, false, |axis, section, passages| {
             for passage in &passages[1..passages.len() - 1] {
-                let normal = self.region.normal(passage.point, 1e-3);
+                let normal = self.region.slope(passage.point, 1e-3);
                 points.push(sub(passage.point, self.middle()));
                 // A sheet has no side for its distance to point to.
                 let share = if dot(normal, normal) > 0.0 { normal[axis].abs() } else { 1.0 };

@@ -102,6 +102,24 @@ impl BoxTree {
         least
     }
 
+    /// The items whose `distance` from `point` is within `slack` of the least.
+    pub fn all_nearest(
+        &self,
+        point: Vector,
+        slack: f64,
+        distance: impl Fn(usize) -> f64,
+    ) -> Vec<usize> {
+        let within = |radius: f64| {
+            let mut found = Vec::new();
+            self.for_each(Bounds::around([point]), radius, |item| {
+                found.extend((distance(item) <= radius).then_some(item));
+            });
+            found
+        };
+        let touching = within(slack);
+        if touching.is_empty() { within(self.nearest(point, &distance) + slack) } else { touching }
+    }
+
     #[inline]
     fn extent(&self, bounds: Bounds) -> Extent {
         let local = |p: Vector| from_fn(|a| ((p[a] - self.centre[a]) * self.shrink) as f32);

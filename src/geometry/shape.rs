@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::region::{Implicit, Marched};
+use super::region::{Implicit, Marched, normal_of};
 use super::vector::{Vector, lift, lower};
 use super::{Bounds, Placed, Rotation, SharedRegion, Velocity, combine};
 use crate::Result;
@@ -27,6 +27,21 @@ pub trait Shape<const D: usize>: Sized + Send + Sync + 'static {
     /// Any continuous function with that sign gives exact wall positions. Parts thinner than a
     /// cell are found as long as it does not overstate the distance.
     fn distance(&self, point: [f64; D]) -> f64;
+
+    /// The unit normal that points out of the shape, at a `point` on its surface.
+    ///
+    /// The default comes from differences of the distance. Built-in shapes give it exactly. On an
+    /// edge it lies between those of the faces, and that of a sheet may point to either side.
+    ///
+    /// ```
+    /// use elibb::prelude::*;
+    ///
+    /// assert_eq!(Ball::new([0.0, 0.0], 5.0).inverted().normal([5.0, 0.0]), [-1.0, 0.0]);
+    /// ```
+    fn normal(&self, point: [f64; D]) -> [f64; D] {
+        let bounds = Bounds::from_corners(self.bounds());
+        lower(normal_of(&|point| self.distance(lower(point)), lift(point), bounds))
+    }
 
     /// The lowest and highest corner of a box round the inside, infinite by default.
     ///
@@ -167,6 +182,10 @@ impl<S: Shape<D>, const D: usize> Implicit for Lifted<S, D> {
         self.0.distance(lower(point))
     }
 
+    fn normal(&self, point: Vector) -> Vector {
+        lift(self.0.normal(lower(point)))
+    }
+
     fn check(&self) -> Result<()> {
         self.0.check()
     }
@@ -178,6 +197,10 @@ macro_rules! region_shape {
         impl<$($generics)*> $crate::geometry::Shape<$d> for $name {
             fn distance(&self, point: [f64; $d]) -> f64 {
                 $crate::geometry::Region::distance(&*self.0, $crate::geometry::vector::lift(point))
+            }
+            fn normal(&self, point: [f64; $d]) -> [f64; $d] {
+                let point = $crate::geometry::vector::lift(point);
+                $crate::geometry::vector::lower($crate::geometry::Region::normal(&*self.0, point))
             }
             fn bounds(&self) -> [[f64; $d]; 2] {
                 $crate::geometry::Region::bounds(&*self.0).corners()

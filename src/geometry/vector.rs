@@ -58,6 +58,21 @@ pub(crate) fn norm(a: Vector) -> f64 {
     dot(a, a).sqrt()
 }
 
+/// The direction of `a`, however long or short it is, or zero if it has none.
+#[inline]
+pub(crate) fn unit(a: Vector) -> Vector {
+    let largest = a[0].abs().max(a[1].abs()).max(a[2].abs());
+    let a = a.map(|component| component / largest);
+    let length = norm(a);
+    if length > 0.0 { a.map(|component| component / length) } else { [0.0; 3] }
+}
+
+/// `point` moved `by` this much along `axis`.
+#[inline]
+pub(crate) fn shifted(point: Vector, axis: usize, by: f64) -> Vector {
+    from_fn(|a| point[a] + if a == axis { by } else { 0.0 })
+}
+
 /// The product of a matrix and a vector.
 #[inline]
 pub(crate) fn apply(matrix: &Matrix, v: Vector) -> Vector {

@@ -15,6 +15,7 @@ mod measuring;
 mod mesh_files;
 #[cfg(feature = "mesh")]
 mod mesh_flows;
+mod normals;
 mod open_faces;
 mod output;
 mod paper;

@@ -127,7 +127,7 @@ impl Route {
     /// dip is as shallow as the schemes' own error, so it makes no wall. A thin plate or an edge does.
     fn grazes(&self, region: &(dyn Region + 'static), entry: f64, exit: f64) -> bool {
         let [first, second] = [entry, exit].map(|t| {
-            let normal = region.normal(self.at(t), 1e-2 * (exit - entry));
+            let normal = region.slope(self.at(t), 1e-2 * (exit - entry));
             from_fn(|axis| normal[axis] * self.mirror(t)[axis])
         });
         dot(first, second) > 0.6

@@ -80,6 +80,15 @@ impl Facets {
         self.tree.nearest(point, |i| self.triangle(&self.facets[i]).distance(point))
     }
 
+    /// The facets nearest to `point`. Those without area have no normal, and are left out.
+    pub fn nearest(&self, point: Vector) -> Vec<segment::Flat> {
+        let triangle = |index: usize| self.triangle(&self.facets[index]);
+        let nearest = self.tree.all_nearest(point, self.tolerance, |i| triangle(i).distance(point));
+        let faces =
+            nearest.into_iter().map(triangle).filter(|face| !face.is_needle(self.tolerance));
+        faces.map(|face| face.seen_from(point)).collect()
+    }
+
     /// False only if no facet lies within `radius` of `point`.
     pub fn is_near(&self, point: Vector, radius: f64) -> bool {
         let plane_is_near = |i: usize| self.triangle(&self.facets[i]).plane_is_near(point, radius);

@@ -7,11 +7,9 @@ use super::nesting::Nesting;
 use super::patches::Role;
 use super::weld::Welded;
 use crate::Result;
+use crate::geometry::segment::{self, SIDESTEP};
 use crate::geometry::vector::{Vector, add, between, norm, scale, sub};
 use crate::geometry::{Bounds, Crossing, Region};
-
-/// How far to step off the surface to see what lies round it, in tolerances.
-const SIDESTEP: f64 = 100.0;
 
 pub(super) struct Polyhedron {
     surface: Facets,
@@ -58,6 +56,11 @@ impl Region for Polyhedron {
     fn distance(&self, point: Vector) -> f64 {
         let gap = self.surface.gap(point);
         if self.encloses(point) { -gap } else { gap }
+    }
+
+    fn normal(&self, point: Vector) -> Vector {
+        let nearest = self.surface.nearest(point);
+        segment::outward(point, &nearest, self.surface.tolerance, |point| self.encloses(point))
     }
 
     fn bounds(&self) -> Bounds {

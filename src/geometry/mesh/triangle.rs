@@ -1,6 +1,7 @@
 //! Queries on one triangle.
 
-use crate::geometry::vector::{Vector, between, cross, dot, norm, sub};
+use crate::geometry::segment::Flat;
+use crate::geometry::vector::{Vector, add, between, cross, dot, norm, scale, sub};
 use crate::geometry::{Bounds, segment};
 
 /// Below this slope, the place where a segment meets a plane is too uncertain to rely on alone.
@@ -52,6 +53,17 @@ impl Triangle {
             let sides = self.sides().into_iter();
             sides.map(|side| segment::distance(side, point)).fold(f64::INFINITY, f64::min)
         }
+    }
+
+    pub fn seen_from(&self, point: Vector) -> Flat {
+        let ([a, b, c], normal) = (self.0, self.normal());
+        let foot = if self.is_under(point, normal) {
+            sub(point, scale(normal, dot(normal, sub(point, a)) / dot(normal, normal)))
+        } else {
+            let feet = self.sides().map(|side| segment::closest(side, point)).into_iter();
+            feet.min_by(|&p, &q| norm(sub(p, point)).total_cmp(&norm(sub(q, point)))).unwrap_or(a)
+        };
+        Flat { foot, centre: scale(add(add(a, b), c), 1.0 / 3.0), normal }
     }
 
     /// Whether `point` lies strictly over or under it. Never so if it has no area.

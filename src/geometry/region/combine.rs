@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::Result;
-use crate::geometry::vector::{Vector, between, norm, sub};
+use crate::geometry::vector::{Vector, add, between, norm, scale, sub, unit};
 use crate::geometry::{Bounds, Crossing, Region, SharedRegion};
 
 /// Covers round-off in a part's bounds.
@@ -47,6 +47,21 @@ impl Union {
         self.parts.iter().filter(near).map(|part| &part.0)
     }
 
+    /// The mean normal of the parts nearest to `point`, and whether there are several.
+    fn nearest_normals(&self, point: Vector) -> (Vector, bool) {
+        let least = self.distance(point);
+        let mut nearest = self
+            .near(point, least.max(0.0))
+            .filter(|part| part.distance(point) <= least + MARGIN)
+            .map(|part| part.normal(point));
+        let first = nearest.next().unwrap_or_default();
+        match nearest.reduce(add).map(|rest| unit(add(first, rest))) {
+            // Parts that touch face to face have opposite normals.
+            None | Some([0.0, 0.0, 0.0]) => (first, false),
+            Some(mean) => (mean, true),
+        }
+    }
+
     fn all(&self) -> impl Iterator<Item = &SharedRegion> {
         self.parts.iter().map(|part| &part.0)
     }
@@ -58,6 +73,16 @@ impl Region for Union {
             let can_beat = bounds.is_near(point, nearest.max(0.0));
             if can_beat { nearest.min(part.distance(point)) } else { nearest }
         })
+    }
+
+    fn normal(&self, point: Vector) -> Vector {
+        let (normals, tied) = self.nearest_normals(point);
+        if !tied {
+            return normals;
+        }
+        // Where parts meet, an edge of one may lie flat in another. A step outside tells.
+        let (beside, _) = self.nearest_normals(add(point, scale(normals, 100.0 * MARGIN)));
+        if beside == [0.0; 3] { normals } else { beside }
     }
 
     fn bounds(&self) -> Bounds {
@@ -105,6 +130,10 @@ impl Region for Union {
 impl Region for Complement {
     fn distance(&self, point: Vector) -> f64 {
         -self.0.distance(point)
+    }
+
+    fn normal(&self, point: Vector) -> Vector {
+        scale(self.0.normal(point), -1.0)
     }
 
     fn bounds(&self) -> Bounds {

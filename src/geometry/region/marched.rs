@@ -6,12 +6,13 @@ use std::sync::OnceLock;
 use super::{Crossing, Region};
 use crate::error::require;
 use crate::geometry::Bounds;
-use crate::geometry::vector::{Vector, between, norm, sub};
+use crate::geometry::vector::{Vector, between, norm, sub, unit};
 use crate::{Error, Result};
 
 /// A function that is negative inside a shape.
 pub(crate) trait Implicit: Send + Sync {
     fn value(&self, point: Vector) -> f64;
+    fn normal(&self, point: Vector) -> Vector;
     fn check(&self) -> Result<()>;
 }
 
@@ -37,6 +38,10 @@ impl Region for Marched {
             return f64::INFINITY;
         }
         distance
+    }
+
+    fn normal(&self, point: Vector) -> Vector {
+        unit(self.shape.normal(point))
     }
 
     fn bounds(&self) -> Bounds {

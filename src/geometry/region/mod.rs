@@ -9,7 +9,7 @@ use std::sync::Arc;
 pub(super) use self::marched::{Implicit, Marched};
 pub(crate) use self::place::Placed;
 use super::Bounds;
-use super::vector::{Vector, norm, scale};
+use super::vector::{Vector, norm, scale, shifted, unit};
 use crate::Result;
 
 /// A point this close to a surface is on it. It is far above round-off and far below any length
@@ -44,6 +44,12 @@ impl Crossing {
 pub trait Region: Send + Sync {
     /// The distance to the surface, negative inside. It has to be accurate near the surface only.
     fn distance(&self, point: Vector) -> f64;
+
+    /// The unit normal out of the region, at a `point` on the surface. On an edge it lies between
+    /// those of the faces, and a sheet's may point to either side. It is zero if there is none.
+    fn normal(&self, point: Vector) -> Vector {
+        normal_of(&|point| self.distance(point), point, self.bounds())
+    }
 
     /// A box round the inside.
     fn bounds(&self) -> Bounds;
@@ -96,15 +102,22 @@ impl dyn Region {
     }
 
     /// The direction out of the region, from differences of the distance over `step`.
-    pub fn normal(&self, point: Vector, step: f64) -> Vector {
-        let slope = [0, 1, 2].map(|axis| {
-            let shifted =
-                |by: f64| std::array::from_fn(|a| point[a] + if a == axis { by } else { 0.0 });
-            self.distance(shifted(step)) - self.distance(shifted(-step))
-        });
+    pub fn slope(&self, point: Vector, step: f64) -> Vector {
+        let slope = differences(&|point| self.distance(point), point, step);
         let length = norm(slope);
         if length > 0.0 { scale(slope, 1.0 / length) } else { [0.0; 3] }
     }
+}
+
+/// Central differences of `level` along each axis, not divided by their `step`.
+fn differences(level: &dyn Fn(Vector) -> f64, point: Vector, step: f64) -> Vector {
+    [0, 1, 2].map(|axis| level(shifted(point, axis, step)) - level(shifted(point, axis, -step)))
+}
+
+/// The direction in which `level` rises. The shape's `bounds` tell its unit of length.
+pub(super) fn normal_of(level: &dyn Fn(Vector) -> f64, point: Vector, bounds: Bounds) -> Vector {
+    let size = (0..3).map(|axis| bounds.length(axis)).fold(1.0, f64::min);
+    unit(differences(level, point, 1e-5 * size + 1e-10 * norm(point)))
 }
 
 pub(crate) type SharedRegion = Arc<dyn Region>;

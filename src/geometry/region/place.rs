@@ -38,6 +38,12 @@ impl Placed {
         add(scale(apply(&self.unturn, sub(point, self.position)), self.shrink), self.anchor)
     }
 
+    /// A direction of the region's own frame, in space.
+    #[inline]
+    fn turned(&self, own: Vector) -> Vector {
+        (0..3).fold([0.0; 3], |sum, axis| add(sum, scale(self.unturn[axis], own[axis])))
+    }
+
     fn place(&self, own: Bounds) -> Bounds {
         if own.is_empty() {
             return own;
@@ -59,6 +65,10 @@ impl Placed {
 impl Region for Placed {
     fn distance(&self, point: Vector) -> f64 {
         self.inner.distance(self.local(point)) * self.factor
+    }
+
+    fn normal(&self, point: Vector) -> Vector {
+        self.turned(self.inner.normal(self.local(point)))
     }
 
     fn bounds(&self) -> Bounds {
@@ -86,8 +96,7 @@ impl Region for Placed {
     }
 
     fn approach(&self, point: Vector) -> Option<Vector> {
-        let own = scale(self.inner.approach(self.local(point))?, self.shrink);
-        Some((0..3).fold([0.0; 3], |sum, axis| add(sum, scale(self.unturn[axis], own[axis]))))
+        Some(self.turned(scale(self.inner.approach(self.local(point))?, self.shrink)))
     }
 
     fn outside_bounds(&self) -> Bounds {

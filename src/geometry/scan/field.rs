@@ -8,7 +8,7 @@ use std::array::from_fn;
 use super::phases::{Phases, Voxel, Window, planes_between, voxels_in};
 use crate::Result;
 use crate::geometry::region::ON_SURFACE;
-use crate::geometry::vector::{Vector, between, norm};
+use crate::geometry::vector::{Vector, between, norm, shifted, unit};
 use crate::geometry::{Bounds, Crossing, Region};
 
 /// Distances are estimated from the slope up to this many voxels.
@@ -177,6 +177,20 @@ where
         let line = |axis| cell.along(nearest, from_fn(|a| nearest[a] + f64::from(a == axis)));
         let slope = norm(from_fn(|axis| line(axis)[1])).max(f64::MIN_POSITIVE);
         (line(0)[0] / slope).clamp(-REACH, REACH).max(self.bounds().distance(point))
+    }
+
+    fn normal(&self, point: Vector) -> Vector {
+        let cell = self.cell(point);
+        let on_face = self.bounds().distance(point) >= -ON_SURFACE;
+        if on_face && cell.along(point, point)[0] < -1e3 * cell.noise() {
+            return self.bounds().normal(point);
+        }
+        // Between two cells the interpolant has a kink, and the mean of both slopes is taken.
+        let slope = |axis: usize, side: f64| {
+            self.cell(shifted(point, axis, side * ON_SURFACE))
+                .along(point, shifted(point, axis, 1.0))[1]
+        };
+        unit(from_fn(|axis| if axis < D { slope(axis, -1.0) + slope(axis, 1.0) } else { 0.0 }))
     }
 
     fn bounds(&self) -> Bounds {

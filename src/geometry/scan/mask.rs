@@ -8,8 +8,8 @@ use std::array::from_fn;
 
 use super::phases::{Phases, Voxel, Window, planes_between, voxels_in};
 use crate::Result;
-use crate::geometry::region::ON_SURFACE;
-use crate::geometry::vector::{Vector, between, norm};
+use crate::geometry::region::{ON_SURFACE, normal_of};
+use crate::geometry::vector::{Vector, add, between, norm, shifted, unit};
 use crate::geometry::{Bounds, Crossing, Region};
 
 /// Distances are exact up to this many voxels, and understated beyond.
@@ -74,6 +74,32 @@ impl<const D: usize> Region for Mask<D> {
         let nearest =
             others.filter(|&v| self.0.is_solid(v) != inside).map(gap).fold(REACH, f64::min);
         if inside { -nearest } else { nearest.max(self.bounds().distance(point)) }
+    }
+
+    /// The mean over the voxels' faces that meet at `point`.
+    fn normal(&self, point: Vector) -> Vector {
+        let window @ [low, high] = self.0.window(point, ON_SURFACE);
+        let faces = |with_outer: bool| {
+            let pairs = voxels_in(window).flat_map(move |voxel| {
+                (0..D).filter(move |&axis| voxel[axis] == low[axis] && low[axis] < high[axis]).map(
+                    move |axis| (axis, [voxel, from_fn(|a| voxel[a] + isize::from(a == axis))]),
+                )
+            });
+            let pairs =
+                pairs.filter(move |(_, pair)| with_outer || pair.iter().all(|&v| self.0.has(v)));
+            pairs.filter_map(|(axis, pair)| {
+                let [below, above] = pair.map(|voxel| f64::from(self.0.is_solid(voxel)));
+                (below != above).then(|| shifted([0.0; 3], axis, below - above))
+            })
+        };
+        // The scan's outer faces may be a periodic seam, so they count only where there is no other.
+        for with_outer in [false, true] {
+            if let Some(first) = faces(with_outer).next() {
+                let sum = faces(with_outer).fold([0.0; 3], add);
+                return if sum == [0.0; 3] { first } else { unit(sum) };
+            }
+        }
+        normal_of(&|point| self.distance(point), point, self.bounds())
     }
 
     fn bounds(&self) -> Bounds {

@@ -3,7 +3,8 @@ use std::sync::Arc;
 
 use crate::Result;
 use crate::error::require;
-use crate::geometry::vector::{Vector, norm};
+use crate::geometry::region::ON_SURFACE;
+use crate::geometry::vector::{Vector, norm, unit};
 use crate::geometry::{Bounds, Crossing, Region, region_shape};
 
 /// A rectangle or a box along the axes. Turn it with [`Shape::rotated`](crate::geometry::Shape::rotated).
@@ -19,10 +20,32 @@ impl<const D: usize> Cuboid<D> {
 
 region_shape!([const D: usize] Cuboid<D>, D);
 
+impl Bounds {
+    /// How far `point` lies beyond the nearer face on each axis.
+    #[inline]
+    fn beyond(&self, point: Vector) -> Vector {
+        from_fn(|a| (self.min[a] - point[a]).max(point[a] - self.max[a]))
+    }
+}
+
 impl Region for Bounds {
     fn distance(&self, point: Vector) -> f64 {
-        let beyond: Vector = from_fn(|a| (self.min[a] - point[a]).max(point[a] - self.max[a]));
+        let beyond = self.beyond(point);
         norm(beyond.map(|d| d.max(0.0))) + beyond[0].max(beyond[1]).max(beyond[2]).min(0.0)
+    }
+
+    fn normal(&self, point: Vector) -> Vector {
+        let beyond = self.beyond(point);
+        let furthest = beyond[0].max(beyond[1]).max(beyond[2]);
+        unit(from_fn(|a| {
+            let is_outside = furthest > ON_SURFACE;
+            let share = if is_outside {
+                beyond[a].max(0.0)
+            } else {
+                f64::from(beyond[a] >= furthest - ON_SURFACE)
+            };
+            if self.min[a] - point[a] > point[a] - self.max[a] { -share } else { share }
+        }))
     }
 
     fn bounds(&self) -> Bounds {

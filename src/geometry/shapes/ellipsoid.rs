@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::Result;
 use crate::error::{require_finite, require_positive};
 use crate::geometry::region::ON_SURFACE;
-use crate::geometry::vector::{Vector, add, dot, lift, norm, pad, scale, sub};
+use crate::geometry::vector::{Vector, add, dot, lift, norm, pad, scale, sub, unit};
 use crate::geometry::{
     Bounds, Crossing, Cuboid, Placed, Region, Rotation, Shape, SharedRegion, region_shape,
 };
@@ -92,6 +92,10 @@ impl Region for Quadric {
         let offset = self.squeezed(sub(point, self.centre));
         let slope = norm(self.squeezed(offset)) / norm(offset);
         if slope > 0.0 { self.clearance(point) / slope } else { -self.shortest }
+    }
+
+    fn normal(&self, point: Vector) -> Vector {
+        unit(self.squeezed(self.squeezed(sub(point, self.centre))))
     }
 
     fn bounds(&self) -> Bounds {

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use crate::Result;
 use crate::error::{require_finite, require_positive};
-use crate::geometry::vector::{Vector, dot, lift, norm, sub};
+use crate::geometry::vector::{Vector, dot, lift, norm, sub, unit};
 use crate::geometry::{Bounds, Crossing, Region, region_shape};
 
 /// Everything behind a plane.
@@ -42,6 +42,10 @@ impl Plane {
 impl Region for Plane {
     fn distance(&self, point: Vector) -> f64 {
         dot(sub(point, self.point), self.normal) / self.length
+    }
+
+    fn normal(&self, _: Vector) -> Vector {
+        unit(self.normal)
     }
 
     fn bounds(&self) -> Bounds {

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use crate::Result;
 use crate::error::{require, require_finite};
 use crate::geometry::box_tree::BoxTree;
-use crate::geometry::vector::{Vector, cross, dot, lift, norm, sub};
+use crate::geometry::vector::{Vector, between, cross, dot, lift, norm, sub};
 use crate::geometry::{Bounds, Crossing, Region, region_shape, segment};
 
 /// A plane shape with straight sides, such as an aerofoil from a table. It is cheap to clone.
@@ -64,6 +64,20 @@ impl Region for Outline {
         let point = flattened(point);
         let gap = self.sides.nearest(point, |i| segment::distance(side(&self.vertices, i), point));
         if self.encloses(point) { -gap } else { gap }
+    }
+
+    fn normal(&self, point: Vector) -> Vector {
+        let (point, side) = (flattened(point), |index| side(&self.vertices, index));
+        let nearest =
+            self.sides.all_nearest(point, self.tolerance, |i| segment::distance(side(i), point));
+        let flats = nearest.into_iter().map(side).filter(|[start, end]| start != end).map(
+            |[start, end]| segment::Flat {
+                foot: segment::closest([start, end], point),
+                centre: between(start, end, 0.5),
+                normal: cross(sub(end, start), [0.0, 0.0, 1.0]),
+            },
+        );
+        segment::outward(point, &flats.collect::<Vec<_>>(), self.tolerance, |p| self.encloses(p))
     }
 
     fn bounds(&self) -> Bounds {
