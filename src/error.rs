@@ -107,6 +107,13 @@ pub enum Error {
         /// The likeliest cause, with its remedy.
         cause: String,
     },
+    /// A closure, or an operator or shape of your own, panicked in an earlier call.
+    #[error(
+        "a closure, operator or shape of yours panicked in an earlier call, which may have left the \
+         flow half updated; restore a checkpoint, or build the simulation again"
+    )]
+    #[non_exhaustive]
+    Panicked,
     /// The flow kept changing.
     #[error(
         "the flow is not steady after {steps} steps: it still changes by {change:.1e}, against \

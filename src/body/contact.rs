@@ -36,7 +36,7 @@ pub(super) fn barriers(
     walls: &[crate::engine::Wall],
 ) -> Vec<Barrier> {
     let faces = Face::ALL.into_iter().filter(|&face| match grid.edges[face as usize] {
-        Edge::Wall(wall) => !walls[wall].open,
+        Edge::Wall(wall) => !walls[wall].is_open(),
         edge => edge == Edge::Mirror,
     });
     let faces = faces.map(|face| {
@@ -49,7 +49,7 @@ pub(super) fn barriers(
         }
     });
     let fixed = obstacles.iter().map(|fixed| Barrier {
-        name: walls[fixed.wall].name.clone(),
+        name: walls[fixed.wall].name().into(),
         region: fixed.region.clone(),
         solid: fixed.solid,
     });

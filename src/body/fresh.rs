@@ -43,22 +43,22 @@ struct Patch<'a> {
 /// Returns the populations of the `own` fresh nodes, one node after the other.
 pub(super) fn refill(engine: &Engine, own: &[Fresh<'_>]) -> Vec<f64> {
     let iterations = own.iter().map(|fresh| fresh.refill.iterations() as f64).fold(-1.0, f64::max);
-    let Ok(iterations) = usize::try_from(engine.team.greatest(iterations) as isize) else {
+    let Ok(iterations) = usize::try_from(engine.comm().greatest(iterations) as isize) else {
         return Vec::new();
     };
-    let (mut patch, q) = (Patch::new(engine, own), engine.stencil().q);
+    let (mut patch, width) = (Patch::new(engine, own), engine.stencil().directions);
     let mut before: Vec<_> = (0..own.len()).flat_map(|k| patch.start(k)).collect();
     if iterations > 0 {
         // The settled nodes are frozen, so they collide once for all iterations.
         let settled = patch.accelerations[patch.fresh..].iter().copied();
-        engine.collide(&mut patch.f[patch.fresh * q..], settled);
+        engine.collide(&mut patch.f[patch.fresh * width..], settled);
     }
     for iteration in 0..iterations {
         let mut after = before.clone();
         engine.collide(&mut after, own.iter().map(|fresh| engine.acceleration(fresh.row, fresh.x)));
-        patch.f[..patch.fresh * q].copy_from_slice(&engine.team.gather(after).concat());
+        patch.f[..patch.fresh * width].copy_from_slice(&engine.comm().gather(after).concat());
         for (k, f) in before
-            .chunks_exact_mut(q)
+            .chunks_exact_mut(width)
             .enumerate()
             .filter(|(k, _)| iteration < own[*k].refill.iterations())
         {
@@ -71,9 +71,10 @@ pub(super) fn refill(engine: &Engine, own: &[Fresh<'_>]) -> Vec<f64> {
 impl<'a> Patch<'a> {
     fn new(engine: &'a Engine, own: &'a [Fresh<'a>]) -> Self {
         let stencil = engine.stencil();
-        let nodes = own.iter().flat_map(|fresh| engine.node(fresh.row, fresh.x).map(|n| n as f64));
-        let by_rank = engine.team.gather(nodes.collect());
-        let first = by_rank[..engine.team.rank()].iter().map(|nodes| nodes.len() / 3).sum();
+        let nodes =
+            own.iter().flat_map(|fresh| engine.domain().node(fresh.row, fresh.x).map(|n| n as f64));
+        let by_rank = engine.comm().gather(nodes.collect());
+        let first = by_rank[..engine.comm().rank()].iter().map(|nodes| nodes.len() / 3).sum();
         let mut nodes: Vec<Node> =
             by_rank.concat().as_chunks().0.iter().map(|node| node.map(|n| n as usize)).collect();
         let (fresh, mut places) =
@@ -81,11 +82,10 @@ impl<'a> Patch<'a> {
 
         let sources_of = |fresh: &Fresh<'_>| {
             let (mut sources, cuts) =
-                ([Source::Wall; MAX_Q], engine.cuts[fresh.row].within(fresh.x..fresh.x + 1));
-            for o in
-                (0..stencil.q).filter(|&o| cuts.iter().all(|cut| usize::from(cut.outgoing) != o))
-            {
-                let path = engine.grid.path(engine.node(fresh.row, fresh.x), stencil.steps[o]);
+                ([Source::Wall; MAX_Q], engine.domain().cuts(fresh.row).at(fresh.x).directions());
+            for o in (0..stencil.directions).filter(|&o| cuts >> o & 1 == 0) {
+                let path =
+                    engine.grid().path(engine.domain().node(fresh.row, fresh.x), stencil.steps[o]);
                 let place = *places.entry(path.end).or_insert_with(|| {
                     nodes.push(path.end);
                     nodes.len() - 1
@@ -98,7 +98,7 @@ impl<'a> Patch<'a> {
         };
         let sources = own.iter().map(sources_of).collect();
         let (f, accelerations) = engine.fetch(&nodes[fresh..]);
-        let f = [vec![0.0; fresh * stencil.q], f].concat();
+        let f = [vec![0.0; fresh * stencil.directions], f].concat();
         Self {
             engine,
             own,
@@ -114,31 +114,32 @@ impl<'a> Patch<'a> {
         let (engine, fresh, stencil) = (self.engine, &self.own[k], self.engine.stencil());
         let settled = |o: usize| match self.sources[k][stencil.opposite[o]] {
             Source::Node(place, _) if place >= self.fresh => {
-                Some(&self.f[place * stencil.q..][..stencil.q])
+                Some(&self.f[place * stencil.directions..][..stencil.directions])
             }
             _ => None,
         };
-        let neighbours: Vec<_> = (0..stencil.q).map(settled).collect();
+        let neighbours: Vec<_> = (0..stencil.directions).map(settled).collect();
         let count = neighbours.iter().flatten().count().max(1) as f64;
-        let excess =
+        let delta_rho =
             neighbours.iter().flatten().map(|f| f.iter().sum::<f64>()).sum::<f64>() / count;
-        let (wall, position) =
-            (&engine.walls[fresh.wall], engine.grid.position(engine.node(fresh.row, fresh.x)));
-        let u = wall.velocity(wall.original(&engine.grid, position), engine.step);
+        let (wall, position) = (
+            &engine.domain().walls()[fresh.wall],
+            engine.grid().position(engine.domain().node(fresh.row, fresh.x)),
+        );
+        let u = wall.velocity(wall.original(engine.grid(), position), engine.step());
 
-        let mut previous = Vec::new();
-        match fresh.was_solid {
-            true => previous.resize(stencil.q, 0.0),
-            false => engine.read(fresh.row, fresh.x..fresh.x + 1, &mut previous),
-        }
-        let statics = &engine.physics.statics;
+        let previous = match fresh.was_solid {
+            true => vec![0.0; stencil.directions],
+            false => engine.reader().populations(fresh.row, fresh.x..fresh.x + 1).to_vec(),
+        };
+        let lattice = &engine.physics().lattice;
         let node = FreshNode {
-            statics,
+            lattice,
             previous: &previous,
             neighbours: &neighbours,
-            wall: Flow { excess, u },
+            wall: Flow { delta_rho, u },
         };
-        (0..stencil.q).map(|i| fresh.refill.start(&node, i) - stencil.w[i]).collect()
+        (0..stencil.directions).map(|i| fresh.refill.start(&node, i) - stencil.w[i]).collect()
     }
 
     /// Replaces the populations `f` of our k-th node with what its neighbours and walls send.
@@ -147,22 +148,20 @@ impl<'a> Patch<'a> {
         let before = f.to_vec();
         for (f, source) in f.iter_mut().zip(self.sources[k]) {
             if let Source::Node(place, sent) = source {
-                *f = self.f[place * stencil.q + sent];
+                *f = self.f[place * stencil.directions + sent];
             }
         }
         let (after, flow) = (
-            &self.f[(self.first + k) * stencil.q..][..stencil.q],
-            engine.physics.statics.flow(&before, engine.acceleration(fresh.row, fresh.x)),
+            &self.f[(self.first + k) * stencil.directions..][..stencil.directions],
+            engine.physics().lattice.flow(&before, engine.acceleration(fresh.row, fresh.x)),
         );
-        let (view, cuts) = (
-            NodeView::new(&engine.physics, &before, after, flow),
-            engine.cuts[fresh.row].within(fresh.x..fresh.x + 1),
+        let (view, domain) = (
+            NodeView::new(engine.physics(), [&before, after], flow, engine.step()),
+            engine.domain(),
         );
-        for (cut, (site, _)) in cuts.iter().zip(engine.sites(engine.node(fresh.row, fresh.x), cuts))
-        {
-            let (wall, Site { incoming, .. }, mut whole) =
-                (&engine.walls[cut.wall as usize], site, [0.0]);
-            wall.rule.reflect_each(&view, &[site], &mut whole);
+        for (cut, site, contact) in engine.sites(fresh.row, fresh.x) {
+            let (wall, Site { incoming, .. }, mut whole) = (domain.wall_of(&cut), site, [0.0]);
+            wall.rule().reflect_each(&view, &[site], &[domain.spot(&cut, &contact)], &mut whole);
             let upstream =
                 wall.upstream(&site) * (f[usize::from(cut.outgoing)] + stencil.w[incoming]);
             f[incoming] = whole[0] + upstream - stencil.w[incoming];

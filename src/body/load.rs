@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::engine::{Engine, Motion, Wall};
+use crate::engine::{Engine, Motion, Reader, Wall};
+use crate::geometry::Cut;
 use crate::geometry::vector::{Vector, add, cross, lift, lower, scale, sub};
 use crate::lattice::{Flow, MAX_Q};
 
@@ -15,6 +16,7 @@ use crate::lattice::{Flow, MAX_Q};
 /// it cancels, and is left out even where another wall hides a part of the surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("drag", "lift", "momentum_exchange"))]
 pub struct Load<const D: usize> {
     /// The force.
     pub force: [f64; D],
@@ -61,31 +63,37 @@ pub struct LinkLoad<const D: usize> {
 /// Visits the links of a row that load one of the `walls`, with the index of their wall.
 pub(crate) fn link_loads(
     engine: &Engine,
+    reader: &mut Reader<'_>,
     walls: &Range<usize>,
     row: usize,
     mut visit: impl FnMut(usize, LinkLoad<3>),
 ) {
-    let (stencil, [_, y, z]) = (engine.stencil(), engine.node(row, 0));
-    for (k, cut) in engine.cuts[row].cuts.iter().enumerate() {
-        let (index, o) = (cut.wall as usize, usize::from(cut.outgoing));
-        let wall = &engine.walls[index];
-        if !walls.contains(&index) || cut.inner && !wall.two_sided {
-            continue;
-        }
-        let [sent, returned] = engine.exchange(row, k);
-        let contact = wall.contact(&engine.grid, stencil, [cut.x as usize, y, z], cut);
-        let (c, u) =
-            (contact.reflect(stencil.c[o]), wall.velocity(contact.point, engine.step.max(1) - 1));
+    let (domain, stencil, [_, y, z]) =
+        (engine.domain(), engine.stencil(), engine.domain().node(row, 0));
+    let loads = |cut: &Cut| {
+        walls.contains(&(cut.wall as usize)) && (!cut.inner || domain.wall_of(cut).is_two_sided())
+    };
+    reader.each_link(row, loads, |cut, exchange| {
+        let (wall, o) = (domain.wall_of(&cut), usize::from(cut.outgoing));
+        let (sent, returned) = (exchange.sent(), exchange.returned());
+        let contact = domain.contact([cut.x as usize, y, z], &cut);
+        let (c, u) = (
+            contact.reflect(stencil.c[o]),
+            wall.velocity(contact.point(), engine.step().max(1) - 1),
+        );
         let mut force = sub(scale(c, sent + returned), scale(u, sent - returned));
-        if let Motion::Rigid { velocity, .. } = wall.motion {
+        if let Motion::Rigid { velocity, .. } = *wall.motion() {
             // The equilibrium that travels with a body adds up to no force on it, but on a lattice
             // to a little torque, which would turn a body that a uniform flow carries.
-            let carried = Flow { excess: 0.0, u: contact.reflect(velocity) };
-            let [even, odd] = engine.physics.statics.equilibrium_parts(o, carried);
+            let carried = Flow { delta_rho: 0.0, u: contact.reflect(velocity) };
+            let [even, odd] = engine.physics().lattice.equilibrium_parts(o, carried);
             force = sub(force, sub(scale(c, 2.0 * even), scale(velocity, 2.0 * odd)));
         }
-        visit(index, LinkLoad { position: contact.point, c: c.map(|c| c as i32), q: cut.q, force });
-    }
+        visit(
+            cut.wall as usize,
+            LinkLoad { position: contact.point(), c: c.map(|c| c as i32), q: cut.q, force },
+        );
+    });
 }
 
 /// The load on each of the `walls`, whose links all lie in the `chosen` rows.
@@ -97,50 +105,55 @@ pub(crate) fn loads(
     /// Force, torque and the ambient pressure's torque; then the links in each direction.
     const SUMS: usize = 9 + MAX_Q;
     let stencil = engine.stencil();
-    let rows = (0..engine.cuts.len())
-        .into_par_iter()
-        .with_min_len(64)
-        .filter(|&row| !engine.cuts[row].cuts.is_empty() && chosen(row));
-    let terms = rows.fold(Vec::new, |mut terms, row| {
-        // A sum for each run of links on one wall. The ambient force is counted in links, which
-        // lets it cancel exactly, however small the real one is.
-        let mut runs: Vec<(usize, [Vector; 3], [i32; MAX_Q])> = Vec::new();
-        link_loads(engine, &walls, row, |index, link| {
-            if runs.last().is_none_or(|run| run.0 != index) {
-                runs.push((index, [[0.0; 3]; 3], [0; MAX_Q]));
-            }
-            let (wall, last) = (&engine.walls[index], runs.len() - 1);
-            let ((_, sums, counts), arm) = (&mut runs[last], sub(link.position, wall.centre));
-            (sums[0], sums[1]) = (add(sums[0], link.force), add(sums[1], cross(arm, link.force)));
-            if !wall.encloses
-                && let Some(o) = stencil.find(link.c)
-            {
-                sums[2] = add(sums[2], cross(arm, scale(stencil.c[o], 2.0 * stencil.w[o])));
-                counts[o] += 1;
-            }
-        });
-        for (index, sums, counts) in runs {
-            let first = (index - walls.start) * SUMS;
-            let values = sums.as_flattened().iter().copied().chain(counts.map(f64::from));
-            terms.extend((first..).zip(values).filter(|&(_, value)| value != 0.0));
-        }
-        terms
+    let rows = (0..engine.domain().row_count()).into_par_iter().with_min_len(64).filter(|&row| {
+        chosen(row) && engine.domain().cuts(row).all().walls().any(|wall| walls.contains(&wall))
     });
-    let sums =
-        engine.team.totals(walls.len() * SUMS, terms.collect::<Vec<_>>().into_iter().flatten());
+    let terms = rows.fold(
+        || (Vec::new(), engine.reader()),
+        |(mut terms, mut reader), row| {
+            // A sum for each run of links on one wall. The ambient force is counted in links, which
+            // lets it cancel exactly, however small the real one is.
+            let mut runs: Vec<(usize, [Vector; 3], [i32; MAX_Q])> = Vec::new();
+            link_loads(engine, &mut reader, &walls, row, |index, link| {
+                if runs.last().is_none_or(|run| run.0 != index) {
+                    runs.push((index, [[0.0; 3]; 3], [0; MAX_Q]));
+                }
+                let (wall, last) = (&engine.domain().walls()[index], runs.len() - 1);
+                let ((_, sums, counts), arm) = (&mut runs[last], sub(link.position, wall.centre()));
+                (sums[0], sums[1]) =
+                    (add(sums[0], link.force), add(sums[1], cross(arm, link.force)));
+                if !wall.encloses()
+                    && let Some(o) = stencil.find(link.c)
+                {
+                    sums[2] = add(sums[2], cross(arm, scale(stencil.c[o], 2.0 * stencil.w[o])));
+                    counts[o] += 1;
+                }
+            });
+            for (index, sums, counts) in runs {
+                let first = (index - walls.start) * SUMS;
+                let values = sums.as_flattened().iter().copied().chain(counts.map(f64::from));
+                terms.extend((first..).zip(values).filter(|&(_, value)| value != 0.0));
+            }
+            (terms, reader)
+        },
+    );
+    let sums = engine.comm().totals(
+        walls.len() * SUMS,
+        terms.map(|(terms, _)| terms).collect::<Vec<_>>().into_iter().flatten(),
+    );
     let load = |(sums, wall): (&[f64], &Wall)| {
         let [force, torque, ambient_torque] =
             [0, 3, 6].map(|at| [sums[at], sums[at + 1], sums[at + 2]]);
         let surplus = |o: usize| sums[9 + o] - sums[9 + stencil.opposite[o]];
-        let ambient = (0..stencil.q)
+        let ambient = (0..stencil.directions)
             .map(|o| scale(stencil.c[o], stencil.w[o] * surplus(o)))
             .fold([0.0; 3], add);
         Load {
             force: add(force, ambient),
             torque: add(torque, ambient_torque),
-            centre: wall.centre,
+            centre: wall.centre(),
             gauge: [force, torque],
         }
     };
-    sums.chunks_exact(SUMS).zip(&engine.walls[walls]).map(load).collect()
+    sums.chunks_exact(SUMS).zip(&engine.domain().walls()[walls]).map(load).collect()
 }

@@ -1,7 +1,7 @@
 //! Cutting the links again, in the rows that bodies reach.
 
-use crate::engine::Engine;
-use crate::geometry::{Band, Obstacle, RowCuts};
+use crate::engine::Domain;
+use crate::geometry::{Band, Obstacle, RowCuts, Trace};
 
 /// What a node is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,26 +31,26 @@ pub(crate) struct Track {
     pub(super) changes: Vec<Change>,
 }
 
-pub(super) fn recut(engine: &mut Engine, tracks: &mut [Track], bodies: &[Obstacle]) {
-    let (grid, [_, ys, zs]) = (engine.grid.clone(), engine.block.clone());
+pub(super) fn recut(domain: &mut Domain, tracks: &mut [Track], bodies: &[Obstacle]) {
+    let (grid, [_, ys, zs]) = (domain.grid().clone(), domain.block().clone());
     let in_plane =
         |z| bodies.iter().filter(|body| body.reaches(&grid, &Band { y: ys.clone(), z })).collect();
     let planes: Vec<Vec<_>> = zs.clone().map(in_plane).collect();
-    engine.each_band(tracks, |cutter, band, rows, tracks| {
+    domain.each_band(tracks, |cutter, band, rows, tracks| {
         let mut near =
             planes[band.z - zs.start].iter().filter(|body| body.reaches(&grid, band)).peekable();
         if near.peek().is_none() && tracks.iter().all(|track| track.fixed.is_none() && !track.recut)
         {
             return;
         }
-        let mut traced = vec![RowCuts::default(); rows.len()];
+        let mut traced = vec![Trace::default(); rows.len()];
         // Room for as many cuts as last time spares growing the lists.
         traced
             .iter_mut()
             .zip(&*rows)
             .zip(&*tracks)
             .filter(|(_, track)| track.fixed.is_some())
-            .for_each(|((new, old), _)| new.cuts.reserve(old.cuts.len() + 8));
+            .for_each(|((new, old), _)| new.cuts.reserve(old.all().len() + 8));
         let mut enclosed = Vec::new();
         for body in near {
             cutter
@@ -72,7 +72,7 @@ pub(super) fn recut(engine: &mut Engine, tracks: &mut [Track], bodies: &[Obstacl
 
 impl Track {
     /// Makes `row` the fixed walls together with the bodies' `new` ones.
-    fn replace(&mut self, row: &mut RowCuts, mut new: RowCuts) {
+    fn replace(&mut self, row: &mut RowCuts, mut new: Trace) {
         let is_reached = !new.cuts.is_empty() || !new.enclosed.is_empty();
         self.changes.clear();
         self.recut = is_reached || self.fixed.is_some();
@@ -80,16 +80,16 @@ impl Track {
             return;
         }
         let fixed = self.fixed.take().unwrap_or_else(|| row.clone());
-        fixed.solid.as_slice().iter().for_each(|xs| new.solid.insert(xs.clone()));
-        new.cuts.splice(0..0, fixed.cuts.iter().copied());
-        new.keep_nearest();
+        fixed.solid().as_slice().iter().for_each(|xs| new.solid.insert(xs.clone()));
+        new.cuts.splice(0..0, fixed.all().iter());
+        let new = new.finish();
         self.fixed = is_reached.then_some(fixed);
 
-        if row.enclosed != new.enclosed {
+        if row.enclosed() != new.enclosed() {
             let side = |cuts: &RowCuts, x| {
-                if cuts.solid.contains(x) { Side::Solid } else { Side::Fluid(cuts.encloser(x)) }
+                if cuts.solid().contains(x) { Side::Solid } else { Side::Fluid(cuts.encloser(x)) }
             };
-            for (wall, xs) in row.enclosed.iter().chain(&new.enclosed) {
+            for (wall, xs) in row.enclosed().iter().chain(new.enclosed()) {
                 let changes = xs.clone().map(|x| Change {
                     x,
                     wall: *wall,

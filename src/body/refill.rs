@@ -1,6 +1,6 @@
 //! The rules that fill a node when a body uncovers it.
 
-use crate::lattice::{Flow, Statics};
+use crate::lattice::{Flow, LatticeModel};
 
 /// How a *fresh* node gets its populations: one that a solid has uncovered, or that has passed
 /// through a shell. It runs after the bodies have moved and before the fluid's step.
@@ -40,6 +40,7 @@ pub trait Refill: Send + Sync + 'static {
 
 /// Local iteration refill as the paper modifies it: the equilibrium, and then a few local steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(alias("LIR"))]
 pub struct LocalIteration {
     iterations: usize,
 }
@@ -98,7 +99,7 @@ impl Refill for NoRefill {
 /// What a [`Refill`] sees. In two dimensions the third component of every vector is zero.
 #[derive(Clone, Copy, Debug)]
 pub struct FreshNode<'a> {
-    pub(super) statics: &'a Statics,
+    pub(super) lattice: &'a LatticeModel,
     /// As f − w, like the neighbours'.
     pub(super) previous: &'a [f64],
     pub(super) neighbours: &'a [Option<&'a [f64]>],
@@ -108,14 +109,14 @@ pub struct FreshNode<'a> {
 /// A settled node next to a [`FreshNode`], before it collides.
 #[derive(Clone, Copy, Debug)]
 pub struct Neighbour<'a> {
-    statics: &'a Statics,
+    lattice: &'a LatticeModel,
     f: &'a [f64],
 }
 
 impl<'a> FreshNode<'a> {
     /// The mean ρ of its settled neighbours, or 1 if it has none.
     pub fn density(&self) -> f64 {
-        1.0 + self.wall.excess
+        1.0 + self.wall.delta_rho
     }
 
     /// The velocity that the body would have at the node.
@@ -125,27 +126,27 @@ impl<'a> FreshNode<'a> {
 
     /// The number of directions, Q.
     pub fn direction_count(&self) -> usize {
-        self.statics.stencil.q
+        self.lattice.stencil.directions
     }
 
     /// The lattice velocity of a direction.
     pub fn c(&self, direction: usize) -> [f64; 3] {
-        self.statics.stencil.c[direction]
+        self.lattice.stencil.c[direction]
     }
 
     /// The weight of a direction.
     pub fn weight(&self, direction: usize) -> f64 {
-        self.statics.stencil.w[direction]
+        self.lattice.stencil.w[direction]
     }
 
     /// The direction opposite to this one.
     pub fn opposite(&self, direction: usize) -> usize {
-        self.statics.stencil.opposite[direction]
+        self.lattice.stencil.opposite[direction]
     }
 
     /// The simulation's equilibrium, for any density and velocity.
     pub fn equilibrium(&self, direction: usize, density: f64, velocity: [f64; 3]) -> f64 {
-        self.statics.whole_equilibrium(direction, density, velocity)
+        self.lattice.whole_equilibrium(direction, density, velocity)
     }
 
     /// The population that it held on the other side of a shell, or that of rest if it was solid.
@@ -155,18 +156,18 @@ impl<'a> FreshNode<'a> {
 
     /// The next node in `direction`, unless a wall hides it or it is fresh too.
     pub fn neighbour(&self, direction: usize) -> Option<Neighbour<'a>> {
-        self.neighbours[direction].map(|f| Neighbour { statics: self.statics, f })
+        self.neighbours[direction].map(|f| Neighbour { lattice: self.lattice, f })
     }
 }
 
 impl Neighbour<'_> {
     /// Its whole population f.
     pub fn population(&self, direction: usize) -> f64 {
-        self.f[direction] + self.statics.stencil.w[direction]
+        self.f[direction] + self.lattice.stencil.w[direction]
     }
 
     /// Its f − f_eq.
     pub fn non_equilibrium(&self, direction: usize) -> f64 {
-        self.f[direction] - self.statics.equilibrium(direction, self.statics.flow(self.f, [0.0; 3]))
+        self.f[direction] - self.lattice.equilibrium(direction, self.lattice.flow(self.f, [0.0; 3]))
     }
 }

@@ -223,8 +223,11 @@ impl Rigid {
     /// Brings the body's wall to where the body is.
     pub(super) fn place(&self, wall: &mut Wall) {
         let [velocity, spin] = self.now.velocity;
-        (wall.motion, wall.centre, wall.middle) =
-            (Motion::Rigid { velocity, spin }, self.now.position, self.middle());
+        wall.place(
+            self.region(),
+            [self.now.position, self.middle()],
+            Motion::Rigid { velocity, spin },
+        );
     }
 
     pub fn state(&self, step: u64) -> BodyState<3> {

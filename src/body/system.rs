@@ -4,7 +4,7 @@ use super::contact::{self, Barrier, Other, Scene};
 use super::fresh::{self, Fresh};
 use super::recut::{Change, Side, Track, recut};
 use super::{Rigid, loads};
-use crate::engine::{Acceleration, Engine};
+use crate::engine::{Acceleration, Domain, Engine};
 use crate::geometry::vector::{Vector, add, scale};
 use crate::geometry::{Obstacle, RowCuts};
 use crate::{Error, Result};
@@ -31,14 +31,14 @@ pub(crate) struct Bodies {
 impl Bodies {
     /// Refuses bodies that overlap. They are not cut yet.
     pub fn new(
-        engine: &Engine,
+        domain: &Domain,
         list: Vec<Rigid>,
         fixed: &[Obstacle],
         forces: Forces,
     ) -> Result<Self> {
-        let barriers = contact::barriers(&engine.grid, fixed, &engine.walls);
-        let name = |body: usize| &engine.walls[list[body].wall].name;
-        let scene = Scene { grid: &engine.grid, bodies: &list, barriers: &barriers };
+        let barriers = contact::barriers(domain.grid(), fixed, domain.walls());
+        let name = |body: usize| domain.walls()[list[body].wall].name();
+        let scene = Scene { grid: domain.grid(), bodies: &list, barriers: &barriers };
         if let Some((body, other)) = scene.first_overlap() {
             let other = match other {
                 Other::Body(other) => name(other),
@@ -47,7 +47,7 @@ impl Bodies {
             return Err(Error::setup(format!("it starts inside \"{other}\""), "move them apart")
                 .of_wall(name(body)));
         }
-        let rows = if list.is_empty() { 0 } else { engine.cuts.len() };
+        let rows = if list.is_empty() { 0 } else { domain.row_count() };
         let first_depths = scene.depths();
         Ok(Self {
             list,
@@ -60,22 +60,25 @@ impl Bodies {
 
     /// A row's cuts without the bodies.
     pub fn fixed_cuts<'a>(&'a self, engine: &'a Engine, row: usize) -> &'a RowCuts {
-        self.tracks.get(row).and_then(|track| track.fixed.as_ref()).unwrap_or(&engine.cuts[row])
+        self.tracks
+            .get(row)
+            .and_then(|track| track.fixed.as_ref())
+            .unwrap_or(engine.domain().cuts(row))
     }
 
     pub fn obstacles(&self, engine: &Engine) -> Vec<Obstacle> {
         self.list
             .iter()
-            .map(|body| Obstacle::new(&engine.grid, body.region(), !body.given.shell, body.wall))
+            .map(|body| Obstacle::new(engine.grid(), body.region(), !body.given.shell, body.wall))
             .collect()
     }
 
     /// Cuts the bodies where they are. [`Engine::relink`] makes that take effect.
     pub fn cut(&mut self, engine: &mut Engine) {
         if !self.list.is_empty() {
-            self.list.iter().for_each(|body| body.place(&mut engine.walls[body.wall]));
+            self.list.iter().for_each(|body| body.place(engine.domain_mut().wall_mut(body.wall)));
             let obstacles = self.obstacles(engine);
-            recut(engine, &mut self.tracks, &obstacles);
+            recut(engine.domain_mut(), &mut self.tracks, &obstacles);
         }
     }
 
@@ -85,16 +88,16 @@ impl Bodies {
             self.cut(engine);
             engine.relink(|row| self.tracks[row].recut)
         });
-        engine.team.agree(moved)?;
+        engine.comm().agree(moved)?;
         self.refill(engine);
         Ok(())
     }
 
     fn accelerate(&mut self, engine: &Engine) -> Result<()> {
-        let (grid, Forces { gravity, repulsion, acceleration }) = (&engine.grid, &self.forces);
+        let (grid, Forces { gravity, repulsion, acceleration }) = (engine.grid(), &self.forces);
         let contacts = match repulsion {
             true => Scene { grid, bodies: &self.list, barriers: &self.barriers }
-                .repulsion(&self.first_depths, engine.step),
+                .repulsion(&self.first_depths, engine.step()),
             false => vec![[[0.0; 3]; 2]; self.list.len()],
         };
         self.list.iter_mut().zip(contacts).try_for_each(|(body, contact)| {
@@ -107,8 +110,8 @@ impl Bodies {
                 scale(*gravity, body.density() - 1.0),
                 acceleration.at(grid.wrapped(body.middle())),
             );
-            body.advance(engine.step, grid.dims, contact, weight)
-                .map_err(|error| error.of_wall(&engine.walls[body.wall].name))
+            body.advance(engine.step(), grid.dims, contact, weight)
+                .map_err(|error| error.of_wall(engine.domain().walls()[body.wall].name()))
         })
     }
 
@@ -128,8 +131,8 @@ impl Bodies {
         let fresh: Vec<_> = fresh.collect();
         let filled = fresh::refill(engine, &fresh);
         book(engine, &changes, |change| change.was, -1.0);
-        for (node, f) in fresh.iter().zip(filled.chunks_exact(engine.stencil().q)) {
-            engine.write(node.row, node.x, f);
+        for (node, f) in fresh.iter().zip(filled.chunks_exact(engine.stencil().directions)) {
+            engine.write(node.row, std::slice::from_ref(&(node.x..node.x + 1)), f, None);
         }
         book(engine, &changes, |change| change.is, 1.0);
     }
@@ -137,7 +140,7 @@ impl Bodies {
     /// What comes after the fluid's step.
     pub fn take_loads(&mut self, engine: &Engine) {
         if self.list.iter().any(Rigid::is_free) {
-            let loads = loads(engine, self.list[0].wall..engine.walls.len(), |row| {
+            let loads = loads(engine, self.list[0].wall..engine.domain().walls().len(), |row| {
                 self.tracks[row].fixed.is_some()
             });
             for (body, load) in self.list.iter_mut().zip(loads) {
@@ -147,15 +150,11 @@ impl Bodies {
     }
 }
 
-/// Tells the ledger of the nodes that leave (`sign` −1) or join (1) the fluid on one `side`.
+/// Tells the mass correction of the nodes that leave (`sign` −1) or join (1) the fluid on one `side`.
 fn book(engine: &mut Engine, changes: &[(usize, Change)], side: fn(&Change) -> Side, sign: f64) {
-    let (Some(mut ledger), mut f) = (engine.ledger.take(), Vec::new()) else { return };
     for (row, change) in changes {
         if let Side::Fluid(inside) = side(change) {
-            f.clear();
-            engine.read(*row, change.x..change.x + 1, &mut f);
-            ledger.transfer(*row, change.x, inside, f.iter().sum(), sign);
+            engine.book(*row, change.x, inside, sign);
         }
     }
-    engine.ledger = Some(ledger);
 }

@@ -10,6 +10,7 @@ use crate::error::require;
 /// Half-way bounce-back. It ignores q, so it is of first order unless q = ½. At rest, it
 /// keeps mass.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[doc(alias("HBB", "bounce-back"))]
 pub struct Halfway;
 
 impl LinkScheme for Halfway {
@@ -20,6 +21,7 @@ impl LinkScheme for Halfway {
 
 /// The linear scheme of Bouzidi, Firdaouss and Lallemand. It reads a second node for q < ½.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[doc(alias("Bouzidi", "IBB"))]
 pub struct Bfl;
 
 impl LinkScheme for Bfl {

@@ -13,7 +13,7 @@ pub struct Factors<V> {
     pub after: [V; 2],
     pub constant: V,
     /// Of ρ − 1.
-    pub excess: V,
+    pub delta_rho: V,
     /// Of ρ u·g, the power of the body force.
     pub power: V,
 }
@@ -49,22 +49,22 @@ impl Linear {
     /// its equilibrium: f_eq = τ f* − (τ − 1) f − (τ − ½) S, for the even and the odd part.
     #[inline]
     pub(crate) fn simplified(self, site: &Site, physics: &Physics) -> Self {
-        let Physics { statics, tau, odd_tau, is_pairwise, .. } = physics;
+        let Physics { lattice, tau, odd_tau, is_pairwise, .. } = physics;
         if !is_pairwise
-            || statics.expansion.is_some()
+            || lattice.expansion.is_some()
             || tau.max(*odd_tau) > LONGEST_TAU
             || !self.equilibrium.into_iter().any(counts)
         {
             return self;
         }
-        let (w, mut factors) = (statics.stencil.w[site.incoming], self.factors);
-        let pull = 3.0 * statics.stencil.project(site.incoming, site.acceleration);
+        let (w, mut factors) = (lattice.stencil.w[site.incoming], self.factors);
+        let pull = 3.0 * lattice.stencil.project(site.incoming, site.acceleration);
         // Guo's source has the parts S⁺ = `pull` f_eq⁻ − 3 w ρ u·g and S⁻ = `pull` w ρ.
         let even = self.equilibrium[0];
         let odd = self.equilibrium[1] - even * (tau - 0.5) * pull;
         let driven = -odd * (odd_tau - 0.5) * pull * w;
         factors.constant += driven;
-        factors.excess += statics.compressibility * driven;
+        factors.delta_rho += lattice.compressibility * driven;
         if site.acceleration != [0.0; 3] {
             factors.power += 3.0 * w * even * (tau - 0.5);
         }
@@ -86,7 +86,7 @@ impl<V> Factors<V> {
             change(&mut self.after[k], other.after[k]);
         }
         change(&mut self.constant, other.constant);
-        change(&mut self.excess, other.excess);
+        change(&mut self.delta_rho, other.delta_rho);
         change(&mut self.power, other.power);
     }
 }

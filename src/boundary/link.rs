@@ -2,32 +2,9 @@
 
 use std::cell::OnceCell;
 
-use super::{Factors, Linear, weigh};
-use crate::collision::Family;
-use crate::lattice::{Flow, Statics};
+use super::{Factors, Linear, Physics, Site, Spot, weigh};
 
-/// The fluid's constants.
-#[derive(Clone, Copy, Debug)]
-pub struct Physics {
-    pub statics: Statics,
-    pub tau: f64,
-    pub odd_tau: f64,
-    /// The collision's column in the stability map, if it has one.
-    pub family: Option<Family>,
-    /// Whether the collision relaxes each pair of populations alone, at these two times.
-    pub is_pairwise: bool,
-}
-
-/// What stays the same on a cut link from step to step.
-#[derive(Clone, Copy, Debug)]
-pub struct Site {
-    pub incoming: usize,
-    pub q: f64,
-    pub wall_velocity: [f64; 3],
-    pub acceleration: [f64; 3],
-    /// Whether the opposite link is cut too.
-    pub narrow: bool,
-}
+use crate::lattice::{Flow, LatticeModel};
 
 /// A node that has just collided. Its populations are f − w.
 #[derive(Debug)]
@@ -36,12 +13,18 @@ pub(crate) struct NodeView<'a> {
     before: &'a [f64],
     after: &'a [f64],
     flow: Flow<f64>,
+    step: u64,
     flux: OnceCell<[[f64; 3]; 3]>,
 }
 
 impl<'a> NodeView<'a> {
-    pub fn new(physics: &'a Physics, before: &'a [f64], after: &'a [f64], flow: Flow<f64>) -> Self {
-        Self { physics, before, after, flow, flux: OnceCell::new() }
+    pub fn new(
+        physics: &'a Physics,
+        [before, after]: [&'a [f64]; 2],
+        flow: Flow<f64>,
+        step: u64,
+    ) -> Self {
+        Self { physics, before, after, flow, step, flux: OnceCell::new() }
     }
 }
 
@@ -54,12 +37,28 @@ impl<'a> NodeView<'a> {
 pub struct Link<'a> {
     pub(super) node: &'a NodeView<'a>,
     pub(super) site: &'a Site,
+    pub(super) spot: &'a Spot,
 }
 
 impl Link<'_> {
     /// The distance from F to the wall, as a share of the link.
     pub fn q(&self) -> f64 {
         self.site.q
+    }
+
+    /// Where the link meets the wall, on the wall as it was given and not on a periodic or mirror image.
+    pub fn wall_point(&self) -> [f64; 3] {
+        self.spot.point
+    }
+
+    /// The wall's unit normal where it cuts the link, pointing into the fluid on F's side.
+    pub fn normal(&self) -> [f64; 3] {
+        self.spot.normal
+    }
+
+    /// The time in steps, half-way through this one, as a wall's velocity gets it.
+    pub fn time(&self) -> f64 {
+        self.node.step as f64 + 0.5
     }
 
     /// The direction `i`, from the wall into the fluid.
@@ -79,42 +78,44 @@ impl Link<'_> {
 
     /// The number of directions, Q.
     pub fn direction_count(&self) -> usize {
-        self.statics().stencil.q
+        self.lattice().stencil.directions
     }
 
     /// The lattice velocity of a direction.
     pub fn c(&self, direction: usize) -> [f64; 3] {
-        self.statics().stencil.c[direction]
+        self.lattice().stencil.c[direction]
     }
 
     /// The direction opposite to this one.
     pub fn opposite(&self, direction: usize) -> usize {
-        self.statics().stencil.opposite[direction]
+        self.lattice().stencil.opposite[direction]
     }
 
     /// The weight of a direction.
     pub fn weight(&self, direction: usize) -> f64 {
-        self.statics().stencil.w[direction]
+        self.lattice().stencil.w[direction]
     }
 
     /// A population of F before collision, f.
+    #[doc(alias("pre_collision"))]
     pub fn before(&self, direction: usize) -> f64 {
         self.node.before[direction] + self.weight(direction)
     }
 
     /// A population of F after collision, f*.
+    #[doc(alias("post_collision"))]
     pub fn after(&self, direction: usize) -> f64 {
         self.node.after[direction] + self.weight(direction)
     }
 
     /// The simulation's equilibrium, for any density and velocity.
     pub fn equilibrium(&self, direction: usize, density: f64, velocity: [f64; 3]) -> f64 {
-        self.statics().whole_equilibrium(direction, density, velocity)
+        self.lattice().whole_equilibrium(direction, density, velocity)
     }
 
     /// ρ at F.
     pub fn density(&self) -> f64 {
-        self.node.flow.excess + 1.0
+        self.node.flow.delta_rho + 1.0
     }
 
     /// u at F, with half a step of any body force.
@@ -136,7 +137,7 @@ impl Link<'_> {
     /// is 2 w ρ (c_i · u_W)/cs² for the second-order equilibrium.
     pub fn wall_term(&self) -> f64 {
         let wall = Flow { u: self.wall_velocity(), ..self.node.flow };
-        2.0 * self.statics().equilibrium_parts(self.incoming(), wall)[1]
+        2.0 * self.lattice().equilibrium_parts(self.incoming(), wall)[1]
     }
 
     /// The collision's τ⁺.
@@ -155,10 +156,10 @@ impl Link<'_> {
         let node = self.node;
         let flux = node
             .flux
-            .get_or_init(|| self.statics().non_equilibrium_flux(|k| node.before[k], node.flow));
-        let basis = self.statics().hermite;
+            .get_or_init(|| self.lattice().non_equilibrium_flux(|k| node.before[k], node.flow));
+        let basis = self.lattice().hermite;
         let [even, odd] =
-            basis.parts(self.statics().stencil, direction, &basis.non_equilibrium(*flux, velocity));
+            basis.parts(self.lattice().stencil, direction, &basis.non_equilibrium(*flux, velocity));
         even + odd
     }
 
@@ -166,18 +167,21 @@ impl Link<'_> {
         self.node.physics
     }
 
-    fn statics(&self) -> &Statics {
-        &self.node.physics.statics
+    fn lattice(&self) -> &LatticeModel {
+        &self.node.physics.lattice
     }
 
     /// The whole population that a linear rule gives, but for its upstream sample. The rule must
     /// not be [`simplified`](Linear::simplified), which adds a factor of the force's power.
     pub(super) fn evaluate(&self, rule: &Linear) -> f64 {
         let (node, i, o) = (self.node, self.incoming(), self.outgoing());
-        let equilibrium = self.statics().equilibrium_parts(i, node.flow);
-        let Factors { before, after, constant, excess, .. } = rule.factors;
-        let early =
-            weigh(constant + excess * node.flow.excess, [node.before[o], node.before[i]], before);
+        let equilibrium = self.lattice().equilibrium_parts(i, node.flow);
+        let Factors { before, after, constant, delta_rho, .. } = rule.factors;
+        let early = weigh(
+            constant + delta_rho * node.flow.delta_rho,
+            [node.before[o], node.before[i]],
+            before,
+        );
         let late = weigh(early, [node.after[o], node.after[i]], after);
         weigh(late, equilibrium, rule.equilibrium) + (1.0 - rule.upstream) * self.weight(i)
     }

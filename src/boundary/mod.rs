@@ -15,6 +15,7 @@ mod link;
 mod open;
 mod rule;
 mod scheme;
+mod site;
 mod stability;
 
 pub use classic::{Bfl, Cli, Halfway, Tao, Yu, ZhaoYong};
@@ -22,10 +23,11 @@ pub use coefficients::{Coefficients, Sample};
 pub use elibb::{ElibbF, ElibbFq, ElibbU, ElibbUq};
 pub(crate) use linear::{Factors, Linear, counts, weigh};
 pub use link::Link;
-pub(crate) use link::{NodeView, Physics, Site};
+pub(crate) use link::NodeView;
 pub(crate) use open::{Inlet, Outlet, Pressure};
 pub use rule::{Correction, Estimate, LinkRule, LinkScheme};
 pub use scheme::Scheme;
+pub(crate) use site::{Physics, Site, Spot};
 pub(crate) use stability::Exposure;
 
 use crate::Result;
@@ -100,13 +102,25 @@ impl Boundary for Box<dyn Boundary> {
 
 /// A [`Boundary`] as the engine holds it: one indirect call for all the links of a node.
 pub(crate) trait NodeRule: Boundary {
-    fn reflect_each(&self, node: &NodeView<'_>, sites: &[Site], incoming: &mut [f64]);
+    fn reflect_each(
+        &self,
+        node: &NodeView<'_>,
+        sites: &[Site],
+        spots: &[Spot],
+        incoming: &mut [f64],
+    );
 }
 
 impl<B: Boundary> NodeRule for B {
-    fn reflect_each(&self, node: &NodeView<'_>, sites: &[Site], incoming: &mut [f64]) {
-        for (site, incoming) in sites.iter().zip(incoming) {
-            *incoming = self.reflect(&Link { node, site });
+    fn reflect_each(
+        &self,
+        node: &NodeView<'_>,
+        sites: &[Site],
+        spots: &[Spot],
+        incoming: &mut [f64],
+    ) {
+        for ((site, spot), incoming) in sites.iter().zip(spots).zip(incoming) {
+            *incoming = self.reflect(&Link { node, site, spot });
         }
     }
 }

@@ -42,11 +42,11 @@ pub(crate) struct Pressure(pub f64);
 impl Pressure {
     /// f_i = −f*_o + 2 f_eq⁺(ρ_W, u) + (2 − 1/τ⁺) n⁺. The last term lets shear cross the face.
     fn fold(&self, site: &Site, physics: &Physics) -> Linear {
-        let w = physics.statics.stencil.w[site.incoming];
+        let w = physics.lattice.stencil.w[site.incoming];
         let shear = 2.0 - 1.0 / physics.tau;
         Linear {
             factors: Factors {
-                excess: -2.0 * w,
+                delta_rho: -2.0 * w,
                 power: 0.0,
                 before: [0.5 * shear; 2],
                 after: [-1.0, 0.0],

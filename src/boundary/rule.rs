@@ -188,8 +188,8 @@ impl AnyRule<'_> {
     /// All of the rule but a regularized estimate.
     fn fold(&self, coefficients: &Coefficients, site: &Site, physics: &Physics) -> Linear {
         let [a1, a2, a3, a4, a5] = coefficients.to_array();
-        let (statics, i) = (&physics.statics, site.incoming);
-        let w = statics.stencil.w[i];
+        let (lattice, i) = (&physics.lattice, site.incoming);
+        let w = lattice.stencil.w[i];
 
         // The factors of the non-equilibria [n_o, n_i], before and after collision.
         let (mut before, mut after) = ([0.0; 2], [0.0; 2]);
@@ -203,7 +203,7 @@ impl AnyRule<'_> {
                 // T is a multiple of G, the change of (n_o − n_i)/2 in the collision.
                 let of_change = if self.correction == Correction::Viscosity {
                     let factor = -of_term * (physics.odd_tau - 0.5);
-                    driven = factor * w * statics.stencil.project(i, site.acceleration) / CS2;
+                    driven = factor * w * lattice.stencil.project(i, site.acceleration) / CS2;
                     factor
                 } else {
                     -of_term * site.q * site.q / (2.0 * (physics.tau - 0.5))
@@ -213,7 +213,8 @@ impl AnyRule<'_> {
                 after = add_odd(after, of_after + of_change);
             }
         }
-        let [even, odd] = statics.equilibrium_parts(i, Flow { excess: 0.0, u: site.wall_velocity });
+        let [even, odd] =
+            lattice.equilibrium_parts(i, Flow { delta_rho: 0.0, u: site.wall_velocity });
         driven += (a1 + a2) * 2.0 * odd + (a4 + a5) * (even + odd);
 
         let (of_o, of_i) = (before[0] + after[0], before[1] + after[1]);
@@ -221,7 +222,7 @@ impl AnyRule<'_> {
             before: [before[0] + coefficients.weight(Sample::LateUpstream), before[1]],
             after: [after[0] + a2, after[1] + a3],
             constant: driven,
-            excess: (a4 + a5) * w + statics.compressibility * driven,
+            delta_rho: (a4 + a5) * w + lattice.compressibility * driven,
             power: 0.0,
         };
         let upstream = coefficients.weight(Sample::Upstream);

@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use super::in_plane;
 use crate::boundary::{Boundary, NodeRule, Site};
+use crate::engine::Format;
 use crate::geometry::vector::lower;
 use crate::geometry::{Face, Surface};
 use crate::simulation::{Kind, Options};
@@ -36,7 +37,7 @@ impl<const D: usize> Method<D> {
     #[cfg(feature = "mpi")]
     #[must_use]
     pub fn cluster(mut self, cluster: &crate::Cluster) -> Self {
-        self.options.team = cluster.team();
+        self.options.comm = cluster.comm();
         self
     }
 
@@ -110,7 +111,7 @@ impl<const D: usize> Method<D> {
             narrow: false,
         };
         let tabled = self.wall.linear(&site, &self.model.0.physics()).is_some();
-        if tabled && self.model.0.value_size() == size_of::<f64>() {
+        if tabled && self.model.0.format() == Format::Double {
             (1e-14, 1e-11)
         } else {
             (1e-6, 1e-8)

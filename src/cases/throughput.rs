@@ -87,7 +87,7 @@ impl Throughput {
             let (steps, elapsed) =
                 ((flow.steps_taken() - first) as f64, clock.elapsed().as_secs_f64());
             // All ranks must agree on when to stop.
-            let elapsed = flow.core.engine.team.greatest(elapsed);
+            let elapsed = flow.core.engine.comm().greatest(elapsed);
             if elapsed >= seconds {
                 let mlups = steps * flow.fluid_node_count() as f64 / elapsed / 1e6;
                 let bytes_per_node = flow.memory_bytes() as f64 / (self.size as f64).powi(D as i32);

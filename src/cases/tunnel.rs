@@ -77,8 +77,10 @@ impl<const D: usize> Tunnel<D> {
 
         let mut flow = method.tunnel(size, SPEED, kind, ("shape", placed.into())).build()?;
         method.run(&mut flow, self.steps.unwrap_or((2.0 * size[0] as f64 / SPEED) as u64))?;
+        let engine = &flow.core.engine;
+        let census = engine.domain().census(engine.comm());
         Ok(TunnelReport {
-            links: flow.core.engine.census().last().map_or(0, |census| census.links),
+            links: census.last().map_or(0, |census| census.links()),
             volume: (size.iter().product::<usize>() - flow.fluid_node_count()) as f64
                 / factor.powi(D as i32),
             force: flow.load("shape")?.force,

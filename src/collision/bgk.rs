@@ -4,6 +4,7 @@ use crate::simd::Lanes;
 
 /// Bhatnagar, Gross and Krook's operator: every population relaxes at one rate.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias("SRT", "LBGK"))]
 pub struct Bgk {
     tau: f64,
 }

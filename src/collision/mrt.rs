@@ -83,8 +83,8 @@ impl Mrt {
         shear: V,
         source: f64,
     ) -> [V; Q] {
-        let stencil = K::STATICS.stencil;
-        let (j, u, g) = (node.momentum.j, node.flow.u, node.acceleration);
+        let stencil = K::MODEL.stencil;
+        let (j, u, g) = (node.momentum.j, node.u, node.acceleration);
         let (mut convected, mut pulled) = (zeros::<V, MAX_Q>(), zeros::<V, MAX_Q>());
         unroll::<6>(
             #[inline(always)]
@@ -96,7 +96,7 @@ impl Mrt {
         let stresses = FromFlux::<L, D, Q>::times(&convected);
         let sources = FromFlux::<L, D, Q>::times(&pulled);
         let mut higher = zeros::<V, MAX_Q>();
-        if const { K::STATICS.expansion.is_some() } {
+        if const { K::MODEL.expansion.is_some() } {
             let equilibrium = node.blend(both(1.0), None);
             NodeState::<V, K, Q>::each_pair(
                 #[inline(always)]
@@ -118,9 +118,11 @@ impl Mrt {
                 let (rate, scale) = (self.rate(k, moment.kind, shear), weight / moment.norm);
                 let kept = moments[k] * ((rate - 1.0) * -scale);
                 moments[k] = match moment.kind {
-                    MomentKind::Conserved if k == 0 => node.flow.excess * scale,
+                    MomentKind::Conserved if k == 0 => node.momentum.delta_rho * scale,
                     MomentKind::Conserved if k <= K::FORCED_AXES => {
-                        (g[k - 1] * (source - 0.5)).mul_add(node.momentum.inertia, j[k - 1]) * scale
+                        (g[k - 1] * (source - 0.5))
+                            .mul_add(node.momentum.momentum_density, j[k - 1])
+                            * scale
                     }
                     MomentKind::Conserved => j[k - 1] * scale,
                     MomentKind::Bulk | MomentKind::Shear => {
@@ -130,7 +132,7 @@ impl Mrt {
                             false => relaxed,
                         }
                     }
-                    _ if K::STATICS.expansion.is_some() => higher[k].mul_add(rate * scale, kept),
+                    _ if K::MODEL.expansion.is_some() => higher[k].mul_add(rate * scale, kept),
                     // The source and an equilibrium of the second order have no higher moments.
                     _ => kept,
                 };

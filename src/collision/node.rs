@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use crate::lattice::{
-    Flow, MAX_Q, Momentum, PAIRS, Pull, Quadratic, Statics, Stencil, dot, inertia,
+    LatticeModel, MAX_Q, Momentum, PAIRS, Pull, Quadratic, Stencil, dot, momentum_density,
 };
 use crate::simd::{Lanes, each_direction, sum_start, unroll, zeros};
 
@@ -13,7 +13,7 @@ pub struct Internal(pub(crate) ());
 
 /// The choices that a kernel is compiled for.
 pub trait Composition {
-    const STATICS: Statics;
+    const MODEL: LatticeModel;
     /// The body force is zero beyond so many axes.
     const FORCED_AXES: usize;
     const FORCED: bool = Self::FORCED_AXES > 0;
@@ -42,6 +42,7 @@ pub trait Sealed<V, const Q: usize> {
 /// What an operator does not ask for is not computed. The trait is sealed.
 pub trait Node<V: Lanes, const D: usize, const Q: usize>: Sealed<V, Q> + Sized {
     /// f − w.
+    #[doc(alias("distributions"))]
     fn populations(&self) -> [V; Q];
     /// f_eq − w.
     fn equilibrium(&self) -> [V; Q];
@@ -52,6 +53,7 @@ pub trait Node<V: Lanes, const D: usize, const Q: usize>: Sealed<V, Q> + Sized {
     /// Σ c c (f − f_eq), which is −τ ρ cs² (∇u + ∇uᵀ).
     fn non_equilibrium_flux(&self) -> [[V; D]; D];
     /// 1/τ⁺. Relax with this, and [`Smagorinsky`](super::Smagorinsky) can wrap the operator.
+    #[doc(alias("omega"))]
     fn rate(&self) -> V;
     /// 1/τ⁻.
     fn odd_rate(&self) -> V;
@@ -84,7 +86,7 @@ impl<V: Lanes, K: Composition, const Q: usize> Arrivals<V, K, Q> {
         (self.f[o], self.f[i]) = (back, forth);
         (self.parts[o], self.parts[i]) = (difference, sum);
         self.mass += sum;
-        let ([x, y, z], [jx, jy, jz]) = (K::STATICS.stencil.c[i], self.momentum);
+        let ([x, y, z], [jx, jy, jz]) = (K::MODEL.stencil.c[i], self.momentum);
         self.momentum = [
             jx.add_scaled(difference, x),
             jy.add_scaled(difference, y),
@@ -99,7 +101,7 @@ pub struct NodeState<V, K, const Q: usize> {
     f: [V; Q],
     /// The same as the sum of each pair at its lower index, and the difference at its higher.
     pub(crate) parts: [V; MAX_Q],
-    pub(crate) flow: Flow<V>,
+    pub(crate) u: [V; 3],
     pub(crate) momentum: Momentum<V>,
     pub(super) acceleration: [V; 3],
     rate: V,
@@ -109,7 +111,7 @@ pub struct NodeState<V, K, const Q: usize> {
 }
 
 impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
-    const STENCIL: &'static Stencil = K::STATICS.stencil;
+    const STENCIL: &'static Stencil = K::MODEL.stencil;
 
     #[inline(always)]
     pub(crate) fn new(
@@ -117,16 +119,16 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
         acceleration: [V; 3],
         constants: Constants,
     ) -> Self {
-        let Arrivals { f, parts, mass: excess, momentum: mut j, .. } = arrived;
+        let Arrivals { f, parts, mass: delta_rho, momentum: mut j, .. } = arrived;
         let Constants { rates, magic, compressibility } = constants;
-        let inertia = inertia(excess, compressibility);
-        let (volume, mut u) = (V::splat(1.0) / inertia, j);
+        let momentum_density = momentum_density(delta_rho, compressibility);
+        let (volume, mut u) = (V::splat(1.0) / momentum_density, j);
         unroll::<3>(
             #[inline(always)]
             |axis| {
                 if axis < Self::STENCIL.dims {
                     if axis < K::FORCED_AXES {
-                        j[axis] = (acceleration[axis] * 0.5).mul_add(inertia, j[axis]);
+                        j[axis] = (acceleration[axis] * 0.5).mul_add(momentum_density, j[axis]);
                     }
                     u[axis] = j[axis] * volume;
                 }
@@ -137,8 +139,8 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
         Self {
             f,
             parts,
-            flow: Flow { excess, u },
-            momentum: Momentum { excess, inertia, volume, j, power },
+            u,
+            momentum: Momentum { delta_rho, momentum_density, volume, j, power },
             acceleration,
             rate,
             odd_rate,
@@ -179,13 +181,16 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     /// keeps few registers live.
     #[inline(always)]
     pub(crate) fn blend(&self, scale: [V; 2], share: Option<[V; 2]>) -> Blend<V, K> {
-        let Flow { excess, u } = self.flow;
+        let (delta_rho, u) = (self.momentum.delta_rho, self.u);
         let (mut scale, mut hermite) = (Some(scale), None);
-        if const { K::STATICS.expansion.is_some() }
-            && let Some(basis) = K::STATICS.expansion
+        if const { K::MODEL.expansion.is_some() }
+            && let Some(basis) = K::MODEL.expansion
             && let Some(scale) = scale.take()
         {
-            hermite = Some((K::carry(&basis.equilibrium(excess, self.momentum.inertia, u)), scale));
+            hermite = Some((
+                K::carry(&basis.equilibrium(delta_rho, self.momentum.momentum_density, u)),
+                scale,
+            ));
         }
         Blend { quadratic: self.quadratic(scale, share), hermite, composition: PhantomData }
     }
@@ -220,9 +225,9 @@ impl<V: Lanes, K: Composition, const Q: usize> NodeState<V, K, Q> {
     /// Σ c c (f + S/2 − f_eq). The last two are known in closed form.
     #[inline(always)]
     pub(crate) fn flux(&self) -> [[V; 3]; 3] {
-        let (stencil, Flow { excess, u }) = (Self::STENCIL, self.flow);
+        let (stencil, delta_rho, u) = (Self::STENCIL, self.momentum.delta_rho, self.u);
         let j = self.momentum.j;
-        let (diagonal, zero) = (excess * (-1.0 / 3.0), sum_start::<V>());
+        let (diagonal, zero) = (delta_rho * (-1.0 / 3.0), sum_start::<V>());
         let mut sums = [diagonal, diagonal, diagonal, zero, zero, zero];
         Self::each_pair(
             #[inline(always)]
@@ -269,11 +274,11 @@ pub(crate) struct Blend<V, K> {
 impl<V: Lanes, K: Composition> Blend<V, K> {
     #[inline(always)]
     pub fn parts(&self, i: usize) -> [V; 2] {
-        let mut parts = self.quadratic.parts(K::STATICS.stencil, i);
-        if const { K::STATICS.expansion.is_some() }
+        let mut parts = self.quadratic.parts(K::MODEL.stencil, i);
+        if const { K::MODEL.expansion.is_some() }
             && let Some((carried, scale)) = &self.hermite
         {
-            let (even, odd) = (carried[i], carried[K::STATICS.stencil.opposite[i]]);
+            let (even, odd) = (carried[i], carried[K::MODEL.stencil.opposite[i]]);
             parts = [even.mul_add(scale[0], parts[0]), odd.mul_add(scale[1], parts[1])];
         }
         parts
@@ -308,12 +313,12 @@ impl<V: Lanes, K: Composition, const D: usize, const Q: usize> Node<V, D, Q>
 
     #[inline(always)]
     fn density(&self) -> V {
-        self.flow.excess + 1.0
+        self.momentum.delta_rho + 1.0
     }
 
     #[inline(always)]
     fn velocity(&self) -> [V; D] {
-        std::array::from_fn(|axis| self.flow.u[axis])
+        std::array::from_fn(|axis| self.u[axis])
     }
 
     #[inline(always)]

@@ -12,6 +12,7 @@ use crate::simd::{Lanes, unroll};
 /// The non-equilibrium is rebuilt from the stress up to Hermite order `N`, and the equilibrium is
 /// raised to the same order.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias("RR"))]
 pub struct Recursive<N = U4> {
     tau: f64,
     order: PhantomData<fn() -> N>,
@@ -79,10 +80,11 @@ where
         #[inline(always)]
         |entry| kept[entry / 3][entry % 3] *= -rate + 1.0,
     );
-    let mut expansion = basis.non_equilibrium(kept, node.flow.u);
-    if const { matches!(K::STATICS.expansion, Some(own) if own.order == N::USIZE) } {
+    let mut expansion = basis.non_equilibrium(kept, node.u);
+    if const { matches!(K::MODEL.expansion, Some(own) if own.order == N::USIZE) } {
         // In one basis the two are added as coefficients, which halves the work.
-        let equilibrium = basis.equilibrium(node.flow.excess, node.momentum.inertia, node.flow.u);
+        let equilibrium =
+            basis.equilibrium(node.momentum.delta_rho, node.momentum.momentum_density, node.u);
         unroll::<Q>(
             #[inline(always)]
             |k| expansion[k] += equilibrium[k],

@@ -6,6 +6,7 @@ use crate::simd::{Lanes, unroll};
 /// Latt and Chopard's regularized operator: only the second-order Hermite part of the
 /// non-equilibrium survives a collision.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias("RLB"))]
 pub struct Regularized {
     tau: f64,
 }
@@ -47,7 +48,7 @@ pub(super) fn relax<V: Lanes, K: Composition, const Q: usize>(
     node: &NodeState<V, K, Q>,
     rate: V,
 ) -> [V; Q] {
-    let stencil = K::STATICS.stencil;
+    let stencil = K::MODEL.stencil;
     let (flux, equilibrium) = (node.flux(), node.blend(both(1.0), None));
     let isotropic = (flux[0][0] + flux[1][1] + flux[2][2]) * (-1.0 / 3.0);
     let kept = (rate - 1.0) * -4.5;

@@ -9,6 +9,7 @@ use crate::simd::{Lanes, unroll};
 /// Each node adds the eddy viscosity C² |S| to the fluid's own, with |S| = √(2 S:S) taken from its
 /// non-equilibrium stress.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias("LES"))]
 pub struct Smagorinsky<C> {
     inner: C,
     constant: f64,
@@ -36,7 +37,7 @@ impl<C> Smagorinsky<C> {
                 squares = component.mul_add(component, squares);
             },
         );
-        let strain = (squares * 2.0).sqrt() / state.momentum.inertia;
+        let strain = (squares * 2.0).sqrt() / state.momentum.momentum_density;
         ((strain * (18.0 * self.constant * self.constant) + tau * tau).sqrt() + tau) * 0.5
     }
 }

@@ -26,6 +26,7 @@ impl Trt {
 
     /// Sets Λ. The default, 3/16, puts a flat bounce-back wall exactly half-way.
     #[must_use]
+    #[doc(alias("lambda"))]
     pub fn with_magic(self, magic: f64) -> Self {
         Self { magic, ..self }
     }

@@ -3,136 +3,133 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::bulk::RowJob;
-use super::wall::check_speed;
-use super::workers::share_out;
-use super::{Engine, Layout, Memory};
-use crate::error::require;
-use crate::geometry::vector::{Vector, scale, sub};
-use crate::lattice::{Flow, MAX_Q};
-use crate::{Error, Result};
+use super::Engine;
+use super::domain::Contact;
+use super::kernel::Job;
+use super::storage::{Buffer, Force};
+use super::walls::Exchange;
+use crate::boundary::Site;
+use crate::geometry::Cut;
+use crate::geometry::vector::Vector;
+use crate::lattice::Flow;
 
-impl Engine {
-    /// Sets every fluid node to the equilibrium of `start`, or of rest. Each row is written by the
-    /// thread that will update it, which places its memory near that thread.
-    pub fn fill(&mut self, start: Option<&(dyn Fn(Vector) -> Flow<f64> + Sync)>) -> Result<()> {
-        let mut failures: Vec<Option<(usize, Error)>> =
-            (0..self.workers.count()).map(|_| None).collect();
-        let phase = &self.schedule.phases[0];
-        share_out(&phase.claimed, &mut failures, |task, failure| {
-            self.schedule.walk(phase.tasks[task], 1, |y, z, _| {
-                let index = y + self.layout.size[1] * z;
-                if failure.is_none() {
-                    *failure = self.fill_row(index, start).err().map(|error| (index, error));
-                }
-            });
+/// One thread's way to the populations. It is quickest if it reads the rows in order.
+pub(crate) struct Reader<'a> {
+    engine: &'a Engine,
+    buffer: Buffer,
+    f: Vec<f64>,
+}
+
+impl Reader<'_> {
+    /// The populations that the neighbouring nodes `xs` will collide next. No fixed solid may cover them.
+    pub fn populations(&mut self, row: usize, xs: Range<usize>) -> &[f64] {
+        let Engine { domain, storage, tables, step, .. } = self.engine;
+        let (strip, count, f) = (storage.strip_of(row), domain.stencil().directions, &mut self.f);
+        let (cells, first) =
+            (storage.cells(strip, *step, &mut self.buffer), storage.slots(domain, row)(xs.start));
+        f.resize(xs.len() * count, 0.0);
+        for i in 0..count {
+            for (slot, node) in (first..).zip(f.chunks_exact_mut(count)) {
+                node[i] = cells.get(slot, i);
+            }
+        }
+        tables.strips()[strip].complete(&cells, first..first + xs.len(), |slot, i, value| {
+            f[(slot - first) * count + i] = value;
         });
-        if let Some((_, error)) = failures.into_iter().flatten().min_by_key(|failure| failure.0) {
-            return Err(error);
-        }
-        for (index, row) in self.rows.iter_mut().enumerate() {
-            let (slots, value_size) = (self.layout.slots(index, self.step), self.layout.value_size);
-            for k in 0..row.table.len() {
-                let link = row.table.link(k);
-                let at = slots.before(link.byte as usize / value_size, link.outgoing.into());
-                *row.table.sent.at(k) = self.populations.get(at, value_size);
-            }
-            row.settled = true;
-        }
-        Ok(())
-    }
-
-    fn fill_row(
-        &self,
-        index: usize,
-        start: Option<&(dyn Fn(Vector) -> Flow<f64> + Sync)>,
-    ) -> Result<()> {
-        const REST: Flow<f64> = Flow { excess: 0.0, u: [0.0; 3] };
-        let (slots, value_size) = (self.layout.slots(index, self.step), self.layout.value_size);
-        let (q, dims) = (self.stencil().q, self.grid.dims);
-        // SAFETY: the slot is this row's, and `fill` gives each row to one thread.
-        let set = |x, i, value| unsafe {
-            self.populations.set_shared(slots.before(x, i), value_size, value)
-        };
-        for fluid in self.cuts[index].solid.gaps(0..self.layout.size[0]) {
-            if start.is_none() && self.acceleration.is_uniform() {
-                let f = self.equilibrium(REST, self.acceleration(0, 0));
-                (0..q).for_each(|i| fluid.clone().for_each(|x| set(x, i, f[i])));
-                continue;
-            }
-            for x in fluid {
-                let position = self.grid.position(self.node(index, x));
-                let flow = start.map_or(REST, |start| start(position));
-                let sound = (0.1..=10.0).contains(&(flow.excess + 1.0));
-                require(
-                    sound,
-                    "the initial density",
-                    flow.excess + 1.0,
-                    "from 0.1 to 10 and best near 1; a density in kg/m³ belongs in `Units`",
-                )?;
-                check_speed("the initial flow", flow.u, &position[..dims])?;
-                let f = self.equilibrium(flow, self.acceleration(index, x));
-                (0..q).for_each(|i| set(x, i, f[i]));
-            }
-        }
-        Ok(())
-    }
-
-    /// The equilibrium populations that show this flow once half a step of force is counted.
-    pub fn equilibrium(&self, flow: Flow<f64>, acceleration: Vector) -> [f64; MAX_Q] {
-        let (stencil, mut f) = (self.stencil(), [0.0; MAX_Q]);
-        let flow = Flow { u: sub(flow.u, scale(acceleration, 0.5)), ..flow };
-        for i in (0..stencil.q).filter(|&i| i <= stencil.opposite[i]) {
-            let [even, odd] = self.physics.statics.equilibrium_parts(i, flow);
-            (f[i], f[stencil.opposite[i]]) = (even + odd, even - odd);
-        }
         f
     }
 
-    /// Appends the populations that the nodes `xs` of a row will collide next. Those of solid nodes
-    /// mean nothing.
-    pub fn read(&self, index: usize, xs: Range<usize>, f: &mut Vec<f64>) {
-        let (slots, value_size) = (self.layout.slots(index, self.step), self.layout.value_size);
-        let (q, row, first) = (self.stencil().q, &self.rows[index], f.len());
-        f.resize(first + xs.len() * q, 0.0);
-        let f = &mut f[first..];
-        for i in 0..q {
-            for (x, node) in xs.clone().zip(f.chunks_exact_mut(q)) {
-                node[i] = self.populations.get(slots.before(x, i), value_size);
+    /// Visits the nodes `xs` of a row.
+    #[inline]
+    pub fn each_flow_in(
+        &mut self,
+        row: usize,
+        xs: Range<usize>,
+        mut visit: impl FnMut(usize, Flow<f64>),
+    ) {
+        let engine = self.engine;
+        let (lattice, storage) = (&engine.physics.lattice, &engine.storage);
+        let (strip, first) = (storage.strip_of(row), storage.slots(&engine.domain, row)(xs.start));
+        let nodes = self.populations(row, xs.clone()).chunks_exact(lattice.stencil.directions);
+        for ((slot, x), f) in (first..).zip(xs).zip(nodes) {
+            visit(x, lattice.flow(f, storage.acceleration_in(strip, slot)));
+        }
+    }
+
+    /// Visits the fluid nodes of a row.
+    #[inline]
+    pub fn each_flow(&mut self, row: usize, mut visit: impl FnMut(usize, Flow<f64>)) {
+        self.engine.domain.fluid(row).for_each(|xs| self.each_flow_in(row, xs, &mut visit));
+    }
+
+    pub fn flow(&mut self, row: usize, x: usize) -> Flow<f64> {
+        let engine = self.engine;
+        engine.physics.lattice.flow(self.populations(row, x..x + 1), engine.acceleration(row, x))
+    }
+
+    /// Visits the cut links of a row that are `wanted`.
+    #[inline]
+    pub fn each_link(
+        &mut self,
+        row: usize,
+        wanted: impl Fn(&Cut) -> bool,
+        mut visit: impl FnMut(Cut, Exchange),
+    ) {
+        let Engine { domain, storage, tables, step, .. } = self.engine;
+        let (strip, cuts) = (storage.strip_of(row), domain.cuts(row).all());
+        let (links, mut slots, mut next) =
+            (&tables.strips()[strip], storage.slots(domain, row), None);
+        let cells = storage.cells(strip, *step, &mut self.buffer);
+        for cut in cuts.iter() {
+            let slot = slots(cut.x as usize);
+            let k =
+                links.find(next.get_or_insert_with(|| links.first_from(slot)), slot, cut.outgoing);
+            if let Some(k) = k.filter(|_| wanted(&cut)) {
+                visit(cut, links.exchange(&cells, k));
             }
         }
-        if !row.settled {
-            let cuts = &self.cuts[index];
-            for link in row.table.links(cuts.at(xs.start).start..cuts.at(xs.end).start) {
-                let node = link.byte as usize / value_size - xs.start;
-                f[node * q + usize::from(link.incoming)] =
-                    link.finished(&self.populations, slots, value_size);
-            }
-        }
+    }
+}
+
+impl Engine {
+    pub fn reader(&self) -> Reader<'_> {
+        Reader { engine: self, buffer: Buffer::default(), f: Vec::new() }
+    }
+
+    /// What the rules see in this step of the cuts of one of our nodes.
+    pub fn sites(&self, row: usize, x: usize) -> impl Iterator<Item = (Cut, Site, Contact)> {
+        let domain = &self.domain;
+        domain.sites(
+            domain.node(row, x),
+            domain.cuts(row).at(x),
+            self.step,
+            self.acceleration(row, x),
+        )
     }
 
     /// The populations and the acceleration of fluid nodes on any rank.
     pub fn fetch(&self, nodes: &[[usize; 3]]) -> (Vec<f64>, Vec<Vector>) {
-        let (q, mut f, mut accelerations) = (self.stencil().q, Vec::new(), Vec::new());
-        let foreign = nodes.iter().filter(|&&node| self.row_of(node).is_none());
-        let wanted = self.team.pool(foreign.map(|node| node.map(|n| n as f64)).collect());
+        let (domain, mut reader) = (&self.domain, self.reader());
+        let (count, mut f, mut accelerations) = (self.stencil().directions, Vec::new(), Vec::new());
+        let foreign = nodes.iter().filter(|&&node| domain.row_of(node).is_none());
+        let wanted = self.comm.pool(foreign.map(|node| node.map(|n| n as f64)).collect());
         let mut answers = Vec::new();
         for node in wanted.iter().map(|node| node.map(|n| n as usize)) {
-            if let Some(row) = self.row_of(node) {
-                answers.push(self.grid.index(node) as f64);
+            if let Some(row) = domain.row_of(node) {
+                answers.push(self.grid().index(node) as f64);
                 answers.extend(self.acceleration(row, node[0]));
-                self.read(row, node[0]..node[0] + 1, &mut answers);
+                answers.extend(reader.populations(row, node[0]..node[0] + 1));
             }
         }
-        let answers = self.team.gather(answers).concat();
+        let answers = self.comm.gather(answers).concat();
         let answers: HashMap<_, _> =
-            answers.chunks_exact(4 + q).map(|answer| (answer[0] as usize, answer)).collect();
+            answers.chunks_exact(4 + count).map(|answer| (answer[0] as usize, answer)).collect();
         for &node in nodes {
-            if let Some(row) = self.row_of(node) {
+            if let Some(row) = domain.row_of(node) {
                 accelerations.push(self.acceleration(row, node[0]));
-                self.read(row, node[0]..node[0] + 1, &mut f);
+                f.extend(reader.populations(row, node[0]..node[0] + 1));
             } else {
-                let answer = answers[&self.grid.index(node)];
+                let answer = answers[&self.grid().index(node)];
                 accelerations.push([answer[1], answer[2], answer[3]]);
                 f.extend(&answer[4..]);
             }
@@ -140,59 +137,82 @@ impl Engine {
         (f, accelerations)
     }
 
-    /// Replaces the populations of the nodes from `x` on, in a row that was just relinked.
-    pub fn write(&mut self, index: usize, x: usize, f: &[f64]) {
-        assert!(self.rows[index].settled, "the row's walls would overwrite the new populations");
-        let slots = self.layout.slots(index, self.step);
-        for (x, node) in (x..).zip(f.chunks_exact(self.stencil().q)) {
-            for (i, &value) in node.iter().enumerate() {
-                self.populations.set(slots.before(x, i), self.layout.value_size, value);
+    /// Replaces the populations `f` of the `runs` of nodes, in a row that was just relinked. For each of the
+    /// row's links, `state` may give what it last sent and its leak.
+    pub fn write(
+        &mut self,
+        row: usize,
+        runs: &[Range<usize>],
+        f: &[f64],
+        mut state: Option<&mut dyn FnMut(&Cut) -> Option<[f64; 2]>>,
+    ) {
+        let Self { domain, storage, tables, step, .. } = self;
+        let (strip, count) = (storage.strip_of(row), domain.stencil().directions);
+        let links = &mut tables.strips_mut()[strip];
+        assert!(links.is_settled(), "the strip's walls would overwrite the new populations");
+        storage.edit(strip, *step, |map, cells| {
+            let mut slots = map.slots(domain, row);
+            for (x, node) in runs.iter().cloned().flatten().zip(f.chunks_exact(count)) {
+                let slot = slots(x);
+                node.iter().enumerate().for_each(|(i, &value)| cells.set(slot, i, value));
             }
+            let (Some(state), mut slots, mut next) = (&mut state, map.slots(domain, row), None)
+            else {
+                return;
+            };
+            for cut in domain.cuts(row).all().iter() {
+                let slot = slots(cut.x as usize);
+                let k = links.find(
+                    next.get_or_insert_with(|| links.first_from(slot)),
+                    slot,
+                    cut.outgoing,
+                );
+                if let Some((k, state)) = k.zip(state(&cut)) {
+                    links.restore(k, state);
+                }
+            }
+        });
+    }
+
+    /// Tells the mass correction of a node that joins (`sign` 1) or leaves (−1) the fluid `inside` a shell,
+    /// or outside all.
+    pub fn book(&mut self, row: usize, x: usize, inside: Option<usize>, sign: f64) {
+        if self.correction.is_some() {
+            let delta_rho = self.reader().populations(row, x..x + 1).iter().sum();
+            let corrections = self.correction.iter_mut();
+            corrections.for_each(|it| it.transfer(&self.domain, (row, x, inside), delta_rho, sign));
         }
-    }
-
-    /// What each link of a row sent in the last step, and its leak up to now.
-    pub fn link_states(&self, index: usize) -> impl Iterator<Item = [f64; 2]> {
-        let row = &self.rows[index];
-        let pending = move |k| if row.settled { 0.0 } else { self.exchange(index, k)[1] };
-        (0..row.table.len()).map(move |k| {
-            let leak = if self.ledger.is_some() { row.table.leak.get(k) + pending(k) } else { 0.0 };
-            [row.table.sent.get(k), leak]
-        })
-    }
-
-    /// The reverse of [`link_states`](Self::link_states), in a row that was just relinked.
-    pub fn set_link_state(&mut self, index: usize, k: usize, [sent, leak]: [f64; 2]) {
-        let table = &mut self.rows[index].table;
-        (*table.sent.at(k), *table.leak.at(k)) = (sent, leak);
     }
 
     /// Collides loose nodes, with the kernel that sweeps the grid.
     pub fn collide(&self, f: &mut [f64], accelerations: impl Iterator<Item = Vector>) {
-        let (stencil, value_size) = (self.stencil(), self.layout.value_size);
-        let count = f.len() / stencil.q;
+        let (stencil, format) = (self.stencil(), self.storage.format());
+        let count = f.len() / stencil.directions;
         if count == 0 {
             return;
         }
-        let layout = Layout::new(stencil, [count, 1, 1], [true; 3], value_size);
-        let (mut memory, slots) = (Memory::on_heap(layout.bytes()), layout.slots(0, 0));
-        for (x, node) in f.chunks_exact(stencil.q).enumerate() {
-            (0..stencil.q).for_each(|i| memory.set(slots.before(x, i), value_size, node[i]));
+        let (mut nodes, mut field) = (Buffer::new(stencil, count, format), Buffer::default());
+        let mut cells = nodes.cells();
+        for (slot, node) in f.chunks_exact(stencil.directions).enumerate() {
+            node.iter().enumerate().for_each(|(i, &value)| cells.set(slot, i, value));
         }
-        let acceleration = self.acceleration.picked(&layout, accelerations);
-        let run = 0..(count * value_size) as u32;
-        let job = RowJob {
-            start: memory.start().wrapping_add(slots.start),
-            offsets: &slots.places.lines,
-            runs: std::slice::from_ref(&run),
-            force: acceleration.of_row(0),
-            flow: None,
-            next: (memory.start(), &slots.places.lines),
+        let uniform = self.storage.uniform_acceleration();
+        let force = if let Some(g) = &uniform {
+            Force::uniform(g)
+        } else {
+            let mut lines = field.fitted(stencil, count, format).cells();
+            for (slot, g) in accelerations.enumerate() {
+                (0..3).for_each(|axis| lines.set(slot, axis, g[axis]));
+            }
+            Force::Field(field.fields())
         };
-        // SAFETY: the job is the one row of a layout whose memory is local.
+        let run = 0..count as u32;
+        let job = Job::new([nodes.strip(); 2], std::slice::from_ref(&run), force, None);
+        // SAFETY: the buffers are local, and have whole cache lines of the stored type.
         unsafe { self.kernel.collide(&job) };
-        for (x, node) in f.chunks_exact_mut(stencil.q).enumerate() {
-            (0..stencil.q).for_each(|i| node[i] = memory.get(slots.after(x, i), value_size));
+        let cells = nodes.cells();
+        for (slot, node) in f.chunks_exact_mut(stencil.directions).enumerate() {
+            (0..node.len()).for_each(|i| node[i] = cells.shared().get(slot, stencil.opposite[i]));
         }
     }
 }

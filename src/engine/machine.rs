@@ -3,21 +3,30 @@
 use std::fs::read_to_string;
 use std::sync::LazyLock;
 
-use super::layout::LINE;
-use super::row::Row;
-use crate::geometry::{Grid, RowCuts};
+use crate::geometry::Grid;
 use crate::{Error, Result};
 
 /// The bytes of cache that one thread can count on.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Caches {
-    pub private: usize,
-    pub shared: usize,
+    private: usize,
+    shared: usize,
+}
+
+impl Caches {
+    pub const fn new(private: usize, shared: usize) -> Self {
+        Self { private, shared }
+    }
+
+    /// The private and the shared one.
+    pub fn sizes(self) -> [usize; 2] {
+        [self.private, self.shared]
+    }
 }
 
 pub(super) static CACHES: LazyLock<Caches> = LazyLock::new(|| {
     let private = cache_share(2).unwrap_or(1 << 20);
-    Caches { private, shared: cache_share(3).unwrap_or(4 << 20).max(private) }
+    Caches::new(private, cache_share(3).unwrap_or(4 << 20).max(private))
 });
 
 fn cache_share(index: usize) -> Option<usize> {
@@ -44,18 +53,8 @@ fn available_bytes() -> f64 {
     limits.chain(free.map(|kibibytes| kibibytes * 1024.0)).fold(addressable, f64::min)
 }
 
-/// Refuses so many `blocks` of this `size` if they would not fit, before anything is allocated.
-pub(super) fn check_memory(
-    grid: &Grid,
-    size: [usize; 3],
-    q: usize,
-    value_size: usize,
-    blocks: usize,
-) -> Result<()> {
-    const ROW_TABLES: f64 = (size_of::<Row>() + size_of::<RowCuts>()) as f64;
-    let [nx, ny, nz] = size.map(|n| n as f64);
-    let line = ((nx * value_size as f64 / LINE as f64).ceil() + 1.0) * LINE as f64;
-    let needed = blocks as f64 * ny * nz * (q as f64 * line + ROW_TABLES);
+/// Refuses a grid that needs more bytes than the machine has, before they are allocated.
+pub(super) fn check_memory(grid: &Grid, needed: f64) -> Result<()> {
     // Reading the limits takes longer than setting up a small grid.
     let available = if needed < 1e7 { needed } else { available_bytes() };
     if needed > available {

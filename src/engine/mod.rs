@@ -1,184 +1,216 @@
-//! Storage, streaming, the sweep and its threads.
+//! The populations on a grid, and their steps.
 //!
-//! The unit of work is a row of nodes along x. Updating a row reads and writes memory that no other
-//! row touches in the same step, and needs only that its eight neighbours have done the step
-//! before. Any order that keeps to this gives the same bits, which is what lets [`schedule`] fuse
-//! steps and share them among threads.
+//! Each room uses only those before it: [`comm`], [`domain`], [`storage`], [`kernel`], [`walls`],
+//! [`mass`], [`sweep`]. The [`Engine`] holds one of each, and is all that the rest of the crate sees.
+//!
+//! The unit of work is a *strip*: one or a few neighbouring rows of nodes along x. Updating a strip
+//! reads and writes memory that no other strip touches in the same step, and needs only that its
+//! eight neighbours have done the step before. Any order that keeps to this gives the same bits,
+//! which is what lets the sweep fuse steps and share them among threads.
 
 #![allow(unsafe_code)]
 
-mod acceleration;
 mod access;
-mod bulk;
-mod census;
-#[cfg(feature = "mpi")]
-mod cluster;
-mod exact;
-mod halo;
+mod comm;
+mod domain;
 mod kernel;
-mod layout;
-mod ledger;
-mod links;
 mod machine;
-mod memory;
-mod partition;
-mod reflect;
-mod regions;
-mod row;
-mod row_lines;
-mod schedule;
+mod mass;
+mod start;
+mod storage;
 mod sweep;
-mod table;
-mod team;
-mod update;
-mod wall;
-mod workers;
+mod walls;
 
 use std::sync::Arc;
 
-pub(crate) use acceleration::Acceleration;
-use acceleration::AccelerationField;
+pub(crate) use access::Reader;
 #[cfg(feature = "mpi")]
-pub use cluster::Cluster;
-use halo::Halo;
+pub use comm::Cluster;
+pub(crate) use comm::{Communicator, Partition};
+pub(crate) use domain::{Domain, Motion, Wall};
 pub(crate) use kernel::{Kernel, compile};
-use layout::Layout;
-pub(crate) use ledger::Account;
-use ledger::Ledger;
-use memory::Memory;
-use partition::Partition;
-use row::Row;
-use schedule::Schedule;
-pub(crate) use team::Team;
-pub(crate) use update::Fault;
-use update::Scratch;
-pub(crate) use wall::{Motion, Wall};
-pub(crate) use workers::Workers;
+
+pub(crate) use mass::MassCorrection;
+pub(crate) use storage::{Acceleration, Format};
+use storage::{CACHE_LINE, Storage};
+use sweep::Sweep;
+pub(crate) use sweep::{Fault, Workers};
+use walls::{StripLinks, WallTables};
 
 use crate::Result;
 use crate::boundary::Physics;
-use crate::geometry::{Block, Grid, RowCuts};
+use crate::geometry::vector::Vector;
+use crate::geometry::{Grid, RowCuts};
 use crate::lattice::Stencil;
 
 /// The populations of a block of the grid, with the walls that cut it.
 pub(crate) struct Engine {
-    pub grid: Grid,
-    /// The nodes that this process holds: whole rows.
-    pub block: Block,
-    pub physics: Physics,
-    pub walls: Vec<Wall>,
-    /// For each row, y fastest. [`Engine::relink`] makes a change take effect.
-    pub cuts: Vec<RowCuts>,
-    pub step: u64,
-    pub kernel: Arc<dyn Kernel>,
-    pub workers: Workers,
-    pub team: Team,
-    pub partition: Partition,
-    pub ledger: Option<Ledger>,
-    /// Whether another rank lies at the low and the high end of y and of z.
-    borders: [[bool; 2]; 2],
-    halo: Halo,
-    layout: Layout,
-    populations: Memory,
-    acceleration: AccelerationField,
-    rows: Vec<Row>,
-    schedule: Schedule,
-    scratch: Vec<Scratch>,
+    comm: Communicator,
+    domain: Domain,
+    storage: Storage,
+    kernel: Arc<dyn Kernel>,
+    physics: Physics,
+    tables: WallTables,
+    correction: Option<MassCorrection>,
+    sweep: Sweep,
+    step: u64,
+}
+
+/// Refuses a grid that would not fit, before anything is allocated.
+pub(crate) fn check_memory(
+    grid: &Grid,
+    partition: &Partition,
+    kernel: &dyn Kernel,
+    comm: &Communicator,
+) -> Result<()> {
+    const ROW_TABLES: f64 = (size_of::<StripLinks>() + size_of::<RowCuts>()) as f64;
+    let [nx, ny, nz] = partition.block(comm.rank()).map(|range| range.len() as f64);
+    let line = nx * kernel.format().bytes() as f64 + 2.0 * CACHE_LINE as f64;
+    let row = kernel.physics().lattice.stencil.directions as f64 * line + ROW_TABLES;
+    machine::check_memory(grid, comm.ranks_here() as f64 * ny * nz * row)
 }
 
 impl Engine {
-    /// An engine with no cuts yet, and its memory not yet touched.
+    /// An engine with no links yet, and its memory not yet touched.
     pub fn new(
-        grid: Grid,
+        domain: Domain,
         kernel: Arc<dyn Kernel>,
-        walls: Vec<Wall>,
         acceleration: &Acceleration,
         workers: Workers,
-        team: Team,
+        comm: Communicator,
     ) -> Result<Self> {
-        let partition = Partition::new(&grid, team.ranks())?;
-        let (physics, block) = (kernel.physics(), partition.block(team.rank()));
-        let stencil = physics.statics.stencil;
-        let size = block.clone().map(|range| range.len());
-        machine::check_memory(&grid, size, stencil.q, kernel.value_size(), team.ranks_here())?;
-        let periodic = [0, 1, 2].map(|axis| grid.is_periodic(axis) && partition.parts[axis] == 1);
-        let borders = [1, 2].map(|axis| {
-            let seam = grid.is_periodic(axis) && !periodic[axis];
-            [seam || block[axis].start > 0, seam || block[axis].end < grid.size[axis]]
-        });
-        let layout = Layout::new(stencil, size, periodic, kernel.value_size());
-        let rows = size[1] * size[2];
+        let storage = Storage::new(&domain, kernel.format(), acceleration)?;
         Ok(Self {
-            populations: Memory::zeroed(layout.bytes())?,
-            acceleration: AccelerationField::new(acceleration, &grid, &block, &layout)?,
-            cuts: vec![RowCuts::default(); rows],
-            rows: (0..rows).map(|_| Row::new(layout.value_size)).collect(),
-            schedule: Schedule::default(),
-            scratch: (0..workers.count()).map(|_| Scratch::new(&layout)).collect(),
+            tables: WallTables::new(&storage),
+            sweep: Sweep::new(workers, &domain, &storage),
+            physics: kernel.physics(),
+            correction: None,
             step: 0,
-            grid,
-            block,
-            physics,
-            walls,
+            comm,
+            domain,
+            storage,
             kernel,
-            workers,
-            team,
-            partition,
-            ledger: None,
-            borders,
-            halo: Halo::default(),
-            layout,
         })
     }
 
+    pub fn comm(&self) -> &Communicator {
+        &self.comm
+    }
+
+    #[inline]
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    /// [`relink`](Self::relink) makes a change take effect.
+    pub fn domain_mut(&mut self) -> &mut Domain {
+        &mut self.domain
+    }
+
+    #[inline]
+    pub fn grid(&self) -> &Grid {
+        self.domain.grid()
+    }
+
+    #[inline]
     pub fn stencil(&self) -> &'static Stencil {
-        self.physics.statics.stencil
+        self.domain.stencil()
     }
 
-    /// Node `x` of a row, in the whole grid.
     #[inline]
-    pub fn node(&self, row: usize, x: usize) -> [usize; 3] {
-        node_of(&self.block, row, x)
+    pub fn physics(&self) -> &Physics {
+        &self.physics
     }
 
-    /// The row of a node, if this process holds it.
+    pub fn kernel(&self) -> &dyn Kernel {
+        &*self.kernel
+    }
+
+    pub fn workers(&self) -> &Workers {
+        self.sweep.workers()
+    }
+
     #[inline]
-    pub fn row_of(&self, [_, y, z]: [usize; 3]) -> Option<usize> {
-        let [_, ys, zs] = &self.block;
-        (ys.contains(&y) && zs.contains(&z)).then(|| y - ys.start + ys.len() * (z - zs.start))
+    pub fn step(&self) -> u64 {
+        self.step
     }
 
-    pub fn acceleration(&self, row: usize, x: usize) -> [f64; 3] {
-        self.acceleration.at(row, x)
+    /// The populations are of no use until they have all been written.
+    pub fn go_to_step(&mut self, step: u64) {
+        self.step = step;
     }
 
-    /// The memory of the populations and the wall tables.
-    pub fn bytes(&self) -> usize {
-        let walls = self.rows.iter().zip(&self.cuts).map(|(row, cuts)| {
-            size_of_val(row)
-                + size_of_val(cuts)
-                + row.table.bytes()
-                + row.table.sent.bytes()
-                + row.table.leak.bytes()
-                + size_of_val(&*cuts.cuts)
+    #[inline]
+    pub fn acceleration(&self, row: usize, x: usize) -> Vector {
+        self.storage.acceleration(&self.domain, row, x)
+    }
+
+    pub fn mass_correction(&self) -> Option<&MassCorrection> {
+        self.correction.as_ref()
+    }
+
+    pub fn mass_correction_mut(&mut self) -> Option<&mut MassCorrection> {
+        self.correction.as_mut()
+    }
+
+    /// Switches the mass correction on. It must come before the links are made.
+    pub fn conserve_mass(&mut self, has_bodies: bool) {
+        self.correction = Some(MassCorrection::new(&self.domain, &self.storage, has_bodies));
+        self.tables.tally_leaks();
+    }
+
+    /// Has the mass correction keep the present densities.
+    pub fn keep_present_mass(&mut self) {
+        let Some(correction) = &self.correction else { return };
+        let accounts = correction.present(&self.domain, &self.comm, || {
+            let mut reader = self.reader();
+            move |row, xs| reader.populations(row, xs).iter().sum()
         });
-        self.layout.bytes() + self.acceleration.bytes() + walls.sum::<usize>()
+        self.correction.iter_mut().for_each(|correction| correction.set_accounts(&accounts));
+    }
+
+    /// Rebuilds the links of the `changed` rows from their cuts. What the old links still held goes
+    /// into the populations first.
+    pub fn relink(&mut self, changed: impl Fn(usize) -> bool + Sync) -> Result<()> {
+        self.tables.relink(&self.domain, &mut self.storage, &self.physics, self.step, &changed)
+    }
+
+    /// Shares the work among the threads, once the links are made.
+    pub fn plan(&mut self) {
+        self.sweep.plan(&self.domain, &self.storage, &self.tables, &self.comm);
+    }
+
+    /// Whether so many steps are enough work for several threads.
+    pub fn is_worth_sharing(&self, steps: u64) -> bool {
+        self.sweep.is_worth_sharing(steps)
+    }
+
+    /// Takes as many of the `steps` as it can fuse, and looks for a blow-up in the last.
+    pub fn advance(&mut self, steps: u64) -> Option<Fault> {
+        let Self { comm, domain, storage, kernel, physics, tables, correction, sweep, step } = self;
+        let steps = steps.min(correction.as_ref().map_or(steps, |it| it.steps_to_balance(*step)));
+        let fluid = (&*domain, &**kernel, &*physics);
+        let (taken, fault) = sweep.advance(
+            fluid,
+            (storage, tables),
+            correction.as_ref(),
+            comm,
+            *step..*step + steps,
+        );
+        *step += taken;
+        if let Some(correction) = correction.as_mut().filter(|it| it.is_due(*step)) {
+            correction.balance(domain, storage, tables, comm, *step, sweep.is_worth_sharing(1));
+        }
+        fault
+    }
+
+    /// Whether any link's rule is called, and so works on whole populations and rounds like them.
+    pub fn calls_rules(&self) -> bool {
+        self.comm.greatest((self.tables.most_calls() > 0).into()) > 0.0
+    }
+
+    /// The memory of the populations, the cuts and the wall tables.
+    pub fn bytes(&self) -> usize {
+        self.domain.bytes() + self.storage.bytes() + self.tables.bytes()
     }
 }
-
-#[inline]
-fn node_of([_, ys, zs]: &Block, row: usize, x: usize) -> [usize; 3] {
-    [x, ys.start + row % ys.len(), zs.start + row / ys.len()]
-}
-
-/// Calls a generic function with the stored type.
-macro_rules! with_real {
-    ($value_size:expr, $($function:ident).+ ($($argument:expr),* $(,)?)) => {
-        if $value_size == size_of::<f32>() {
-            $($function).+::<f32>($($argument),*)
-        } else {
-            $($function).+::<f64>($($argument),*)
-        }
-    };
-}
-use with_real;

@@ -22,7 +22,7 @@ pub(crate) use bounds::Bounds;
 #[cfg(test)]
 use cut::cut_grid;
 pub use cut::{Axis, Face};
-pub(crate) use cut::{Band, Block, Cut, Cutter, Edge, Grid, Obstacle, RowCuts, Spans};
+pub(crate) use cut::{Band, Block, Cut, Cuts, Cutter, Edge, Grid, Obstacle, RowCuts, Trace};
 #[cfg(feature = "mesh")]
 pub use mesh::Mesh;
 use region::combine;

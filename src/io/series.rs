@@ -70,11 +70,11 @@ impl VtkSeries {
         super::files::check_extension(&self.path, &["pvd"])?;
         let (engine, time) = (&snapshot.0.core.engine, snapshot.0.time());
         let mut name = self.path.file_stem().unwrap_or_default().to_owned();
-        name.push(format!("_{:08}.vti", engine.step));
+        name.push(format!("_{:08}.vti", engine.step()));
         let file = xml::file_name(&snapshot.0.save(&self.path.with_file_name(name))?)?;
         self.entries.retain(|entry| entry.0 < time);
         self.entries.push((time, format!("<DataSet timestep=\"{time}\" file=\"{file}\"/>\n")));
-        engine.team.agree(if engine.team.rank() == 0 {
+        engine.comm().agree(if engine.comm().rank() == 0 {
             self.write().map_err(Error::io(&self.path))
         } else {
             Ok(())

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::{create, xml};
 use crate::geometry::Block;
 use crate::geometry::vector::pad;
-use crate::simulation::{Core, Observable, Reader};
+use crate::simulation::{Core, Observable, Observer};
 use crate::{Error, Field, Quantity, Result, Simulation, Units};
 
 /// A snapshot of a flow for ParaView: density, pressure, velocity and the solid mask, as cell data.
@@ -67,7 +67,7 @@ impl<'a, const D: usize> Vtk<'a, D> {
         Self(Snapshot {
             core: &flow.core,
             units: None,
-            nodes: flow.core.engine.grid.whole(),
+            nodes: flow.core.engine.grid().whole(),
             arrays: Vec::new(),
         })
         .with("density", Source::Flow(Observable::Density, Quantity::Density))
@@ -150,47 +150,47 @@ impl Snapshot<'_> {
     }
 
     pub fn time(&self) -> f64 {
-        self.core.engine.step as f64 * self.unit(Quantity::Time)
+        self.core.engine.step() as f64 * self.unit(Quantity::Time)
     }
 
     /// Returns the file to open.
     pub fn save(&self, path: &Path) -> Result<PathBuf> {
-        let (engine, team) = (&self.core.engine, &self.core.engine.team);
-        let tags = team.agree(self.tags())?;
+        let (engine, comm) = (&self.core.engine, self.core.engine.comm());
+        let tags = comm.agree(self.tags())?;
         let piece_of = |rank| {
-            let block = engine.partition.block(rank);
+            let block = engine.domain().partition().block(rank);
             let nodes: Block = from_fn(|a| {
                 self.nodes[a].start.max(block[a].start)..self.nodes[a].end.min(block[a].end)
             });
-            let file = if team.ranks() == 1 {
+            let file = if comm.ranks() == 1 {
                 path.into()
             } else {
                 path.with_extension(format!("{rank}.vti"))
             };
             nodes.iter().all(|range| !range.is_empty()).then_some((nodes, file))
         };
-        let readers: Vec<_> = self
+        let observers: Vec<_> = self
             .arrays
             .iter()
             .map(|(_, source)| match source {
-                Source::Flow(observable, _) => Some(self.core.reader(*observable)),
+                Source::Flow(observable, _) => Some(self.core.observer(*observable)),
                 _ => None,
             })
             .collect();
-        team.agree(piece_of(team.rank()).map_or(Ok(()), |(nodes, file): (_, PathBuf)| {
-            self.write_piece(&file, &nodes, &tags, &readers).map_err(Error::io(file))
+        comm.agree(piece_of(comm.rank()).map_or(Ok(()), |(nodes, file): (_, PathBuf)| {
+            self.write_piece(&file, &nodes, &tags, &observers).map_err(Error::io(file))
         }))?;
-        if team.ranks() == 1 {
+        if comm.ranks() == 1 {
             return Ok(path.into());
         }
-        let (index, pieces) = (path.with_extension("pvti"), (0..team.ranks()).filter_map(piece_of));
-        team.agree(if team.rank() == 0 { self.write_index(&index, pieces, &tags) } else { Ok(()) })
+        let (index, pieces) = (path.with_extension("pvti"), (0..comm.ranks()).filter_map(piece_of));
+        comm.agree(if comm.rank() == 0 { self.write_index(&index, pieces, &tags) } else { Ok(()) })
             .map(|()| index)
     }
 
     /// Checks the choices, and gives the attributes that describe each array.
     fn tags(&self) -> Result<Vec<String>> {
-        let grid = &self.core.engine.grid;
+        let grid = self.core.engine.grid();
         if (0..3).any(|axis| self.nodes[axis].is_empty() || self.nodes[axis].end > grid.size[axis])
         {
             let problem =
@@ -223,7 +223,8 @@ impl Snapshot<'_> {
     }
 
     fn extent(&self, nodes: &Block) -> String {
-        let end = |axis: usize| if axis < self.core.engine.grid.dims { nodes[axis].end } else { 0 };
+        let end =
+            |axis: usize| if axis < self.core.engine.grid().dims { nodes[axis].end } else { 0 };
         [0, 1, 2].map(|axis| format!("{} {}", nodes[axis].start, end(axis))).join(" ")
     }
 
@@ -267,7 +268,7 @@ impl Snapshot<'_> {
         path: &Path,
         nodes: &Block,
         tags: &[String],
-        readers: &[Option<Reader<'_>>],
+        observers: &[Option<Observer<'_>>],
     ) -> io::Result<()> {
         let (engine, mut file) = (&self.core.engine, create(path)?);
         let bytes = |source: &Source<'_>| {
@@ -289,29 +290,31 @@ impl Snapshot<'_> {
         }
         write!(file, "</CellData>\n</Piece>\n</ImageData>\n<AppendedData encoding=\"raw\">_")?;
 
-        let ([xs, ys, zs], mut buffer) = (nodes, Vec::new());
+        let ([xs, ys, zs], mut reader) = (nodes, engine.reader());
         for (array, (_, source)) in self.arrays.iter().enumerate() {
             let (width, ..) = source.format();
-            let mut values = vec![0.0; width * engine.grid.size[0]];
+            let mut values = vec![0.0; width * engine.grid().size[0]];
             file.write_all(&(bytes(source) as u64).to_le_bytes())?;
-            for row in
-                zs.clone().flat_map(|z| ys.clone().filter_map(move |y| engine.row_of([0, y, z])))
+            for row in zs
+                .clone()
+                .flat_map(|z| ys.clone().filter_map(move |y| engine.domain().row_of([0, y, z])))
             {
                 let unit = match source {
                     Source::Solid => {
                         xs.clone().try_for_each(|x| {
-                            file.write_all(&[engine.cuts[row].solid.contains(x).into()])
+                            file.write_all(&[engine.domain().cuts(row).solid().contains(x).into()])
                         })?;
                         continue;
                     }
                     Source::Flow(_, quantity) => {
-                        readers[array]
+                        observers[array]
                             .iter()
-                            .for_each(|reader| reader.read(row, &mut buffer, &mut values));
+                            .for_each(|observer| observer.read(row, &mut reader, &mut values));
                         self.unit(*quantity)
                     }
                     Source::Given { values: given, width: own, .. } => {
-                        let given = given[own * engine.grid.index(engine.node(row, 0))..]
+                        let given = given
+                            [own * engine.grid().index(engine.domain().node(row, 0))..]
                             .chunks_exact(*own);
                         values
                             .chunks_exact_mut(width)

@@ -64,7 +64,7 @@ impl<L: SupportsOrder<N>, N: Unsigned> Equilibrium<L> for Hermite<N> {}
 #[derive(Clone, Copy, Debug)]
 pub struct Flow<V> {
     /// ρ − 1.
-    pub excess: V,
+    pub delta_rho: V,
     pub u: [V; 3],
 }
 
@@ -75,13 +75,13 @@ impl Flow<f64> {
 
 /// The density that multiplies velocities and accelerations.
 #[inline(always)]
-pub fn inertia<V: Lanes>(excess: V, compressibility: f64) -> V {
-    excess.mul_add(V::splat(compressibility), V::splat(1.0))
+pub fn momentum_density<V: Lanes>(delta_rho: V, compressibility: f64) -> V {
+    delta_rho.mul_add(V::splat(compressibility), V::splat(1.0))
 }
 
 /// A lattice with its equilibrium, for the code outside the kernel.
 #[derive(Clone, Copy, Debug)]
-pub struct Statics {
+pub struct LatticeModel {
     pub stencil: &'static Stencil,
     /// The basis of an equilibrium above the second order.
     pub expansion: Option<&'static HermiteBasis>,
@@ -91,7 +91,7 @@ pub struct Statics {
     pub compressibility: f64,
 }
 
-impl Statics {
+impl LatticeModel {
     pub const fn new<L: Lattice<D, Q>, const D: usize, const Q: usize>(order: usize) -> Self {
         let basis = Tables::<L, D, Q>::hermite(order);
         assert!(basis.order >= order, "the lattice's `Quadrature` claims more than it carries");
@@ -104,8 +104,8 @@ impl Statics {
     }
 
     #[inline(always)]
-    pub fn inertia(&self, excess: f64) -> f64 {
-        inertia(excess, self.compressibility)
+    pub fn momentum_density(&self, delta_rho: f64) -> f64 {
+        momentum_density(delta_rho, self.compressibility)
     }
 
     /// The even and odd parts of f_eq,i − w_i.
@@ -119,14 +119,15 @@ impl Statics {
 
     /// The same up to the second order, over the weight of the direction `c`.
     #[inline(always)]
-    pub fn second_order<V: Lanes>(&self, c: [V; 3], Flow { excess, u }: Flow<V>) -> [V; 2] {
-        let inertia = inertia(excess, self.compressibility);
-        Quadratic::equilibrium(3, u, excess, [inertia * 4.5, inertia * 3.0]).along(c)
+    pub fn second_order<V: Lanes>(&self, c: [V; 3], Flow { delta_rho, u }: Flow<V>) -> [V; 2] {
+        let momentum_density = momentum_density(delta_rho, self.compressibility);
+        Quadratic::equilibrium(3, u, delta_rho, [momentum_density * 4.5, momentum_density * 3.0])
+            .along(c)
     }
 
     #[inline(never)]
     pub fn expand(&self, basis: &HermiteBasis, flow: Flow<f64>) -> Expansion<f64> {
-        basis.equilibrium(flow.excess, self.inertia(flow.excess), flow.u)
+        basis.equilibrium(flow.delta_rho, self.momentum_density(flow.delta_rho), flow.u)
     }
 
     /// f_eq,i − w_i.
@@ -139,17 +140,17 @@ impl Statics {
     /// f_eq,i, for the operators that see whole populations.
     #[inline]
     pub fn whole_equilibrium(&self, i: usize, density: f64, u: [f64; 3]) -> f64 {
-        self.equilibrium(i, Flow { excess: density - 1.0, u }) + self.stencil.w[i]
+        self.equilibrium(i, Flow { delta_rho: density - 1.0, u }) + self.stencil.w[i]
     }
 
     /// Σ c c (f − f_eq), for populations f − w in direction order.
     pub fn non_equilibrium_flux(&self, f: impl Fn(usize) -> f64, flow: Flow<f64>) -> [[f64; 3]; 3] {
-        let (Flow { excess, u }, mut flux) = (flow, [[0.0; 3]; 3]);
+        let (Flow { delta_rho, u }, mut flux) = (flow, [[0.0; 3]; 3]);
         for a in 0..self.stencil.dims {
-            flux[a] = u.map(|other| -self.inertia(excess) * u[a] * other);
-            flux[a][a] -= CS2 * excess;
+            flux[a] = u.map(|other| -self.momentum_density(delta_rho) * u[a] * other);
+            flux[a][a] -= CS2 * delta_rho;
         }
-        for (i, c) in self.stencil.c[..self.stencil.q].iter().enumerate() {
+        for (i, c) in self.stencil.c[..self.stencil.directions].iter().enumerate() {
             let f = f(i);
             flux = std::array::from_fn(|a| std::array::from_fn(|b| flux[a][b] + c[a] * c[b] * f));
         }
@@ -158,12 +159,12 @@ impl Statics {
 
     /// The flow that the populations f − w hold, with half a step of the acceleration.
     pub fn flow(&self, f: &[f64], acceleration: [f64; 3]) -> Flow<f64> {
-        let (mut excess, mut momentum) = (0.0, [0.0; 3]);
+        let (mut delta_rho, mut momentum) = (0.0, [0.0; 3]);
         for (f, c) in f.iter().zip(&self.stencil.c) {
-            excess += f;
+            delta_rho += f;
             momentum = std::array::from_fn(|a| momentum[a] + c[a] * f);
         }
-        let volume = 1.0 / self.inertia(excess);
-        Flow { excess, u: std::array::from_fn(|a| momentum[a] * volume + 0.5 * acceleration[a]) }
+        let volume = 1.0 / self.momentum_density(delta_rho);
+        Flow { delta_rho, u: std::array::from_fn(|a| momentum[a] * volume + 0.5 * acceleration[a]) }
     }
 }

@@ -101,15 +101,15 @@ impl HermiteBasis {
             hermite[k] = stencil.monomial(self.powers[k], CS2);
             let norm = stencil.inner(&orthogonal[k], &orthogonal[k]);
             let mut carrier = [0.0; MAX_Q];
-            const_for!(i in 0..stencil.q => { carrier[i] = stencil.w[i] * orthogonal[k][i] / norm });
+            const_for!(i in 0..stencil.directions => { carrier[i] = stencil.w[i] * orthogonal[k][i] / norm });
             const_for!(later in k + 1..self.count => {
                 let moment = stencil.inner(&orthogonal[k], &hermite[later]) / norm;
                 let same_order = order_of(self.powers[later]) == order_of(self.powers[k]);
                 if (same_order || matches!(cancel, Cancel::All)) && moment.abs() > 1e-13 {
-                    const_for!(i in 0..stencil.q => { carrier[i] -= moment * self.carriers[later][i] });
+                    const_for!(i in 0..stencil.directions => { carrier[i] -= moment * self.carriers[later][i] });
                 }
             });
-            const_for!(i in 0..stencil.q => {
+            const_for!(i in 0..stencil.directions => {
                 self.carriers[k][i] = if carrier[i].abs() < 1e-13 { 0.0 } else { carrier[i] };
             });
         });
@@ -119,16 +119,21 @@ impl HermiteBasis {
         self.carriers = transposed(&self.carriers);
     }
 
-    /// a0 = `inertia` u…u, and ρ − 1 at order zero.
+    /// a0 = `momentum_density` u…u, and ρ − 1 at order zero.
     #[inline(always)]
-    pub fn equilibrium<V: Lanes>(&self, excess: V, inertia: V, u: [V; 3]) -> Expansion<V> {
+    pub fn equilibrium<V: Lanes>(
+        &self,
+        delta_rho: V,
+        momentum_density: V,
+        u: [V; 3],
+    ) -> Expansion<V> {
         let (mut expansion, products) = (zeros(), products(u));
-        expansion[0] = excess;
+        expansion[0] = delta_rho;
         unroll::<MAX_Q>(
             #[inline(always)]
             |k| {
                 if 0 < k && k < self.count {
-                    expansion[k] = inertia * products[code(self.powers[k])];
+                    expansion[k] = momentum_density * products[code(self.powers[k])];
                 }
             },
         );

@@ -11,7 +11,7 @@ mod tables;
 mod transform;
 
 pub use equilibrium::{Equilibrium, Hermite, Incompressible, SecondOrder};
-pub(crate) use equilibrium::{Flow, Form, Statics, inertia};
+pub(crate) use equilibrium::{Flow, Form, LatticeModel, momentum_density};
 pub(crate) use hermite::HermiteBasis;
 pub use hermite::{Quadrature, SupportsOrder};
 pub(crate) use matrix::{Matrix, Rows};
@@ -75,6 +75,7 @@ pub(crate) const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (
     message = "`{Self}` is not a lattice in {D} dimensions",
     note = "use `D2Q9` with a size of two axes, or `D3Q15`, `D3Q19` or `D3Q27` with three"
 )]
+#[doc(alias("velocity_set", "stencil", "descriptor"))]
 pub trait Lattice<const D: usize, const Q: usize>: Sized + 'static {
     /// The velocities, in any order.
     const VELOCITIES: [[i32; D]; Q];

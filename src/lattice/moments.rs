@@ -73,7 +73,7 @@ pub(crate) struct MomentBasis {
 impl MomentBasis {
     pub(super) const fn new(stencil: &Stencil) -> Self {
         let mut found = [[0.0; MAX_Q]; MAX_Q];
-        let (kind, q) = (MomentKind::Conserved, stencil.q);
+        let (kind, q) = (MomentKind::Conserved, stencil.directions);
         let mut rows = [Moment { name: "", kind, values: found[0], norm: 1.0, q }; MAX_Q];
         let mut count = 0;
         const_for!(group in 0..CANDIDATES.len() => {
@@ -96,7 +96,7 @@ impl MomentBasis {
 /// Evaluates a name such as `xx+yy-2zz` in every direction.
 const fn polynomial(stencil: &Stencil, name: &[u8]) -> PerDirection {
     let mut sum = [0.0; MAX_Q];
-    const_for!(i in 0..stencil.q => {
+    const_for!(i in 0..stencil.directions => {
         let mut term = 1.0;
         const_for!(k in 0..name.len() => {
             match name[k] {

@@ -7,9 +7,9 @@ use crate::simd::{Lanes, sum_start};
 #[derive(Clone, Copy, Debug)]
 pub struct Momentum<V> {
     /// ρ − 1.
-    pub excess: V,
+    pub delta_rho: V,
     /// The density that multiplies velocities, and its inverse.
-    pub inertia: V,
+    pub momentum_density: V,
     pub volume: V,
     pub j: [V; 3],
     /// j·g, the power of the body force.
@@ -34,7 +34,7 @@ pub struct Quadratic<V> {
 struct Source<V> {
     a: [V; 3],
     b: [V; 3],
-    inertia: V,
+    momentum_density: V,
     axes: usize,
 }
 
@@ -68,18 +68,18 @@ impl<V: Lanes> Quadratic<V> {
     #[inline(always)]
     pub fn new(
         stencil: &Stencil,
-        Momentum { excess, inertia, volume, j, power }: Momentum<V>,
+        Momentum { delta_rho, momentum_density, volume, j, power }: Momentum<V>,
         scale: Option<[V; 2]>,
         force: Option<([V; 2], Pull<V>)>,
     ) -> Self {
         let (dims, w) = (stencil.dims, stencil.axis_weight);
         let (mut mass, mut source) = (sum_start(), None);
         if let Some([even, _]) = scale {
-            mass = excess * (even * w);
+            mass = delta_rho * (even * w);
         }
         if let Some(([even, odd], Pull { g, axes })) = force {
             let (a, b) = (scaled(g, even * (9.0 * w)), scaled(g, odd * (3.0 * w)));
-            source = Some(Source { a, b, inertia, axes });
+            source = Some(Source { a, b, momentum_density, axes });
             mass = power.mul_add(even * (-3.0 * w), mass);
         }
         let Some([even, odd]) = scale else {
@@ -109,12 +109,15 @@ impl<V: Lanes> Quadratic<V> {
         if let Some([p, r]) = self.flow {
             flow = Some([p * w, r * w]);
         }
-        if let Some(Source { a, b, inertia, axes }) = self.source
+        if let Some(Source { a, b, momentum_density, axes }) = self.source
             && (axes > 1 || stencil.c[i][0] != 0.0)
         {
             let (a, b) = (scaled(a, w), scaled(b, w));
-            source =
-                Some([stencil.project_on(axes, i, a), stencil.project_on(axes, i, b), inertia]);
+            source = Some([
+                stencil.project_on(axes, i, a),
+                stencil.project_on(axes, i, b),
+                momentum_density,
+            ]);
         }
         polynomial(constant, stencil.project(i, self.j), flow, source)
     }
@@ -137,9 +140,11 @@ fn polynomial<V: Lanes>(
     match (flow, source) {
         (None, None) => [constant, sum_start()],
         (Some([p, r]), None) => [(cj * cj).mul_add(p, constant), r * cj],
-        (None, Some([ca, cb, inertia])) => [cj.mul_add(ca, constant), inertia * cb],
-        (Some([p, r]), Some([ca, cb, inertia])) => {
-            [cj.mul_add(cj.mul_add(p, ca), constant), inertia.mul_add(cb, r * cj)]
+        (None, Some([ca, cb, momentum_density])) => {
+            [cj.mul_add(ca, constant), momentum_density * cb]
+        }
+        (Some([p, r]), Some([ca, cb, momentum_density])) => {
+            [cj.mul_add(cj.mul_add(p, ca), constant), momentum_density.mul_add(cb, r * cj)]
         }
     }
 }

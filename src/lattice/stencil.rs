@@ -26,7 +26,7 @@ pub(super) use const_for;
 #[derive(Debug)]
 pub struct Stencil {
     pub dims: usize,
-    pub q: usize,
+    pub directions: usize,
     pub steps: [[i32; 3]; MAX_Q],
     pub c: [[f64; 3]; MAX_Q],
     pub w: PerDirection,
@@ -46,7 +46,7 @@ impl Stencil {
         assert!(Q <= MAX_Q, "a lattice has at most 27 velocities");
         let mut set = Self {
             dims: D,
-            q: Q,
+            directions: Q,
             steps: [[0; 3]; MAX_Q],
             c: [[0.0; 3]; MAX_Q],
             w: [0.0; MAX_Q],
@@ -81,7 +81,7 @@ impl Stencil {
     }
 
     pub const fn find(&self, step: [i32; 3]) -> Option<usize> {
-        const_for!(i in 0..self.q => {
+        const_for!(i in 0..self.directions => {
             let [x, y, z] = self.steps[i];
             if x == step[0] && y == step[1] && z == step[2] {
                 return Some(i);
@@ -113,7 +113,7 @@ impl Stencil {
     /// The product over the axes of 1, c or c² − `shift`. A shift of cs² gives Hermite polynomials.
     pub(super) const fn monomial(&self, powers: [usize; 3], shift: f64) -> PerDirection {
         let mut values = [0.0; MAX_Q];
-        const_for!(i in 0..self.q => {
+        const_for!(i in 0..self.directions => {
             values[i] = 1.0;
             const_for!(axis in 0..3 => {
                 let c = self.c[i][axis];
@@ -126,7 +126,7 @@ impl Stencil {
     /// Values that are all even or all odd in c, as [parts](super::matrix).
     pub(super) const fn parts(&self, values: &PerDirection, odd: bool) -> PerDirection {
         let mut parts = [0.0; MAX_Q];
-        const_for!(i in 0..self.q => {
+        const_for!(i in 0..self.directions => {
             let o = self.opposite[i];
             if i < o || i == o && !odd {
                 parts[if odd { o } else { i }] = values[i];
@@ -138,7 +138,7 @@ impl Stencil {
     /// The inner product under the weights.
     pub(super) const fn inner(&self, a: &PerDirection, b: &PerDirection) -> f64 {
         let mut sum = 0.0;
-        const_for!(i in 0..self.q => { sum += self.w[i] * a[i] * b[i] });
+        const_for!(i in 0..self.directions => { sum += self.w[i] * a[i] * b[i] });
         sum
     }
 
@@ -152,7 +152,7 @@ impl Stencil {
             let overlap = self.inner(&values, &basis[k]);
             if overlap.abs() > 1e-14 {
                 let share = overlap / self.inner(&basis[k], &basis[k]);
-                const_for!(i in 0..self.q => { values[i] -= share * basis[k][i] });
+                const_for!(i in 0..self.directions => { values[i] -= share * basis[k][i] });
             }
         });
         if self.inner(&values, &values) > 1e-20 { Some(values) } else { None }

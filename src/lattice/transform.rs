@@ -44,7 +44,7 @@ impl<L: Lattice<D, Q>, const D: usize, const Q: usize> Matrix for ToMoments<L, D
 /// The signs of the mirror images of direction `i`. They are odd along its negative components.
 const fn fold(stencil: &Stencil, i: usize) -> PerDirection {
     let mut signs = [0.0; MAX_Q];
-    const_for!(image in 0..stencil.q => {
+    const_for!(image in 0..stencil.directions => {
         signs[image] = 1.0;
         const_for!(axis in 0..3 => {
             let (own, other) = (stencil.c[i][axis], stencil.c[image][axis]);

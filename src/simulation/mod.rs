@@ -1,5 +1,6 @@
 //! The builder, stepping, and reading the flow.
 
+mod failure;
 mod measure;
 mod run;
 mod setup;
@@ -7,8 +8,9 @@ mod units;
 
 use std::fmt;
 
+use failure::Failure;
 pub use measure::{Field, Fluid};
-pub(crate) use measure::{Observable, Reader};
+pub(crate) use measure::{Observable, Observer};
 pub use setup::{Builder, IntoModel, Model, Operators};
 pub(crate) use setup::{Kind, Options, Role};
 pub use units::{Amount, Quantity, Units};
@@ -49,8 +51,8 @@ pub(crate) struct Core {
     /// The fixed solids and shells.
     obstacles: Vec<Obstacle>,
     warnings: Vec<Warning>,
-    /// What stopped the run. The populations are of no use after it.
-    pub failure: Option<Error>,
+
+    failure: Failure,
 }
 
 impl<const D: usize> Simulation<D> {
@@ -66,13 +68,13 @@ impl<const D: usize> Simulation<D> {
 
     /// The number of nodes along each axis.
     pub fn size(&self) -> [usize; D] {
-        lower(self.core.engine.grid.size)
+        lower(self.core.engine.grid().size)
     }
 
     /// The number of steps taken so far.
     #[must_use]
     pub fn steps_taken(&self) -> u64 {
-        self.core.engine.step
+        self.core.engine.step()
     }
 
     /// The kinematic viscosity.
@@ -86,13 +88,14 @@ impl<const D: usize> Simulation<D> {
     /// If no body has this name.
     pub fn body(&self, name: impl AsRef<str>) -> Result<BodyState<D>> {
         let name = name.as_ref();
+        self.core.failure.check_panic()?;
         let (engine, bodies) = (&self.core.engine, &self.core.bodies.list);
-        let names = bodies.iter().map(|body| &engine.walls[body.wall].name);
+        let names = bodies.iter().map(|body| engine.domain().walls()[body.wall].name());
         if !names.clone().any(|known| known == name) && self.core.wall_index(name).is_ok() {
             let problem = format!("\"{name}\" is a fixed wall, and has no state");
             return Err(Error::setup(problem, "ask for its `load`, or add it with `.body`"));
         }
-        Ok(bodies[position_of(name, names)?].state(engine.step).cast())
+        Ok(bodies[position_of(name, names)?].state(engine.step()).cast())
     }
 
     /// What is doubtful about the set-up. Nothing is printed, so read them after building.
@@ -102,7 +105,7 @@ impl<const D: usize> Simulation<D> {
 
     /// The instructions that the sweep runs on.
     pub fn simd_level(&self) -> SimdLevel {
-        self.core.engine.kernel.level()
+        self.core.engine.kernel().level()
     }
 
     /// The bytes that the populations and the wall tables take in this process.
@@ -113,16 +116,23 @@ impl<const D: usize> Simulation<D> {
 
 impl Core {
     fn viscosity(&self) -> f64 {
-        viscosity_of(self.engine.physics.tau)
+        viscosity_of(self.engine.physics().tau)
     }
 
     /// Repeats the error that stopped the run, if there was one.
     pub fn check_sound(&self) -> Result<()> {
-        self.failure.clone().map_or(Ok(()), Err)
+        self.failure.check()
+    }
+
+    /// Replaces the whole state by `restore`, whose outcome then stands in place of any earlier failure.
+    pub fn recover(&mut self, restore: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let _watch = self.failure.watch();
+        let outcome = restore(self);
+        self.failure.replace(outcome)
     }
 
     fn wall_index(&self, name: &str) -> Result<usize> {
-        position_of(name, self.engine.walls.iter().map(|wall| &wall.name))
+        position_of(name, self.engine.domain().walls().iter().map(|wall| wall.name()))
     }
 
     /// The fixed shapes, and the bodies where they are now.
@@ -131,9 +141,12 @@ impl Core {
     }
 }
 
-fn position_of<'a>(name: &str, names: impl Iterator<Item = &'a String> + Clone) -> Result<usize> {
+fn position_of<'a>(name: &str, names: impl Iterator<Item = &'a str> + Clone) -> Result<usize> {
     let found = names.clone().position(|known| known == name);
-    found.ok_or_else(|| Error::UnknownName { name: name.into(), known: names.cloned().collect() })
+    found.ok_or_else(|| Error::UnknownName {
+        name: name.into(),
+        known: names.map(String::from).collect(),
+    })
 }
 
 impl<const D: usize> fmt::Debug for Simulation<D> {

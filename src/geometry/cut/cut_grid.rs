@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::geometry::vector::pad;
-use crate::geometry::{Band, Cutter, Edge, Grid, Obstacle, RowCuts, Shape};
+use crate::geometry::{Band, Cutter, Edge, Grid, Obstacle, Shape, Trace};
 use crate::lattice::{D2Q9, D3Q27, Stencil, Tables};
 
 type Node = [usize; 3];
@@ -31,7 +31,7 @@ impl CutGrid {
         let obstacle = Obstacle::new(&grid, shape.into_compound().0, solid, 0);
         let (mut solid, mut cuts) = (BTreeSet::new(), BTreeMap::new());
         for z in 0..grid.size[2] {
-            let (band, mut rows) = (Band { y: 0..size[1], z }, vec![RowCuts::default(); size[1]]);
+            let (band, mut rows) = (Band { y: 0..size[1], z }, vec![Trace::default(); size[1]]);
             Cutter::new(&grid, stencil).trace(&obstacle, &band, &mut rows, &mut |_, _| {});
             for (y, row) in rows.iter().enumerate() {
                 solid.extend((0..size[0]).filter(|&x| row.solid.contains(x)).map(|x| [x, y, z]));
@@ -53,7 +53,7 @@ impl CutGrid {
     }
 
     pub fn links_of(&self, node: Node) -> impl Iterator<Item = ([i32; 3], Node)> {
-        let steps = self.stencil.steps[..self.stencil.q].iter();
+        let steps = self.stencil.steps[..self.stencil.directions].iter();
         steps.map(move |&step| (step, self.grid.path(node, step).end))
     }
 

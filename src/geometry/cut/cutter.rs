@@ -6,61 +6,10 @@
 use std::ops::Range;
 
 use super::route::{Route, SLACK};
+use super::row::{Cut, Trace};
 use crate::geometry::vector::{Vector, add, between, dot, norm, sub};
-use crate::geometry::{Bounds, Crossing, Edge, Grid, Obstacle, Region, Spans};
+use crate::geometry::{Bounds, Crossing, Edge, Grid, Obstacle, Region};
 use crate::lattice::Stencil;
-
-/// A link that a wall crosses.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Cut {
-    pub q: f64,
-    pub x: u32,
-    pub wall: u32,
-    /// The direction from the node towards the wall.
-    pub outgoing: u8,
-    /// Whether the node is inside a shell.
-    pub inner: bool,
-}
-
-/// The walls of one row of nodes along x.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct RowCuts {
-    pub solid: Spans,
-    pub cuts: Vec<Cut>,
-    /// The nodes inside bodies, in order, with the body's wall.
-    pub enclosed: Vec<(usize, Range<usize>)>,
-}
-
-impl RowCuts {
-    /// Keeps the nearest cut on each link of a fluid node, sorted by node and direction. Of two at
-    /// one place, the one that was added first stays.
-    pub fn keep_nearest(&mut self) {
-        let Self { solid, cuts, .. } = self;
-        cuts.retain(|cut| !solid.contains(cut.x as usize));
-        if !cuts.is_sorted_by(|a, b| (a.x, a.outgoing) < (b.x, b.outgoing)) {
-            cuts.sort_by(|a, b| {
-                (a.x, a.outgoing).cmp(&(b.x, b.outgoing)).then(a.q.total_cmp(&b.q))
-            });
-            cuts.dedup_by_key(|cut| (cut.x, cut.outgoing));
-        }
-    }
-
-    /// The indices of the cuts at node `x`.
-    pub fn at(&self, x: usize) -> Range<usize> {
-        let before = |limit| self.cuts.partition_point(|cut| (cut.x as usize) < limit);
-        before(x)..before(x + 1)
-    }
-
-    /// The cuts of the nodes `xs`.
-    pub fn within(&self, xs: Range<usize>) -> &[Cut] {
-        &self.cuts[self.at(xs.start).start..self.at(xs.end).start]
-    }
-
-    /// The wall of the body that holds node `x`.
-    pub fn encloser(&self, x: usize) -> Option<usize> {
-        self.enclosed.iter().find(|(_, xs)| xs.contains(&x)).map(|&(wall, _)| wall)
-    }
-}
 
 impl Obstacle {
     /// Whether it can cover a node of `band` or cut one of its links.
@@ -104,7 +53,7 @@ impl<'a> Cutter<'a> {
         &mut self,
         obstacle: &Obstacle,
         band: &Band,
-        rows: &mut [RowCuts],
+        rows: &mut [Trace],
         inside: &mut dyn FnMut(usize, Range<usize>),
     ) {
         if obstacle.reaches(self.grid, band) {
@@ -117,7 +66,7 @@ impl<'a> Cutter<'a> {
         obstacle: &Obstacle,
         band: &Band,
         [x, y]: [Range<usize>; 2],
-        rows: &mut [RowCuts],
+        rows: &mut [Trace],
         inside: &mut dyn FnMut(usize, Range<usize>),
     ) {
         let corners = [[x.start, y.start, band.z], [x.end - 1, y.end - 1, band.z]];
@@ -193,7 +142,7 @@ impl<'a> Cutter<'a> {
         let interior = (0..grid.dims).all(|a| 0 < node[a] && node[a] + 1 < grid.size[a]);
         let approach = obstacle.region.approach(start).filter(|_| interior);
         let may_reach = |o: usize| approach.is_none_or(|v| dot(v, stencil.c[o]) >= 1.0);
-        for o in (0..stencil.q).filter(|&o| stencil.opposite[o] != o && may_reach(o)) {
+        for o in (0..stencil.directions).filter(|&o| stencil.opposite[o] != o && may_reach(o)) {
             let route = match interior {
                 true => Route::straight(start, stencil.c[o]),
                 false => grid.route(node, stencil.steps[o]),
@@ -206,7 +155,7 @@ impl<'a> Cutter<'a> {
     }
 
     /// Adds the links that the walled and open faces of the box cut.
-    pub fn trace_faces(&self, band: &Band, rows: &mut [RowCuts]) {
+    pub fn trace_faces(&self, band: &Band, rows: &mut [Trace]) {
         let Grid { size, edges, .. } = self.grid;
         let at_wall = |axis: usize, at: usize| {
             let walled = |high: usize| matches!(edges[2 * axis + high], Edge::Wall(_));
@@ -215,7 +164,7 @@ impl<'a> Cutter<'a> {
         for (y, row) in band.y.clone().zip(rows) {
             let stride = if at_wall(1, y) || at_wall(2, band.z) { 1 } else { (size[0] - 1).max(1) };
             for x in (0..size[0]).step_by(stride).filter(|&x| stride == 1 || at_wall(0, x)) {
-                for o in 0..self.stencil.q {
+                for o in 0..self.stencil.directions {
                     if let Some(wall) = self.grid.path([x, y, band.z], self.stencil.steps[o]).wall {
                         let (x, wall) = (x as u32, wall as u32);
                         row.cuts.push(Cut { q: 0.5, x, wall, outgoing: o as u8, inner: false });

@@ -153,6 +153,29 @@ impl Grid {
         path
     }
 
+    /// Splits so many nodes along x, from the `first` on, into runs whose links lead side by side. Each
+    /// is visited with its first node, its length and that node's path.
+    #[inline]
+    pub fn each_leg(
+        &self,
+        [x, y, z]: [usize; 3],
+        count: usize,
+        step: [i32; 3],
+        mut visit: impl FnMut([usize; 3], usize, Path),
+    ) {
+        let end = x + count;
+        // Only the outermost node can lead across an x face.
+        let joint = match step[0] {
+            1 => self.size[0] - 1,
+            -1 => 1,
+            _ => 0,
+        }
+        .clamp(x, end);
+        for xs in [x..joint, joint..end].into_iter().filter(|xs| !xs.is_empty()) {
+            visit([xs.start, y, z], xs.len(), self.path([xs.start, y, z], step));
+        }
+    }
+
     /// The way that a link takes through space.
     #[inline]
     pub fn route(&self, node: [usize; 3], step: [i32; 3]) -> Route {

@@ -6,10 +6,12 @@ mod cutter;
 mod grid;
 mod obstacle;
 mod route;
+mod row;
 mod spans;
 
-pub(crate) use cutter::{Band, Cut, Cutter, RowCuts};
+pub(crate) use cutter::{Band, Cutter};
 pub use grid::{Axis, Face};
 pub(crate) use grid::{Block, Edge, Grid};
 pub(crate) use obstacle::Obstacle;
+pub(crate) use row::{Cut, Cuts, RowCuts, Trace};
 pub(crate) use spans::Spans;

@@ -19,6 +19,10 @@ impl Spans {
         }
     }
 
+    pub fn shrink_to_fit(&mut self) {
+        self.0.shrink_to_fit();
+    }
+
     pub fn contains(&self, x: usize) -> bool {
         self.0.get(self.0.partition_point(|span| span.end <= x)).is_some_and(|span| span.start <= x)
     }

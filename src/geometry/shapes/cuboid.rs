@@ -9,6 +9,7 @@ use crate::geometry::{Bounds, Crossing, Region, region_shape};
 
 /// A rectangle or a box along the axes. Turn it with [`Shape::rotated`](crate::geometry::Shape::rotated).
 #[derive(Clone)]
+#[doc(alias("Box", "Rectangle"))]
 pub struct Cuboid<const D: usize>(Arc<Bounds>);
 
 impl<const D: usize> Cuboid<D> {

@@ -13,6 +13,7 @@ use crate::geometry::{
 
 /// A disc in two dimensions, a sphere in three.
 #[derive(Clone)]
+#[doc(alias("Sphere", "Circle"))]
 pub struct Ball<const D: usize>(Arc<Quadric>);
 
 impl<const D: usize> Ball<D> {

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use super::words::{Decoder, Encoder};
 use crate::body::Kinematics;
-use crate::engine::Account;
+
 use crate::geometry::{Edge, Face, Rotation};
 use crate::simulation::Core;
 
@@ -20,7 +20,8 @@ pub(super) struct Header {
     solid_nodes: u64,
     walls: Vec<WallRecord>,
     pub bodies: Vec<BodyRecord>,
-    pub accounts: Vec<Account>,
+    /// The source and the level of each of the mass correction's accounts.
+    pub accounts: Vec<[f64; 2]>,
 }
 
 struct WallRecord {
@@ -45,47 +46,56 @@ fn mark(node: usize, direction: u8) -> f64 {
 impl Header {
     pub fn of(Core { engine, bodies, .. }: &Core) -> Self {
         let (grid, stencil, fixed) =
-            (&engine.grid, engine.stencil(), engine.walls.len() - bodies.list.len());
-        let rows = || (0..engine.cuts.len()).map(|row| (row, bodies.fixed_cuts(engine, row)));
+            (engine.grid(), engine.stencil(), engine.domain().walls().len() - bodies.list.len());
+        let rows =
+            || (0..engine.domain().row_count()).map(|row| (row, bodies.fixed_cuts(engine, row)));
         let terms = rows()
-            .flat_map(|(row, cuts)| cuts.cuts.iter().map(move |cut| (row, cut)))
+            .flat_map(|(row, cuts)| cuts.all().iter().map(move |cut| (row, cut)))
             .flat_map(|(row, cut)| {
-                let mark = mark(grid.index(engine.node(row, cut.x as usize)), cut.outgoing);
+                let mark =
+                    mark(grid.index(engine.domain().node(row, cut.x as usize)), cut.outgoing);
                 (3 * cut.wall as usize..).zip([1.0, mark, mark * cut.q])
             });
-        let links = engine.team.totals(3 * fixed, terms);
+        let links = engine.comm().totals(3 * fixed, terms);
         let body = |body: &crate::body::Rigid| {
             let (own, shell) = (&body.volume, body.given.shell.into());
             let shape =
                 [&[shell, own.mass][..], &body.anchor, &own.first, own.inertia().as_flattened()]
                     .concat();
             let shape = std::array::from_fn(|k| shape[k]);
-            BodyRecord { name: engine.walls[body.wall].name.clone(), shape, now: body.now }
+            BodyRecord {
+                name: engine.domain().walls()[body.wall].name().into(),
+                shape,
+                now: body.now,
+            }
         };
         Self {
             size: grid.size[..grid.dims].iter().map(|&n| n as u64).collect(),
             faces: grid.edges.map(|edge| match edge {
                 Edge::Periodic => 0,
                 Edge::Mirror => 1,
-                Edge::Wall(wall) => 2 + u64::from(engine.walls[wall].open),
+                Edge::Wall(wall) => 2 + u64::from(engine.domain().walls()[wall].is_open()),
             }),
-            lattice: stencil.c[..stencil.q]
+            lattice: stencil.c[..stencil.directions]
                 .iter()
                 .zip(stencil.w)
                 .map(|(&[x, y, z], w)| [x, y, z, w])
                 .collect(),
-            value_size: engine.kernel.value_size() as u64,
-            step: engine.step,
-            solid_nodes: engine.team.total(rows().map(|(_, cuts)| [cuts.solid.count() as f64]))[0]
-                as u64,
+            value_size: engine.kernel().format().bytes() as u64,
+            step: engine.step(),
+            solid_nodes: engine.comm().total(rows().map(|(_, cuts)| [cuts.solid().count() as f64]))
+                [0] as u64,
             walls: engine
-                .walls
+                .domain()
+                .walls()
                 .iter()
                 .zip(links.as_chunks().0)
-                .map(|(wall, &links)| WallRecord { name: wall.name.clone(), links })
+                .map(|(wall, &links)| WallRecord { name: wall.name().into(), links })
                 .collect(),
             bodies: bodies.list.iter().map(body).collect(),
-            accounts: engine.ledger.as_ref().map_or(Vec::new(), |ledger| ledger.accounts.clone()),
+            accounts: engine
+                .mass_correction()
+                .map_or(Vec::new(), |correction| correction.accounts()),
         }
     }
 
@@ -108,7 +118,7 @@ impl Header {
                     .as_flattened(),
             );
         });
-        to.list(&self.accounts, |to, account| to.reals(&[account.source, account.level]));
+        to.list(&self.accounts, |to, account| to.reals(account));
         to.0
     }
 
@@ -130,9 +140,7 @@ impl Header {
             };
             Ok(BodyRecord { name, shape, now })
         })?;
-        let accounts = from.list(|from| {
-            from.reals().map(|[source, level]| Account { source, level, gain: 0.0 })
-        })?;
+        let accounts = from.list(R::reals)?;
         Ok(Self { size, faces, lattice, value_size, step, solid_nodes, walls, bodies, accounts })
     }
 

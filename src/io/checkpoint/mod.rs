@@ -48,47 +48,45 @@ impl<const D: usize> Simulation<D> {
     /// A wall that is too fast at the saved step fails the run, as it would in that step.
     pub fn restore_checkpoint(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let (core, path) = (&mut self.core, path.as_ref());
-        core.engine.workers.clone().enter(|| restore(core, path))
+        core.engine.workers().clone().enter(|| restore(core, path))
     }
 }
 
 /// Rank 0 writes, and the others send it their rows one by one.
 fn save(core: &Core, path: &Path) -> Result<()> {
-    let (engine, team) = (&core.engine, &core.engine.team);
+    let (engine, comm) = (&core.engine, core.engine.comm());
     core.check_sound()?;
     let header = Header::of(core).encode();
-    let mut file = team.agree(
-        (team.rank() == 0).then(|| Sealer::begin(path)).transpose().map_err(Error::io(path)),
+    let mut file = comm.agree(
+        (comm.rank() == 0).then(|| Sealer::begin(path)).transpose().map_err(Error::io(path)),
     )?;
     let mut outcome = file.as_mut().map_or(Ok(()), |file| file.write_all(&header));
-    let ([_, ny, nz], mut buffer, mut bytes) = (engine.grid.size, Vec::new(), Vec::new());
+    let ([_, ny, nz], mut reader, mut bytes) = (engine.grid().size, engine.reader(), Vec::new());
     for node in (0..ny * nz).map(|row| [0, row % ny, row / ny]) {
-        match (engine.row_of(node), &team.0, &file) {
-            (Some(row), ..) => rows::encode(engine, row, &mut buffer, &mut bytes),
-            (None, Some(transport), Some(_)) => {
-                bytes = transport.receive(engine.partition.owner(node))
-            }
-            _ => continue,
+        match engine.domain().row_of(node) {
+            Some(row) => rows::encode(engine, &mut reader, row, &mut bytes),
+            None if file.is_some() => bytes = comm.receive(engine.domain().partition().owner(node)),
+            None => continue,
         }
-        match (&mut file, &team.0) {
-            (Some(file), _) => outcome = outcome.and_then(|()| file.write_all(&bytes)),
-            (None, transport) => transport.iter().for_each(|transport| transport.send(0, &bytes)),
+        match &mut file {
+            Some(file) => outcome = outcome.and_then(|()| file.write_all(&bytes)),
+            None => comm.send(0, &bytes),
         }
     }
-    team.agree(outcome.and_then(|()| file.map_or(Ok(()), Sealer::seal)).map_err(Error::io(path)))
+    comm.agree(outcome.and_then(|()| file.map_or(Ok(()), Sealer::seal)).map_err(Error::io(path)))
 }
 
 /// Nothing is changed until the whole file has passed its checks.
 fn restore(core: &mut Core, path: &Path) -> Result<()> {
-    let (team, own) = (core.engine.team.clone(), Header::of(core));
-    let mut file = BufReader::new(team.agree(envelope::open(path, team.rank() == 0))?);
+    let (comm, own) = (core.engine.comm().clone(), Header::of(core));
+    let mut file = BufReader::new(comm.agree(envelope::open(path, comm.rank() == 0))?);
     let malformed = |error: io::Error| match error.kind() {
         io::ErrorKind::UnexpectedEof => {
             Error::file(path, "its contents do not follow the format", "use another checkpoint")
         }
         _ => Error::io(path)(error),
     };
-    let saved = team.agree(Header::decode(&mut file).map_err(malformed))?.ordered_as(&own);
+    let saved = comm.agree(Header::decode(&mut file).map_err(malformed))?.ordered_as(&own);
     if let Some(problem) = saved.difference(&own) {
         return Err(Error::file(
             path,
@@ -96,20 +94,22 @@ fn restore(core: &mut Core, path: &Path) -> Result<()> {
             "build the simulation as it was when the checkpoint was saved",
         ));
     }
-    team.agree(rows::check(&core.engine, &mut file).map_err(malformed))?;
+    comm.agree(rows::check(&core.engine, &mut file).map_err(malformed))?;
 
-    let Core { engine, bodies, .. } = core;
-    engine.step = saved.step;
-    bodies.list.iter_mut().zip(&saved.bodies).for_each(|(body, saved)| body.now = saved.now);
-    bodies.cut(engine);
-    let keeps_accounts = !saved.accounts.is_empty() && saved.accounts.len() == own.accounts.len();
-    let applied = engine
-        .relink(|_| true)
-        .and_then(|()| rows::apply(engine, &mut file, keeps_accounts).map_err(malformed));
-    core.failure = team.agree(applied).err();
-    match &mut core.engine.ledger {
-        Some(ledger) if keeps_accounts => ledger.accounts = saved.accounts,
-        _ => core.engine.reset_ledger(),
-    }
-    core.check_sound()
+    core.recover(|Core { engine, bodies, .. }| {
+        engine.go_to_step(saved.step);
+        bodies.list.iter_mut().zip(&saved.bodies).for_each(|(body, saved)| body.now = saved.now);
+        bodies.cut(engine);
+        let keeps_accounts =
+            !saved.accounts.is_empty() && saved.accounts.len() == own.accounts.len();
+        let applied = engine
+            .relink(|_| true)
+            .and_then(|()| rows::apply(engine, &mut file, keeps_accounts).map_err(malformed));
+        comm.agree(applied)?;
+        match engine.mass_correction_mut() {
+            Some(correction) if keeps_accounts => correction.set_accounts(&saved.accounts),
+            _ => engine.keep_present_mass(),
+        }
+        Ok(())
+    })
 }

@@ -20,14 +20,14 @@ impl<const D: usize> Simulation<D> {
             position,
             &format!("from 0 to {length}"),
         )?;
-        let (grid, statics) = (&self.core.engine.grid, self.core.engine.physics.statics);
+        let (grid, lattice) = (self.core.engine.grid(), self.core.engine.physics().lattice);
         let periodic = grid.is_periodic(axis);
         let plane = if periodic { position } else { position.clamp(0.5, length - 0.5) };
         let images: &[f64] = if periodic { &[-length, 0.0, length] } else { &[0.0] };
         let [flux] = self.sum(|fluid| {
             let share = |image: &f64| (1.0 - (fluid.position[axis] + image - plane).abs()).max(0.0);
             [images.iter().map(share).sum::<f64>()
-                * statics.inertia(fluid.pressure / CS2)
+                * lattice.momentum_density(fluid.pressure / CS2)
                 * fluid.velocity[axis]]
         });
         Ok(flux)
@@ -43,10 +43,10 @@ impl<const D: usize> Simulation<D> {
     /// If a face closes this axis, or nothing drives the flow along it.
     pub fn permeability(&self, axis: Axis) -> Result<f64> {
         let ((axis, length), engine) = (self.along(axis)?, &self.core.engine);
-        let is_closed = |high| match engine.grid.edges[Face::new(axis, high) as usize] {
+        let is_closed = |high| match engine.grid().edges[Face::new(axis, high) as usize] {
             Edge::Periodic => false,
             Edge::Mirror => true,
-            Edge::Wall(wall) => !engine.walls[wall].open,
+            Edge::Wall(wall) => !engine.domain().walls()[wall].is_open(),
         };
         if is_closed(false) || is_closed(true) {
             let fix = "leave it periodic, or make both its faces open";
@@ -54,14 +54,16 @@ impl<const D: usize> Simulation<D> {
         }
         let [momentum, force, nodes, first, first_nodes, last, last_nodes] = self.sum(|fluid| {
             let node = crate::geometry::vector::lift(fluid.position).map(|x| x as usize);
-            let acceleration =
-                engine.row_of(node).map_or(0.0, |row| engine.acceleration(row, node[0])[axis]);
-            let inertia = engine.physics.statics.inertia(fluid.pressure / CS2);
+            let acceleration = engine
+                .domain()
+                .row_of(node)
+                .map_or(0.0, |row| engine.acceleration(row, node[0])[axis]);
+            let momentum_density = engine.physics().lattice.momentum_density(fluid.pressure / CS2);
             let [first, last] =
                 [0.5, length - 0.5].map(|layer| f64::from(fluid.position[axis] == layer));
             [
-                inertia * fluid.velocity[axis],
-                inertia * acceleration,
+                momentum_density * fluid.velocity[axis],
+                momentum_density * acceleration,
                 1.0,
                 first * fluid.pressure,
                 first,
@@ -70,7 +72,7 @@ impl<const D: usize> Simulation<D> {
             ]
         });
         let is_open =
-            !engine.grid.is_periodic(axis) && length > 1.0 && first_nodes * last_nodes > 0.0;
+            !engine.grid().is_periodic(axis) && length > 1.0 && first_nodes * last_nodes > 0.0;
         let drop =
             if is_open { (first / first_nodes - last / last_nodes) / (length - 1.0) } else { 0.0 };
         let (driving, volume) =

@@ -8,5 +8,5 @@ mod sums;
 mod vorticity;
 
 pub use field::Field;
-pub(crate) use observables::{Observable, Reader};
+pub(crate) use observables::{Observable, Observer};
 pub use sums::Fluid;

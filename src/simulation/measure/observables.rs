@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::Field;
 use super::field::Outline;
 use super::vorticity::Velocities;
+use crate::engine::Reader;
 use crate::geometry::vector::lower;
 use crate::lattice::CS2;
 use crate::simulation::{Core, Simulation};
@@ -74,19 +75,20 @@ impl<const D: usize> Simulation<D> {
 
     fn outline(&self) -> Outline<D> {
         let (engine, mut solid, mut crossings) = (&self.core.engine, Vec::new(), Vec::new());
-        for (row, cuts) in engine.cuts.iter().enumerate() {
-            solid.extend((0..engine.grid.size[0]).map(|x| f64::from(cuts.solid.contains(x))));
-            for cut in &cuts.cuts {
+        for row in 0..engine.domain().row_count() {
+            let cuts = engine.domain().cuts(row);
+            solid.extend((0..engine.grid().size[0]).map(|x| f64::from(cuts.solid().contains(x))));
+            for cut in cuts.all().iter() {
                 let step = engine.stencil().steps[usize::from(cut.outgoing)];
                 let mut axes = (0..D).filter(|&axis| step[axis] != 0);
                 if let (Some(axis), None) = (axes.next(), axes.next()) {
-                    let [x, y, z] = engine.node(row, cut.x as usize).map(|n| n as f64);
+                    let [x, y, z] = engine.domain().node(row, cut.x as usize).map(|n| n as f64);
                     crossings.push([x, y, z, axis as f64, step[axis].into(), cut.q]);
                 }
             }
         }
         let mut walls = BTreeMap::new();
-        for [x, y, z, axis, step, q] in engine.team.pool(crossings) {
+        for [x, y, z, axis, step, q] in engine.comm().pool(crossings) {
             let (mut node, axis) = (lower([x, y, z].map(|n| n as usize)), axis as usize);
             if step > 0.0 {
                 walls.insert((node, axis), q);
@@ -101,27 +103,28 @@ impl<const D: usize> Simulation<D> {
 }
 
 /// Reads an observable row by row.
-pub(crate) struct Reader<'a> {
+pub(crate) struct Observer<'a> {
     core: &'a Core,
     observable: Observable,
     velocities: Option<Velocities>,
 }
 
-impl Reader<'_> {
+impl Observer<'_> {
     /// Fills `values` for every node of a row.
-    pub fn read(&self, row: usize, buffer: &mut Vec<f64>, values: &mut [f64]) {
+    pub fn read(&self, row: usize, reader: &mut Reader<'_>, values: &mut [f64]) {
         let Self { core, observable, velocities } = self;
+        let _watch = core.failure.watch();
         values.fill(if *observable == Observable::Density { 1.0 } else { 0.0 });
         if let Some(velocities) = velocities {
-            for x in core.engine.cuts[row].solid.gaps(0..core.engine.grid.size[0]).flatten() {
+            for x in core.engine.domain().fluid(row).flatten() {
                 values[3 * x..][..3].copy_from_slice(&velocities.curl(core, row, x));
             }
         } else if *observable == Observable::Stress {
-            core.read_stress(row, buffer, values);
+            core.read_stress(row, reader, values);
         } else {
-            core.each_flow(row, buffer, |x, flow| match observable {
-                Observable::Density => values[x] += flow.excess,
-                Observable::Pressure => values[x] = CS2 * flow.excess,
+            reader.each_flow(row, |x, flow| match observable {
+                Observable::Density => values[x] += flow.delta_rho,
+                Observable::Pressure => values[x] = CS2 * flow.delta_rho,
                 _ => values[3 * x..][..3].copy_from_slice(&flow.u),
             });
         }
@@ -130,49 +133,53 @@ impl Reader<'_> {
 
 impl Core {
     /// All ranks must ask for it together.
-    pub(crate) fn reader(&self, observable: Observable) -> Reader<'_> {
+    pub(crate) fn observer(&self, observable: Observable) -> Observer<'_> {
         let velocities = (observable == Observable::Vorticity).then(|| Velocities::new(self));
-        Reader { core: self, observable, velocities }
+        Observer { core: self, observable, velocities }
     }
 
     /// The values in this rank's rows.
     pub(super) fn own_field(&self, observable: Observable) -> Vec<f64> {
-        let (reader, row_length) =
-            (self.reader(observable), observable.width() * self.engine.grid.size[0]);
-        let mut values = vec![0.0; row_length * self.engine.cuts.len()];
+        let (observer, row_length) =
+            (self.observer(observable), observable.width() * self.engine.grid().size[0]);
+        let mut values = vec![0.0; row_length * self.engine.domain().row_count()];
         let rows = values.par_chunks_mut(row_length).enumerate();
-        self.engine.workers.enter(|| {
-            rows.for_each_init(Vec::new, |buffer, (row, values)| reader.read(row, buffer, values))
+        self.engine.workers().enter(|| {
+            rows.for_each_init(
+                || self.engine.reader(),
+                |reader, (row, values)| observer.read(row, reader, values),
+            )
         });
         values
     }
 
     /// The whole box, from each rank's `own` rows with `width` values for each node.
     fn join(&self, own: Vec<f64>, width: usize) -> Vec<f64> {
-        let (engine, [nx, ny, nz]) = (&self.engine, self.engine.grid.size);
-        if engine.team.ranks() == 1 {
+        let (engine, [nx, ny, nz]) = (&self.engine, self.engine.grid().size);
+        if engine.comm().ranks() == 1 {
             return own;
         }
-        let blocks = engine.team.gather(own);
+        let blocks = engine.comm().gather(own);
         let mut rows: Vec<_> = blocks.iter().map(|block| block.chunks_exact(nx * width)).collect();
-        let next_row = |row| rows[engine.partition.owner([0, row % ny, row / ny])].next();
+        let next_row =
+            |row| rows[engine.domain().partition().owner([0, row % ny, row / ny])].next();
         (0..ny * nz).filter_map(next_row).flatten().copied().collect()
     }
 
     /// The stress is minus the mean of the non-equilibrium flux before and after collision. That
     /// holds for any operator, with any rates and any force.
-    fn read_stress(&self, row: usize, before: &mut Vec<f64>, values: &mut [f64]) {
-        let (engine, statics) = (&self.engine, &self.engine.physics.statics);
-        let q = statics.stencil.q;
-        for fluid in engine.cuts[row].solid.gaps(0..engine.grid.size[0]) {
-            before.clear();
-            engine.read(row, fluid.clone(), before);
-            let mut after = before.clone();
+    fn read_stress(&self, row: usize, reader: &mut Reader<'_>, values: &mut [f64]) {
+        let (engine, lattice) = (&self.engine, &self.engine.physics().lattice);
+        let width = lattice.stencil.directions;
+        for fluid in engine.domain().fluid(row) {
+            let before = reader.populations(row, fluid.clone());
+            let mut after = before.to_vec();
             engine.collide(&mut after, fluid.clone().map(|x| engine.acceleration(row, x)));
-            for (x, (before, after)) in fluid.zip(before.chunks_exact(q).zip(after.chunks_exact(q)))
+            for (x, (before, after)) in
+                fluid.zip(before.chunks_exact(width).zip(after.chunks_exact(width)))
             {
-                let flow = statics.flow(before, engine.acceleration(row, x));
-                let flux = statics.non_equilibrium_flux(|i| 0.5 * (before[i] + after[i]), flow);
+                let flow = lattice.flow(before, engine.acceleration(row, x));
+                let flux = lattice.non_equilibrium_flux(|i| 0.5 * (before[i] + after[i]), flow);
                 values[9 * x..][..9]
                     .iter_mut()
                     .zip(flux.as_flattened())

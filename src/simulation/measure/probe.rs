@@ -26,6 +26,7 @@ impl<const D: usize> Simulation<D> {
     /// If the point is inside a solid, or beyond a face that is not periodic.
     pub fn probe(&self, point: [f64; D]) -> Result<Fluid<D>> {
         self.core.check_sound()?;
+        let _watch = self.core.failure.watch();
         self.core.probe(lift(point)).map(|flow| Fluid::new(lift(point), flow))
     }
 }
@@ -54,7 +55,7 @@ impl<const N: usize> Fit<N> {
 
     /// The fitted values at the probe.
     fn at_origin(self, core: &Core) -> [f64; N] {
-        let sums = core.engine.team.totals(TERMS * (TERMS + N), self.0);
+        let sums = core.engine.comm().totals(TERMS * (TERMS + N), self.0);
         let (products, projections) = sums.as_chunks::<TERMS>().0.split_at(TERMS);
         // Where too few nodes fix a term, as in a narrow gap, this keeps it small.
         let ridge = |k: usize| products[0][0] * [0.0, 1e-9, 1e-6][k.div_ceil(3).min(2)];
@@ -65,7 +66,7 @@ impl<const N: usize> Fit<N> {
 
 impl Core {
     fn probe(&self, given: Vector) -> Result<Flow<f64>> {
-        let (engine, grid) = (&self.engine, &self.engine.grid);
+        let (engine, grid) = (&self.engine, self.engine.grid());
         require_finite("the probe's position", &given)?;
         let (point, obstacles) = (grid.wrapped(given), self.all_obstacles());
         let refusal = |place: &str| {
@@ -75,52 +76,49 @@ impl Core {
         if !grid.bounds().is_near(point, 1e-9) {
             return refusal("outside the box");
         } else if let Some(solid) = obstacles.iter().find(|obstacle| obstacle.buries(point)) {
-            return refusal(&format!("inside \"{}\"", engine.walls[solid.wall].name));
+            return refusal(&format!("inside \"{}\"", engine.domain().walls()[solid.wall].name()));
         }
         let seen = self.seen_from(point, &obstacles);
         if seen.is_empty() {
             return refusal("in a pocket of fluid too small to hold a node");
         }
-        let own =
-            seen.iter().filter_map(|neighbour| Some((neighbour, engine.row_of(neighbour.node)?)));
+        let own = seen
+            .iter()
+            .filter_map(|neighbour| Some((neighbour, engine.domain().row_of(neighbour.node)?)));
+
+        let mut reader = engine.reader();
 
         let share = |neighbour: &Neighbour| {
             neighbour.offset.iter().map(|d| (1.0 - d.abs()).max(0.0)).product::<f64>()
         };
         if seen.iter().map(share).sum::<f64>() > 1.0 - 1e-12 {
-            let [excess, u @ ..] =
-                engine.team.total(own.filter(|(near, _)| share(near) > 0.0).map(|(near, row)| {
-                    let Flow { excess, u: [x, y, z] } = self.flow_at(row, near.node[0]);
-                    [excess, x, y, z].map(|value| value * share(near))
-                }));
-            return Ok(Flow { excess, u });
+            let [delta_rho, u @ ..] = engine.comm().total(
+                own.filter(|(near, _)| share(near) > 0.0).map(|(near, row)| {
+                    let Flow { delta_rho, u: [x, y, z] } = reader.flow(row, near.node[0]);
+                    [delta_rho, x, y, z].map(|value| value * share(near))
+                }),
+            );
+            return Ok(Flow { delta_rho, u });
         }
 
         let (mut density, mut velocity) = (Fit(Vec::new()), Fit(Vec::new()));
         for (&Neighbour { node, offset }, row) in own {
-            let (flow, cuts) =
-                (self.flow_at(row, node[0]), engine.cuts[row].within(node[0]..node[0] + 1));
-            density.include(offset, [flow.excess]);
+            let flow = reader.flow(row, node[0]);
+            density.include(offset, [flow.delta_rho]);
             velocity.include(offset, flow.u);
-            for (cut, (site, _)) in cuts.iter().zip(engine.sites(node, cuts)) {
-                if engine.walls[cut.wall as usize].sets_velocity() {
+            for (cut, site, _) in engine.sites(row, node[0]) {
+                if engine.domain().wall_of(&cut).sets_velocity() {
                     let to_wall = scale(engine.stencil().c[usize::from(cut.outgoing)], cut.q);
                     velocity.include(add(offset, to_wall), site.wall_velocity);
                 }
             }
         }
-        Ok(Flow { excess: density.at_origin(self)[0], u: velocity.at_origin(self) })
-    }
-
-    fn flow_at(&self, row: usize, x: usize) -> Flow<f64> {
-        let mut f = Vec::new();
-        self.engine.read(row, x..x + 1, &mut f);
-        self.engine.physics.statics.flow(&f, self.engine.acceleration(row, x))
+        Ok(Flow { delta_rho: density.at_origin(self)[0], u: velocity.at_origin(self) })
     }
 
     /// The fluid nodes within reach that no wall hides.
     fn seen_from(&self, point: Vector, obstacles: &[Obstacle]) -> Vec<Neighbour> {
-        let (grid, mut crossings) = (&self.engine.grid, Vec::new());
+        let (grid, mut crossings) = (self.engine.grid(), Vec::new());
         let solids = || obstacles.iter().filter(|obstacle| obstacle.solid);
         let near: Vec<_> =
             obstacles.iter().filter(|obstacle| obstacle.region.is_near(point, REACH)).collect();

@@ -23,11 +23,11 @@ pub struct Fluid<const D: usize> {
 }
 
 impl<const D: usize> Fluid<D> {
-    pub(super) fn new(position: Vector, Flow { excess, u }: Flow<f64>) -> Self {
+    pub(super) fn new(position: Vector, Flow { delta_rho, u }: Flow<f64>) -> Self {
         Self {
             position: lower(position),
-            density: 1.0 + excess,
-            pressure: CS2 * excess,
+            density: 1.0 + delta_rho,
+            pressure: CS2 * delta_rho,
             velocity: lower(u),
         }
     }
@@ -46,16 +46,19 @@ impl<const D: usize> Simulation<D> {
     /// # Ok::<(), elibb::Error>(())
     /// ```
     pub fn sum<const N: usize>(&self, term: impl Fn(Fluid<D>) -> [f64; N] + Sync) -> [f64; N] {
-        let (core, engine) = (&self.core, &self.core.engine);
-        let rows = (0..engine.cuts.len()).into_par_iter().map_init(Vec::new, |buffer, row| {
-            let (mut sums, [_, y, z]) = ([0.0; N], engine.node(row, 0));
-            core.each_flow(row, buffer, |x, flow| {
-                let terms = term(Fluid::new(engine.grid.position([x, y, z]), flow));
-                sums = std::array::from_fn(|k| sums[k] + terms[k]);
-            });
-            sums
-        });
-        engine.team.total(engine.workers.enter(|| rows.collect::<Vec<_>>()))
+        let (engine, _watch) = (&self.core.engine, self.core.failure.watch());
+        let rows = (0..engine.domain().row_count()).into_par_iter().map_init(
+            || engine.reader(),
+            |reader, row| {
+                let (mut sums, [_, y, z]) = ([0.0; N], engine.domain().node(row, 0));
+                reader.each_flow(row, |x, flow| {
+                    let terms = term(Fluid::new(engine.grid().position([x, y, z]), flow));
+                    sums = std::array::from_fn(|k| sums[k] + terms[k]);
+                });
+                sums
+            },
+        );
+        engine.comm().total(engine.workers().enter(|| rows.collect::<Vec<_>>()))
     }
 
     /// The mean of ρ over the fluid nodes.
@@ -80,7 +83,7 @@ impl<const D: usize> Simulation<D> {
 
     /// The number of nodes that no solid covers.
     pub fn fluid_node_count(&self) -> usize {
-        self.core.engine.fluid_node_count()
+        self.core.engine.domain().fluid_node_count(self.core.engine.comm())
     }
 
     /// The force and torque on the wall, body or face of this name, in the last step. A
@@ -116,42 +119,33 @@ impl<const D: usize> Simulation<D> {
 
     /// The number of links that walls, bodies and faces cut.
     pub fn cut_link_count(&self) -> usize {
-        self.core.engine.census().iter().map(|census| census.links).sum()
+        self.core.engine.domain().link_count(self.core.engine.comm())
     }
 }
 
 impl Core {
-    /// Visits the fluid nodes of a row.
-    pub(crate) fn each_flow(
-        &self,
-        row: usize,
-        buffer: &mut Vec<f64>,
-        mut visit: impl FnMut(usize, Flow<f64>),
-    ) {
-        let engine = &self.engine;
-        for fluid in engine.cuts[row].solid.gaps(0..engine.grid.size[0]) {
-            buffer.clear();
-            engine.read(row, fluid.clone(), buffer);
-            for (x, f) in fluid.zip(buffer.chunks_exact(engine.stencil().q)) {
-                visit(x, engine.physics.statics.flow(f, engine.acceleration(row, x)));
-            }
-        }
-    }
-
     fn load(&self, wall: usize) -> Load<3> {
-        self.engine.workers.enter(|| loads(&self.engine, wall..wall + 1, |_| true)[0])
+        let _watch = self.failure.watch();
+        self.engine.workers().enter(|| loads(&self.engine, wall..wall + 1, |_| true)[0])
     }
 
     fn link_loads(&self, wall: usize) -> Vec<LinkLoad<3>> {
-        let (engine, mut found) = (&self.engine, Vec::new());
-        for row in 0..engine.cuts.len() {
-            let order = engine.grid.index(engine.node(row, 0)) as f64;
-            link_loads(engine, &(wall..wall + 1), row, |_, LinkLoad { position, c, q, force }| {
-                let record = [position, c.map(f64::from), force, [q, order, 0.0]];
-                found.push(std::array::from_fn::<_, 11, _>(|k| record[k / 3][k % 3]));
-            });
+        let (engine, mut found, _watch) = (&self.engine, Vec::new(), self.failure.watch());
+        let mut reader = engine.reader();
+        for row in 0..engine.domain().row_count() {
+            let order = engine.grid().index(engine.domain().node(row, 0)) as f64;
+            link_loads(
+                engine,
+                &mut reader,
+                &(wall..wall + 1),
+                row,
+                |_, LinkLoad { position, c, q, force }| {
+                    let record = [position, c.map(f64::from), force, [q, order, 0.0]];
+                    found.push(std::array::from_fn::<_, 11, _>(|k| record[k / 3][k % 3]));
+                },
+            );
         }
-        let mut found = engine.team.pool(found);
+        let mut found = engine.comm().pool(found);
         found.sort_by(|a, b| a[10].total_cmp(&b[10]));
         let link = |record: [f64; 11]| {
             let [position, c, force] =

@@ -1,13 +1,13 @@
 //! The curl of the velocity, by differences that stop at walls.
 
 use std::array::from_fn;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::Observable;
 use crate::geometry::vector::{Vector, add, scale, sub};
 use crate::simulation::Core;
 
-/// The velocity of this rank's rows, and of the rows at the faces of all ranks' blocks.
+/// The velocity of this rank's rows, and of the rows next to them.
 pub(super) struct Velocities {
     own: Vec<f64>,
     foreign: HashMap<usize, Vec<f64>>,
@@ -16,16 +16,22 @@ pub(super) struct Velocities {
 impl Velocities {
     pub fn new(core: &Core) -> Self {
         let (engine, own) = (&core.engine, core.own_field(Observable::Velocity));
-        let (length, mut faces) = (3 * engine.grid.size[0], Vec::new());
+        let (domain, length, mut letters) =
+            (engine.domain(), 3 * engine.grid().size[0], BTreeMap::<_, Vec<_>>::new());
         for (row, values) in own.chunks_exact(length).enumerate() {
-            let node = engine.node(row, 0);
-            let steps = [[0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]];
-            if steps.iter().any(|&step| engine.row_of(engine.grid.path(node, step).end).is_none()) {
-                faces.push(engine.grid.index(node) as f64);
-                faces.extend(values);
+            let node = domain.node(row, 0);
+            let beside = [[0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]]
+                .map(|step| engine.grid().path(node, step).end);
+            let foreign = beside.into_iter().filter(|&other| domain.row_of(other).is_none());
+            for rank in
+                foreign.map(|other| domain.partition().owner(other)).collect::<BTreeSet<_>>()
+            {
+                let letter = letters.entry(rank).or_default();
+                letter.push(engine.grid().index(node) as f64);
+                letter.extend(values);
             }
         }
-        let faces = engine.team.gather(faces).concat();
+        let faces = engine.comm().deliver(letters);
         Self {
             own,
             foreign: faces
@@ -36,8 +42,8 @@ impl Velocities {
     }
 
     fn at(&self, core: &Core, [x, y, z]: [usize; 3]) -> Vector {
-        let grid = &core.engine.grid;
-        let values = match core.engine.row_of([x, y, z]) {
+        let grid = core.engine.grid();
+        let values = match core.engine.domain().row_of([x, y, z]) {
             Some(row) => &self.own[3 * row * grid.size[0]..],
             None => &self.foreign[&grid.index([0, y, z])],
         };
@@ -45,26 +51,28 @@ impl Velocities {
     }
 
     pub fn curl(&self, core: &Core, row: usize, x: usize) -> Vector {
-        let (engine, node) = (&core.engine, core.engine.node(row, x));
-        let (here, cuts) = (self.at(core, node), engine.cuts[row].within(x..x + 1));
+        let (engine, node) = (&core.engine, core.engine.domain().node(row, x));
+        let here = self.at(core, node);
         // The distance to the next known velocity, and that velocity.
         let next = |axis: usize, sign: i32| {
             let step = from_fn(|a| if a == axis { sign } else { 0 });
-            let mut walls = cuts.iter().zip(engine.sites(node, cuts));
-            if let Some((cut, (site, _))) =
-                walls.find(|(cut, _)| engine.stencil().steps[usize::from(cut.outgoing)] == step)
+            let mut walls = engine.sites(row, x);
+            if let Some((cut, site, _)) =
+                walls.find(|(cut, ..)| engine.stencil().steps[usize::from(cut.outgoing)] == step)
             {
-                return engine.walls[cut.wall as usize]
+                return engine
+                    .domain()
+                    .wall_of(&cut)
                     .sets_velocity()
                     .then_some((cut.q.max(1e-9), site.wall_velocity));
             }
-            let path = engine.grid.path(node, step);
+            let path = engine.grid().path(node, step);
             let mut u = self.at(core, path.end);
             u[axis] *= f64::from(path.arrival[axis] * sign);
             Some((1.0, u))
         };
         let [dx, dy, dz] = from_fn(|axis| {
-            if axis < engine.grid.dims {
+            if axis < engine.grid().dims {
                 slope(next(axis, -1), here, next(axis, 1))
             } else {
                 [0.0; 3]

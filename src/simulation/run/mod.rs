@@ -47,13 +47,14 @@ impl<const D: usize> Simulation<D> {
         mut observe: impl FnMut(&mut Self) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
         require(interval > 0, "the interval", 0.0, "at least one step")?;
-        let mut left = steps;
+        self.core.check_sound()?;
+        let (mut left, _watch) = (steps, self.core.failure.watch());
         while left > 0 {
             self.run(left.min(interval))?;
             left -= left.min(interval);
             let verdict = observe(self);
-            let team = &self.core.engine.team;
-            if team.greatest(team.agree(verdict)?.is_break().into()) > 0.0 {
+            let comm = self.core.engine.comm();
+            if comm.greatest(comm.agree(verdict)?.is_break().into()) > 0.0 {
                 break;
             }
         }
@@ -63,23 +64,23 @@ impl<const D: usize> Simulation<D> {
 
 impl Core {
     pub(super) fn run(&mut self, steps: u64) -> Result<()> {
-        if self.failure.is_none() {
-            self.failure = if self.engine.is_worth_sharing(steps) || !self.bodies.list.is_empty() {
-                self.engine.workers.clone().enter(|| self.advance(steps)).err()
-            } else {
-                self.advance(steps).err()
-            };
-        }
-        self.check_sound()
+        self.check_sound()?;
+        let _watch = self.failure.watch();
+        let outcome = if self.engine.is_worth_sharing(steps) || !self.bodies.list.is_empty() {
+            self.engine.workers().clone().enter(|| self.advance(steps))
+        } else {
+            self.advance(steps)
+        };
+        self.failure.replace(outcome)
     }
 
     fn advance(&mut self, steps: u64) -> Result<()> {
         // A rank that has left shows here, and not by a message that never comes.
-        self.engine.team.agree(Ok(()))?;
-        let end = self.engine.step.saturating_add(steps);
-        while self.engine.step < end {
+        self.engine.comm().agree(Ok(()))?;
+        let end = self.engine.step().saturating_add(steps);
+        while self.engine.step() < end {
             if self.bodies.list.is_empty() {
-                self.sweep(end - self.engine.step)?;
+                self.sweep(end - self.engine.step())?;
             } else {
                 self.bodies.advance(&mut self.engine)?;
                 self.sweep(1)?;
@@ -96,11 +97,11 @@ impl Core {
             Some(Fault::Refused(error)) => Err(error),
             None => Ok(()),
         };
-        self.engine.team.agree(outcome)
+        self.engine.comm().agree(outcome)
     }
 
     fn divergence(&self, node: [usize; 3]) -> Error {
-        let (grid, tau) = (&self.engine.grid, self.engine.physics.tau);
+        let (grid, tau) = (self.engine.grid(), self.engine.physics().tau);
         let unstable =
             self.warnings.iter().find(|warning| matches!(warning, Warning::Unstable { .. }));
         let cause = match unstable {
@@ -116,7 +117,7 @@ impl Core {
             }
         };
         Error::Diverged {
-            step: self.engine.step,
+            step: self.engine.step(),
             position: grid.position(node)[..grid.dims].to_vec(),
             cause,
         }

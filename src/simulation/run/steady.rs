@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use crate::engine::Format;
 use crate::error::require_positive;
 use crate::geometry::vector::{Vector, dot, sub};
 use crate::simulation::{Core, Simulation};
@@ -29,10 +30,12 @@ impl<const D: usize> Simulation<D> {
 impl Core {
     pub(crate) fn run_until_steady(&mut self, tolerance: f64, report: &dyn Fn(u64)) -> Result<u64> {
         require_positive("the tolerance", tolerance)?;
-        let single = self.engine.kernel.value_size() == size_of::<f32>();
+        self.check_sound()?;
+        let single = self.engine.kernel().format() == Format::Single;
         let tolerance = tolerance.max(if single { 1e-5 } else { 1e-13 });
-        let length = self.engine.grid.size.into_iter().max().unwrap_or(1) as f64;
-        let mut previous = vec![[0.0; 3]; self.engine.cuts.len() * self.engine.grid.size[0]];
+        let length = self.engine.grid().size.into_iter().max().unwrap_or(1) as f64;
+        let mut previous =
+            vec![[0.0; 3]; self.engine.domain().row_count() * self.engine.grid().size[0]];
         let mut peak = self.compare_velocity(&mut previous)[1];
         let (mut steps, mut best, mut last_rate) = (0, (f64::INFINITY, 0), 0.0);
         let mut ratios = [1.0; 3];
@@ -75,18 +78,24 @@ impl Core {
     /// Replaces `previous` with the velocity, and returns the root mean squares of the change and
     /// of the velocity itself.
     fn compare_velocity(&self, previous: &mut [Vector]) -> [f64; 2] {
-        let rows = previous.par_chunks_mut(self.engine.grid.size[0]).enumerate();
-        let sums = rows.map_init(Vec::new, |buffer, (row, previous)| {
-            let mut sums = [0.0; 3];
-            self.each_flow(row, buffer, |x, flow| {
-                let change = sub(flow.u, std::mem::replace(&mut previous[x], flow.u));
-                sums =
-                    [sums[0] + dot(change, change), sums[1] + dot(flow.u, flow.u), sums[2] + 1.0];
-            });
-            sums
-        });
+        let rows = previous.par_chunks_mut(self.engine.grid().size[0]).enumerate();
+        let sums = rows.map_init(
+            || self.engine.reader(),
+            |reader, (row, previous)| {
+                let mut sums = [0.0; 3];
+                reader.each_flow(row, |x, flow| {
+                    let change = sub(flow.u, std::mem::replace(&mut previous[x], flow.u));
+                    sums = [
+                        sums[0] + dot(change, change),
+                        sums[1] + dot(flow.u, flow.u),
+                        sums[2] + 1.0,
+                    ];
+                });
+                sums
+            },
+        );
         let [change, speed, nodes] =
-            self.engine.team.total(self.engine.workers.enter(|| sums.collect::<Vec<_>>()));
+            self.engine.comm().total(self.engine.workers().enter(|| sums.collect::<Vec<_>>()));
         [(change / nodes).sqrt(), (speed / nodes).sqrt()]
     }
 }

@@ -112,6 +112,7 @@ impl<M, const D: usize> Builder<M, D> {
 
     /// Drives the fluid with a uniform body force, given per unit mass. Like the pressure gradient
     /// that it stands for, it pushes a free body as hard as the fluid that the body displaces.
+    #[doc(alias("body_force", "Guo"))]
     pub fn acceleration(mut self, acceleration: [f64; D]) -> Self {
         self.setup.acceleration = Acceleration::Uniform(lift(acceleration));
         self
@@ -152,7 +153,7 @@ impl<M, const D: usize> Builder<M, D> {
     /// Shares the grid among the processes of `cluster`.
     #[cfg(feature = "mpi")]
     pub fn cluster(mut self, cluster: &crate::Cluster) -> Self {
-        self.setup.options.team = cluster.team();
+        self.setup.options.comm = cluster.comm();
         self
     }
 
@@ -160,6 +161,7 @@ impl<M, const D: usize> Builder<M, D> {
     ///
     /// All that passes through a wall counts as a leak, so leave it off if a surface is meant to
     /// blow or suck. What passes through open faces does not count.
+    #[doc(alias("mass_correction"))]
     pub fn conserve_mass(mut self, conserve: bool) -> Self {
         self.setup.options.conserve_mass = conserve;
         self

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::body::Description;
 use crate::boundary::NodeRule;
-use crate::engine::{Acceleration, Team};
+use crate::engine::{Acceleration, Communicator};
 use crate::geometry::vector::Vector;
 use crate::geometry::{SharedRegion, Velocity};
 
@@ -28,7 +28,7 @@ pub(crate) struct Setup {
 #[derive(Clone, Default)]
 pub(crate) struct Options {
     pub threads: Option<usize>,
-    pub team: Team,
+    pub comm: Communicator,
     pub conserve_mass: bool,
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Builder;
 use super::{FaceSetup, Role, Setup};
 use crate::boundary::{Boundary, Inlet, NodeRule, Outlet, Pressure};
-use crate::engine::{Motion, Wall};
+use crate::engine::Wall;
 use crate::geometry::{Axis, Edge, Face, Grid, Velocity};
 use crate::{Error, Result};
 
@@ -42,6 +42,7 @@ impl<M, const D: usize> Builder<M, D> {
     }
 
     /// Makes `face` a wall that slides, at a velocity that depends on the position.
+    #[doc(alias("moving_wall", "lid"))]
     pub fn sliding_wall(
         self,
         face: Face,
@@ -52,6 +53,7 @@ impl<M, const D: usize> Builder<M, D> {
     }
 
     /// Makes `face` a plane of symmetry: no flow through it and no friction along it.
+    #[doc(alias("symmetry", "specular"))]
     pub fn free_slip(mut self, face: Face) -> Self {
         self.setup.faces[face as usize] = Some(FaceSetup::FreeSlip);
         self
@@ -78,6 +80,7 @@ impl<M, const D: usize> Builder<M, D> {
     /// Holds `face` at a `pressure` above ambient. Fluid may enter or leave.
     ///
     /// In a developed channel flow, the pressure holds at the outer nodes, half a cell inside.
+    #[doc(alias("anti_bounce_back"))]
     pub fn pressure(self, face: Face, pressure: f64) -> Self {
         self.face(face, Role::Pressure, Velocity::Rest, Arc::new(Pressure(pressure)))
     }
@@ -126,20 +129,7 @@ pub(super) fn resolve(setup: &Setup) -> Result<(Grid, Vec<Wall>)> {
     let mut walls = Vec::new();
     for (face, role, velocity, rule) in cut {
         grid.edges[face as usize] = Edge::Wall(walls.len());
-        let (bounds, axis) = (grid.bounds(), face.axis());
-        let mut centre = bounds.centre([0.0; 3]);
-        centre[axis] = if face.is_high() { bounds.max[axis] } else { 0.0 };
-        walls.push(Wall {
-            name: face.name().into(),
-            rule: rule.clone(),
-            motion: Motion::Sliding(velocity.clone()),
-            centre,
-            middle: centre,
-            repeats: [false; 3],
-            two_sided: false,
-            encloses: false,
-            open: role >= Role::Inlet,
-        });
+        walls.push(Wall::of_face(face, role >= Role::Inlet, rule.clone(), velocity.clone(), &grid));
     }
     Ok((grid, walls))
 }

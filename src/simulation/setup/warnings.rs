@@ -2,30 +2,29 @@
 
 use super::{FaceSetup, Role, Setup};
 use crate::Warning;
-use crate::boundary::Exposure;
+
 use crate::engine::Engine;
 use crate::geometry::{Face, Grid, Obstacle};
 
 pub(super) fn of_walls(engine: &Engine, obstacles: &[Obstacle]) -> Vec<Warning> {
-    let censuses = engine.census();
+    let censuses = engine.domain().census(engine.comm());
     let mut warnings = Vec::new();
-    for (wall, census) in engine.walls.iter().zip(&censuses) {
-        let name = || wall.name.clone();
-        let [least_q, greatest_q] = census.q;
-        let exposure =
-            Exposure { physics: engine.physics, least_q, greatest_q, curved: census.curved };
-        if census.links > 0
-            && let Some(reason) = wall.rule.instability(&exposure)
+    for (wall, census) in engine.domain().walls().iter().zip(&censuses) {
+        let name = || wall.name().to_owned();
+        let exposure = census.exposure(*engine.physics());
+        if census.links() > 0
+            && let Some(reason) = wall.rule().instability(&exposure)
         {
             warnings.push(Warning::Unstable { wall: name(), reason });
         }
-        if census.fallbacks > 0 {
-            warnings.push(Warning::NarrowGap { wall: name(), links: census.fallbacks });
+        if census.fallbacks() > 0 {
+            warnings.push(Warning::NarrowGap { wall: name(), links: census.fallbacks() });
         }
     }
     for obstacle in obstacles {
-        let (wall, edges) = (engine.walls[obstacle.wall].name.clone(), obstacle.open_edges);
-        if censuses[obstacle.wall].links == 0 {
+        let (wall, edges) =
+            (engine.domain().walls()[obstacle.wall].name().to_owned(), obstacle.open_edges);
+        if censuses[obstacle.wall].links() == 0 {
             warnings.push(Warning::Untouched { wall });
         } else if obstacle.solid && edges > 0 {
             warnings.push(Warning::OpenEdges { wall, edges });

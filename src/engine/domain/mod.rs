@@ -1,0 +1,200 @@
+//! The grid, this rank's block of it, and the walls that cut it. It knows no populations.
+
+mod census;
+mod regions;
+mod wall;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use regions::Regions;
+pub(crate) use wall::{Contact, Motion, Wall, check_speed};
+
+use super::comm::{Communicator, Partition};
+use crate::boundary::{Site, Spot};
+use crate::geometry::vector::{Vector, dot, scale};
+use crate::geometry::{Band, Block, Cut, Cuts, Cutter, Grid, Obstacle, RowCuts, Trace};
+use crate::lattice::Stencil;
+
+/// Rows in a band: few enough to share a plane flow among threads, and enough to cull in bulk.
+pub(super) const BAND: usize = 32;
+
+pub(crate) struct Domain {
+    grid: Grid,
+    stencil: &'static Stencil,
+    partition: Partition,
+    /// The nodes that this process holds: whole rows.
+    block: Block,
+    walls: Vec<Wall>,
+    /// For each row, y fastest.
+    cuts: Vec<RowCuts>,
+    /// Those of the fixed walls.
+    regions: Regions,
+}
+
+impl Domain {
+    /// Cuts this rank's block with the fixed `obstacles` and the faces of the box.
+    pub fn new(
+        grid: Grid,
+        stencil: &'static Stencil,
+        walls: Vec<Wall>,
+        obstacles: &[Obstacle],
+        partition: Partition,
+        comm: &Communicator,
+    ) -> Self {
+        let block = partition.block(comm.rank());
+        let cuts = vec![RowCuts::default(); block[1].len() * block[2].len()];
+        let regions = Regions::default();
+        let mut domain = Self { grid, stencil, partition, block, walls, cuts, regions };
+        domain.each_band(&mut vec![(); domain.row_count()], |cutter, band, rows, _| {
+            let mut traces = vec![Trace::default(); rows.len()];
+            for obstacle in obstacles {
+                cutter.trace(obstacle, band, &mut traces, &mut |_, _| ());
+            }
+            cutter.trace_faces(band, &mut traces);
+            rows.iter_mut().zip(traces).for_each(|(row, trace)| *row = trace.finish());
+        });
+        domain.regions = Regions::of(&domain, comm);
+        domain
+    }
+
+    #[inline]
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    #[inline]
+    pub fn stencil(&self) -> &'static Stencil {
+        self.stencil
+    }
+
+    pub fn partition(&self) -> &Partition {
+        &self.partition
+    }
+
+    pub fn block(&self) -> &Block {
+        &self.block
+    }
+
+    #[inline]
+    pub fn walls(&self) -> &[Wall] {
+        &self.walls
+    }
+
+    #[inline]
+    pub fn wall_of(&self, cut: &Cut) -> &Wall {
+        &self.walls[cut.wall as usize]
+    }
+
+    pub fn wall_mut(&mut self, wall: usize) -> &mut Wall {
+        &mut self.walls[wall]
+    }
+
+    pub fn regions(&self) -> &Regions {
+        &self.regions
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.cuts.len()
+    }
+
+    #[inline]
+    pub fn cuts(&self, row: usize) -> &RowCuts {
+        &self.cuts[row]
+    }
+
+    /// The runs of fluid nodes in a row.
+    #[inline]
+    pub fn fluid(&self, row: usize) -> impl Iterator<Item = Range<usize>> {
+        self.cuts[row].solid().gaps(0..self.grid.size[0])
+    }
+
+    pub fn fluid_in(&self, row: usize) -> usize {
+        self.grid.size[0] - self.cuts[row].solid().count()
+    }
+
+    /// Node `x` of a row, in the whole grid.
+    #[inline]
+    pub fn node(&self, row: usize, x: usize) -> [usize; 3] {
+        let [_, ys, zs] = &self.block;
+        [x, ys.start + row % ys.len(), zs.start + row / ys.len()]
+    }
+
+    #[inline]
+    pub fn position(&self, row: usize, x: usize) -> Vector {
+        self.grid.position(self.node(row, x))
+    }
+
+    /// The row of a node, if this process holds it.
+    #[inline]
+    pub fn row_of(&self, [_, y, z]: [usize; 3]) -> Option<usize> {
+        let [_, ys, zs] = &self.block;
+        (ys.contains(&y) && zs.contains(&z)).then(|| y - ys.start + ys.len() * (z - zs.start))
+    }
+
+    /// Whether another rank lies at the low and the high end of `axis`.
+    pub fn borders(&self, axis: usize) -> [bool; 2] {
+        let (own, size) = (&self.block[axis], self.grid.size[axis]);
+        let seam = self.grid.is_periodic(axis) && own.len() < size;
+        [seam || own.start > 0, seam || own.end < size]
+    }
+
+    /// Calls `cut` in parallel for each band of rows, with their cuts and their share of `extra`.
+    pub fn each_band<X: Send>(
+        &mut self,
+        extra: &mut [X],
+        cut: impl Fn(&mut Cutter<'_>, &Band, &mut [RowCuts], &mut [X]) + Sync,
+    ) {
+        let ([_, ys, zs], grid, stencil) = (&self.block, &self.grid, self.stencil);
+        let planes = self.cuts.par_chunks_mut(ys.len()).zip(extra.par_chunks_mut(ys.len()));
+        planes.enumerate().for_each(|(plane, (cuts, extra))| {
+            let bands = cuts.par_chunks_mut(BAND).zip(extra.par_chunks_mut(BAND)).enumerate();
+            bands.for_each_init(
+                || Cutter::new(grid, stencil),
+                |cutter, (k, (cuts, extra))| {
+                    let first = ys.start + k * BAND;
+                    let band = Band { y: first..first + cuts.len(), z: zs.start + plane };
+                    cut(cutter, &band, cuts, extra);
+                },
+            );
+        });
+    }
+
+    /// Where a link of `node` meets its wall.
+    #[inline]
+    pub fn contact(&self, node: [usize; 3], cut: &Cut) -> Contact {
+        let route = self.grid.route(node, self.stencil.steps[usize::from(cut.outgoing)]);
+        Contact::new(self.wall_of(cut).original(&self.grid, route.at(cut.q)), route.mirror(cut.q))
+    }
+
+    /// What the rules see in a `step` of all the `cuts` of one node.
+    #[inline]
+    pub fn sites<'a>(
+        &'a self,
+        node: [usize; 3],
+        cuts: Cuts<'a>,
+        step: u64,
+        acceleration: Vector,
+    ) -> impl Iterator<Item = (Cut, Site, Contact)> {
+        let directions = cuts.directions();
+        cuts.iter().map(move |cut| {
+            let incoming = self.stencil.opposite[usize::from(cut.outgoing)];
+            let contact = self.contact(node, &cut);
+            let wall_velocity = self.wall_of(&cut).velocity_at(&contact, step);
+            let narrow = directions >> incoming & 1 == 1;
+            (cut, Site { incoming, q: cut.q, wall_velocity, acceleration, narrow }, contact)
+        })
+    }
+
+    /// The wall's point and its normal, which faces the link's node.
+    pub fn spot(&self, cut: &Cut, contact: &Contact) -> Spot {
+        let normal = contact.reflect(self.wall_of(cut).normal(contact.point()));
+        let outgoing = self.stencil.c[usize::from(cut.outgoing)];
+        let side = if dot(normal, outgoing) > 0.0 { -1.0 } else { 1.0 };
+        Spot { point: contact.point(), normal: scale(normal, side) }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.cuts.iter().map(RowCuts::bytes).sum::<usize>() + self.regions.bytes()
+    }
+}

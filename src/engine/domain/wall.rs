@@ -1,0 +1,227 @@
+use std::sync::Arc;
+
+use crate::boundary::{NodeRule, Site};
+use crate::geometry::vector::{Vector, add, cross, norm, scale, sub};
+use crate::geometry::{Face, Grid, SharedRegion, Velocity};
+use crate::lattice::CS2;
+use crate::{Error, Result};
+
+/// How the surface of a wall moves.
+#[derive(Clone, Debug)]
+pub(crate) enum Motion {
+    Sliding(Velocity),
+    /// About the wall's centre.
+    Rigid {
+        velocity: Vector,
+        spin: Vector,
+    },
+}
+
+#[derive(Clone)]
+enum Form {
+    Face {
+        face: Face,
+        is_open: bool,
+    },
+    /// The region where it is now, without its periodic images.
+    Shape(SharedRegion),
+}
+
+/// A solid, a shell, a body or a face of the box.
+#[derive(Clone)]
+pub(crate) struct Wall {
+    name: String,
+    rule: Arc<dyn NodeRule>,
+    form: Form,
+    motion: Motion,
+    centre: Vector,
+    /// The middle of its bounds, which tells its periodic images apart.
+    middle: Vector,
+    /// The axes along which it has periodic images.
+    repeats: [bool; 3],
+    two_sided: bool,
+    encloses: bool,
+}
+
+/// The place where a link meets a wall, on the wall as it was given and not on a periodic image.
+#[derive(Clone, Copy)]
+pub(crate) struct Contact {
+    point: Vector,
+    /// The sign that a free-slip face on the way gives each axis.
+    mirror: Vector,
+}
+
+impl Contact {
+    #[inline]
+    pub(super) fn new(point: Vector, mirror: Vector) -> Self {
+        Self { point, mirror }
+    }
+
+    #[inline]
+    pub fn point(&self) -> Vector {
+        self.point
+    }
+
+    /// Takes a vector from the wall's side of a mirror to the node's, or back.
+    #[inline]
+    pub fn reflect(&self, vector: Vector) -> Vector {
+        std::array::from_fn(|axis| vector[axis] * self.mirror[axis])
+    }
+}
+
+impl Wall {
+    pub fn of_face(
+        face: Face,
+        is_open: bool,
+        rule: Arc<dyn NodeRule>,
+        velocity: Velocity,
+        grid: &Grid,
+    ) -> Self {
+        let (bounds, axis) = (grid.bounds(), face.axis());
+        let mut centre = bounds.centre([0.0; 3]);
+        centre[axis] = if face.is_high() { bounds.max[axis] } else { 0.0 };
+        Self {
+            name: face.name().into(),
+            rule,
+            form: Form::Face { face, is_open },
+            motion: Motion::Sliding(velocity),
+            centre,
+            middle: centre,
+            repeats: [false; 3],
+            two_sided: false,
+            encloses: false,
+        }
+    }
+
+    pub fn of_shape(
+        name: &str,
+        region: &SharedRegion,
+        rule: Arc<dyn NodeRule>,
+        velocity: Velocity,
+        grid: &Grid,
+    ) -> Self {
+        let bounds = region.tightest_bounds();
+        let middle = bounds.centre(grid.bounds().centre([0.0; 3]));
+        Self {
+            name: name.into(),
+            rule,
+            form: Form::Shape(region.clone()),
+            motion: Motion::Sliding(velocity),
+            centre: middle,
+            middle,
+            repeats: [0, 1, 2].map(|axis| grid.repeats(&bounds, axis)),
+            two_sided: region.open_edges() > 0 || region.is_plane(),
+            encloses: bounds.finite_axes() >= 2,
+        }
+    }
+
+    /// Brings a body's wall to where the body is.
+    pub fn place(&mut self, region: SharedRegion, [centre, middle]: [Vector; 2], motion: Motion) {
+        (self.form, self.centre, self.middle) = (Form::Shape(region), centre, middle);
+        self.motion = motion;
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    #[inline]
+    pub fn rule(&self) -> &dyn NodeRule {
+        &*self.rule
+    }
+
+    #[inline]
+    pub fn motion(&self) -> &Motion {
+        &self.motion
+    }
+
+    /// The point that torques refer to.
+    #[inline]
+    pub fn centre(&self) -> Vector {
+        self.centre
+    }
+
+    /// Whether the fluid inside a shell loads it too.
+    #[inline]
+    pub fn is_two_sided(&self) -> bool {
+        self.two_sided
+    }
+
+    /// Whether it surrounds a volume, so that a uniform pressure does not push it.
+    #[inline]
+    pub fn encloses(&self) -> bool {
+        self.encloses
+    }
+
+    /// Whether fluid is meant to pass through it.
+    #[inline]
+    pub fn is_open(&self) -> bool {
+        matches!(self.form, Form::Face { is_open: true, .. })
+    }
+
+    /// Takes a point from a periodic image of the wall to the wall as it was given.
+    #[inline]
+    pub fn original(&self, grid: &Grid, point: Vector) -> Vector {
+        let offset = sub(point, self.middle);
+        add(point, sub(grid.nearest_image(offset, self.repeats), offset))
+    }
+
+    pub(super) fn normal(&self, point: Vector) -> Vector {
+        match &self.form {
+            Form::Face { face, .. } => scale(face.outward(), -1.0),
+            Form::Shape(region) => region.normal(point),
+        }
+    }
+
+    /// The velocity of the surface during the step that starts at `step`.
+    #[inline]
+    pub fn velocity(&self, point: Vector, step: u64) -> Vector {
+        match &self.motion {
+            Motion::Sliding(velocity) => velocity.during(point, step),
+            Motion::Rigid { velocity, spin } => {
+                add(*velocity, cross(*spin, sub(point, self.centre)))
+            }
+        }
+    }
+
+    /// The same as a link's node sees it.
+    #[inline]
+    pub fn velocity_at(&self, contact: &Contact, step: u64) -> Vector {
+        contact.reflect(self.velocity(contact.point, step))
+    }
+
+    /// Refuses a velocity that the lattice cannot carry.
+    #[inline]
+    pub fn check_velocity(&self, velocity: Vector, contact: &Contact, dims: usize) -> Result<()> {
+        check_speed("its surface", velocity, &contact.point[..dims])
+            .map_err(|e| e.of_wall(&self.name))
+    }
+
+    /// The weight of the population that streams in from behind.
+    #[inline]
+    pub fn upstream(&self, site: &Site) -> f64 {
+        if site.narrow { 0.0 } else { self.rule.upstream(site.q) }
+    }
+
+    /// Whether the fluid takes its velocity, which at a pressure face it does not.
+    pub fn sets_velocity(&self) -> bool {
+        !(self.is_open() && matches!(self.motion, Motion::Sliding(Velocity::Rest)))
+    }
+
+    #[inline]
+    pub fn is_unsteady(&self) -> bool {
+        matches!(self.motion, Motion::Sliding(Velocity::Unsteady(_)))
+    }
+}
+
+#[inline]
+pub(crate) fn check_speed(what: &str, velocity: Vector, position: &[f64]) -> Result<()> {
+    let speed = norm(velocity);
+    if speed < CS2.sqrt() {
+        Ok(())
+    } else if speed.is_nan() {
+        Err(Error::parameter(format!("the speed of {what} at {position:?}"), speed, "a number"))
+    } else {
+        Err(Error::Supersonic { what: what.into(), speed, position: position.to_vec() })
+    }
+}

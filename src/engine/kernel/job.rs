@@ -1,0 +1,70 @@
+//! What the kernel is given, and what it leaves behind.
+
+use std::ops::Range;
+
+use crate::engine::storage::{Fields, Force, Strip};
+use crate::lattice::Flow;
+use crate::simd::Real;
+
+/// The lines of the flow: ρ − 1, the three of u, and ρ u·g.
+pub(in crate::engine) const DELTA_RHO: usize = 0;
+pub(in crate::engine) const VELOCITY: usize = 1;
+pub(in crate::engine) const POWER: usize = 4;
+
+/// One step of one strip.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub(super) strip: Strip<'a>,
+    /// The slots to update. Each run starts on a cache line, and no two share one.
+    pub(super) runs: &'a [Range<u32>],
+    pub(super) force: Force<'a>,
+    /// Where to leave the flow if it is wanted, and whether that includes u.
+    pub(super) flow: Option<(Fields<'a>, bool)>,
+    /// The strip that comes next.
+    pub(super) next: Strip<'a>,
+}
+
+impl<'a> Job<'a> {
+    #[inline(always)]
+    pub(in crate::engine) fn new(
+        [strip, next]: [Strip<'a>; 2],
+        runs: &'a [Range<u32>],
+        force: Force<'a>,
+        flow: Option<(Fields<'a>, bool)>,
+    ) -> Self {
+        Self { strip, runs, force, flow, next }
+    }
+}
+
+/// The flow that a job has left.
+#[derive(Clone, Copy)]
+pub(in crate::engine) struct Flows<'a, T>([&'a [T]; POWER + 1]);
+
+impl<'a, T: Real> Flows<'a, T> {
+    /// # Safety
+    /// The lines must hold so many slots of `T` that nobody writes meanwhile, and the methods must only
+    /// be given those slots.
+    #[inline(always)]
+    pub unsafe fn new(fields: Fields<'a>, slots: usize) -> Self {
+        // SAFETY: by the contract.
+        Self(std::array::from_fn(|line| unsafe { fields.line(line, slots) }))
+    }
+
+    #[inline(always)]
+    pub fn line(&self, line: usize) -> &'a [T] {
+        self.0[line]
+    }
+
+    #[inline(always)]
+    pub fn value(&self, line: usize, slot: usize) -> T {
+        // SAFETY: see `new`.
+        unsafe { *self.0[line].get_unchecked(slot) }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, slot: usize) -> Flow<f64> {
+        let value = |line| self.value(line, slot).as_();
+        let u = [value(VELOCITY), value(VELOCITY + 1), value(VELOCITY + 2)];
+        Flow { delta_rho: value(DELTA_RHO), u }
+    }
+}

@@ -1,0 +1,226 @@
+//! The mass correction. Each region has an account of what its walls have leaked, and hands that back
+//! evenly to the rest population of all its nodes.
+//!
+//! Handing a link's leak back to its own node would spoil the order, since most of it is real flux
+//! along the wall. An even change of density, by contrast, drives no flow.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::comm::Communicator;
+use super::domain::Domain;
+use super::storage::{Buffer, Storage, View};
+use super::walls::WallTables;
+use crate::simd::Real;
+
+/// The steps between two balances of a large grid, which leaves room to fuse them.
+const LONG_WINDOW: u64 = 64;
+/// Up to so many populations are in cache anyway, and are balanced after each step.
+const SMALL: usize = 1 << 21;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Account {
+    /// What each node gets in each step, against the leak that is to be expected.
+    source: f64,
+    /// The mean of ρ − 1 at the start, which a node that joins or leaves is measured against.
+    level: f64,
+    /// What such nodes have added since the last balance.
+    gain: f64,
+}
+
+pub(crate) struct MassCorrection {
+    /// One for each region of the fixed geometry, and then one for the inside of each wall.
+    accounts: Vec<Account>,
+    window: u64,
+    /// The direction of rest.
+    rest: usize,
+    /// For each strip, the mass and the nodes that it adds to an account.
+    entries: Vec<Vec<(usize, [f64; 2])>>,
+}
+
+/// The account of a fluid node, which may be inside a moving shell.
+fn account_of(domain: &Domain, row: usize, x: usize, inside: Option<usize>) -> usize {
+    let regions = domain.regions();
+    inside.map_or_else(|| regions.at(row, x).unwrap_or(0), |wall| regions.count() + wall)
+}
+
+/// Visits the fluid nodes of a row in runs, with the account of each.
+fn each_run(domain: &Domain, row: usize, mut visit: impl FnMut(Range<usize>, usize)) {
+    let (cuts, regions) = (domain.cuts(row), domain.regions());
+    for stretch in regions.stretches(row) {
+        for fluid in cuts.solid().gaps(stretch.xs()) {
+            let mut start = fluid.start;
+            for (wall, xs) in cuts.enclosed() {
+                let inside = xs.start.max(start)..xs.end.min(fluid.end);
+                if !inside.is_empty() {
+                    if start < inside.start {
+                        visit(start..inside.start, stretch.region());
+                    }
+                    start = inside.end;
+                    visit(inside, regions.count() + wall);
+                }
+            }
+            if start < fluid.end {
+                visit(start..fluid.end, stretch.region());
+            }
+        }
+    }
+}
+
+impl MassCorrection {
+    pub(super) fn new(domain: &Domain, storage: &Storage, has_bodies: bool) -> Self {
+        let stencil = domain.stencil();
+        let is_small = domain.grid().size.iter().product::<usize>() * stencil.directions <= SMALL;
+        Self {
+            accounts: vec![Account::default(); domain.regions().count() + domain.walls().len()],
+            window: if has_bodies || is_small { 1 } else { LONG_WINDOW },
+            rest: stencil.find([0; 3]).expect("cs² = 1/3 needs rest"),
+            entries: vec![Vec::new(); storage.strip_count()],
+        }
+    }
+
+    /// Each account's source and level.
+    pub fn accounts(&self) -> Vec<[f64; 2]> {
+        self.accounts.iter().map(|account| [account.source, account.level]).collect()
+    }
+
+    pub fn set_accounts(&mut self, accounts: &[[f64; 2]]) {
+        let account = |&[source, level]: &[f64; 2]| Account { source, level, gain: 0.0 };
+        self.accounts = accounts.iter().map(account).collect();
+    }
+
+    /// Accounts that keep the present densities. `weigher` makes what sums ρ − 1 over nodes of a row.
+    pub(super) fn present<W: FnMut(usize, Range<usize>) -> f64>(
+        &self,
+        domain: &Domain,
+        comm: &Communicator,
+        weigher: impl Fn() -> W + Send + Sync,
+    ) -> Vec<[f64; 2]> {
+        let rows = (0..domain.row_count()).into_par_iter().map_init(weigher, |weigh, row| {
+            let mut terms = Vec::new();
+            each_run(domain, row, |xs, account| {
+                terms.extend([(2 * account + 1, xs.len() as f64), (2 * account, weigh(row, xs))]);
+            });
+            terms
+        });
+        let totals =
+            comm.totals(2 * self.accounts.len(), rows.collect::<Vec<_>>().into_iter().flatten());
+        totals.as_chunks().0.iter().map(|[mass, nodes]| [0.0, mass / nodes.max(1.0)]).collect()
+    }
+
+    /// Books a node with this ρ − 1 as joining (`sign` 1) or leaving (−1) its account.
+    pub(super) fn transfer(
+        &mut self,
+        domain: &Domain,
+        (row, x, inside): (usize, usize, Option<usize>),
+        delta_rho: f64,
+        sign: f64,
+    ) {
+        let account = &mut self.accounts[account_of(domain, row, x, inside)];
+        account.gain += sign * (delta_rho - account.level);
+    }
+
+    /// Gives the nodes of a strip their share, during its step.
+    #[inline(always)]
+    pub(super) fn add_sources<T: Real>(
+        &self,
+        domain: &Domain,
+        storage: &Storage,
+        strip: usize,
+        view: &View<'_, T>,
+    ) {
+        for row in storage.rows_of(strip).filter(|_| self.window > 1) {
+            let mut slots = storage.slots(domain, row);
+            for stretch in domain.regions().stretches(row) {
+                let (xs, source) = (stretch.xs(), self.accounts[stretch.region()].source);
+                if source != 0.0 {
+                    let first = slots(xs.start);
+                    view.add(first..first + xs.len(), self.rest as u8, source);
+                }
+            }
+        }
+    }
+
+    pub(super) fn steps_to_balance(&self, step: u64) -> u64 {
+        self.window - step % self.window
+    }
+
+    pub(super) fn is_due(&self, step: u64) -> bool {
+        step.is_multiple_of(self.window)
+    }
+
+    pub(super) fn balance(
+        &mut self,
+        domain: &Domain,
+        storage: &mut Storage,
+        tables: &mut WallTables,
+        comm: &Communicator,
+        step: u64,
+        in_parallel: bool,
+    ) {
+        // Rayon keeps to this thread if it may not split.
+        let grain = if in_parallel { 64 } else { usize::MAX };
+        self.collect_leaks(domain, storage, tables, step, grain);
+
+        let entries = self.entries.iter().flatten();
+        let terms = entries
+            .flat_map(|&(account, [mass, nodes])| [(2 * account, mass), (2 * account + 1, nodes)]);
+        let gains = self.accounts.iter().enumerate().map(|(k, account)| (2 * k, account.gain));
+        let totals = comm.totals(2 * self.accounts.len(), terms.chain(gains));
+        let window = self.window as f64;
+        let refund = |(account, [mass, nodes]): (&mut Account, &[f64; 2])| {
+            let leak = mass / nodes.max(1.0);
+            let refund = -leak - window * account.source;
+            (account.source, account.gain) = (if window > 1.0 { -leak / window } else { 0.0 }, 0.0);
+            refund
+        };
+        let refunds: Vec<_> =
+            self.accounts.iter_mut().zip(totals.as_chunks().0).map(refund).collect();
+        let has_fluid = |_: &_, _, entries: &Vec<_>| !entries.is_empty();
+        storage.edit_each(step, (&mut self.entries, grain), has_fluid, |map, strip, _, cells| {
+            for row in map.rows_of(strip) {
+                let mut slots = map.slots(domain, row);
+                each_run(domain, row, |xs, account| {
+                    let first = slots(xs.start);
+                    cells.add(first..first + xs.len(), self.rest, refunds[account]);
+                });
+            }
+        });
+    }
+
+    /// Moves the links' leaks into the entries, and counts the nodes.
+    fn collect_leaks(
+        &mut self,
+        domain: &Domain,
+        storage: &Storage,
+        tables: &mut WallTables,
+        step: u64,
+        grain: usize,
+    ) {
+        let strips = tables.strips_mut().par_iter_mut().zip(&mut self.entries).enumerate();
+        strips.with_min_len(grain).for_each_init(
+            Buffer::default,
+            |buffer, (strip, (links, entries))| {
+                let (cells, mut next) = (storage.cells(strip, step, buffer), 0);
+                entries.clear();
+                for row in storage.rows_of(strip) {
+                    let mut slots = storage.slots(domain, row);
+                    let mut cuts = domain.cuts(row).all().iter().peekable();
+                    each_run(domain, row, |xs, account| {
+                        let mut leak = 0.0;
+                        while let Some(cut) = cuts.next_if(|cut| (cut.x as usize) < xs.end) {
+                            if let Some(k) =
+                                links.find(&mut next, slots(cut.x as usize), cut.outgoing)
+                                && !domain.wall_of(&cut).is_open()
+                            {
+                                leak += links.take_leak(&cells, k);
+                            }
+                        }
+                        entries.push((account, [leak, xs.len() as f64]));
+                    });
+                }
+            },
+        );
+    }
+}

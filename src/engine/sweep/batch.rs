@@ -1,0 +1,109 @@
+//! The steps that are fused into one pass.
+
+use rayon::prelude::*;
+
+use super::halo::{Post, Rim};
+use super::schedule::Schedule;
+use super::update::{Scratch, Stepper};
+use super::workers::share_out;
+use crate::engine::comm::Communicator;
+use crate::engine::storage::Visit;
+use crate::simd::Real;
+
+pub(super) struct Batch<'a> {
+    pub stepper: Stepper<'a>,
+    pub schedule: &'a Schedule,
+    pub rim: &'a Rim,
+    pub first: u64,
+    pub steps: usize,
+}
+
+impl Batch<'_> {
+    pub fn run<T: Real>(&self, comm: &Communicator, post: &mut Post, scratch: &mut [Scratch]) {
+        if comm.ranks() == 1 {
+            return self.interior::<T>(scratch);
+        }
+        for step in 0..self.steps {
+            self.layer::<T>(0, step, scratch);
+            let mut meanwhile = || match step {
+                0 => self.interior::<T>(scratch),
+                _ => (1..=step).for_each(|layer| self.layer::<T>(layer, step, scratch)),
+            };
+            // SAFETY: the sweep has the storage exclusively, and its threads have finished.
+            unsafe {
+                post.swap(self.stepper.storage, comm, self.first + step as u64, &mut meanwhile)
+            };
+        }
+    }
+
+    /// Every step of every strip, as far as it needs nothing from another rank.
+    fn interior<T: Real>(&self, scratch: &mut [Scratch]) {
+        let phases = self.schedule.phases();
+        for phase in if self.steps == 1 { &phases[..1] } else { phases } {
+            share_out(phase.claims(), scratch, |task, scratch| {
+                let mut queue = Queue::new(self, scratch);
+                self.schedule.walk(phase.task(task), self.steps, |y, z, step| {
+                    if self.rim.clearance([y, z]) > step {
+                        queue.push::<T>([y, z], step);
+                    }
+                });
+                queue.finish::<T>();
+            });
+        }
+    }
+
+    /// One step of one layer of the rim.
+    fn layer<T: Real>(&self, layer: usize, step: usize, scratch: &mut [Scratch]) {
+        let work = |(strips, scratch): (&[[usize; 2]], &mut Scratch)| {
+            let mut queue = Queue::new(self, scratch);
+            strips.iter().for_each(|&strip| queue.push::<T>(strip, step));
+            queue.finish::<T>();
+        };
+        let strips = self.rim.layer(layer);
+        match scratch {
+            [only] => work((strips, only)),
+            _ => strips
+                .par_chunks(strips.len().div_ceil(scratch.len()).max(1))
+                .zip(scratch)
+                .for_each(work),
+        }
+    }
+}
+
+/// Holds each strip back until two more are known: the record of the second is fetched meanwhile, and
+/// with the first one's record, its links and populations.
+struct Queue<'a> {
+    batch: &'a Batch<'a>,
+    scratch: &'a mut Scratch,
+    waiting: [Option<Visit<'a>>; 2],
+}
+
+impl<'a> Queue<'a> {
+    fn new(batch: &'a Batch<'a>, scratch: &'a mut Scratch) -> Self {
+        Self { batch, scratch, waiting: [None; 2] }
+    }
+
+    #[inline(always)]
+    fn push<T: Real>(&mut self, strip: [usize; 2], step: usize) {
+        let Batch { stepper, first, .. } = self.batch;
+        let visit = stepper.storage.visit(strip, first + step as u64);
+        stepper.links.fetch(visit.index());
+        self.shift::<T>(Some(visit));
+    }
+
+    fn finish<T: Real>(mut self) {
+        (0..2).for_each(|_| self.shift::<T>(None));
+    }
+
+    #[inline(always)]
+    fn shift<T: Real>(&mut self, last: Option<Visit<'a>>) {
+        let Batch { stepper, first, steps, .. } = self.batch;
+        if let [Some(now), next] = &self.waiting {
+            let watch = now.step() + 1 == first + *steps as u64;
+            // SAFETY: the schedule and the rim give these strips, and with them the lines that they
+            // own in their steps, to this thread alone.
+            unsafe { stepper.update::<T>(now, next.as_ref().unwrap_or(now), watch, self.scratch) }
+        }
+        self.waiting = [self.waiting[1], last];
+    }
+}

@@ -1,0 +1,158 @@
+//! One step of one strip, walls included.
+
+use std::ops::Range;
+
+use crate::Error;
+use crate::boundary::Physics;
+use crate::engine::domain::Domain;
+use crate::engine::kernel::{DELTA_RHO, Flows, Job, Kernel, VELOCITY};
+use crate::engine::mass::MassCorrection;
+use crate::engine::storage::{Buffer, Storage, Visit};
+use crate::engine::walls::{Caller, Refusal, SharedLinks, Unfetched};
+use crate::lattice::{CS2, Flow};
+use crate::simd::Real;
+
+/// What a sweep noticed.
+pub(crate) enum Fault {
+    /// The density or velocity of this node is beyond reason.
+    BlowUp([usize; 3]),
+    Refused(Error),
+}
+
+/// One thread's working memory.
+pub(super) struct Scratch {
+    populations: Buffer,
+    /// The flow of the current strip.
+    flow: Buffer,
+    caller: Caller,
+    /// The earliest fault, with its step and strip.
+    fault: Option<((u64, usize), Fault)>,
+}
+
+impl Scratch {
+    pub fn new(domain: &Domain, storage: &Storage) -> Self {
+        let flow = Buffer::new(domain.stencil(), storage.most_slots(), storage.format());
+        Self { populations: Buffer::default(), flow, caller: Caller::default(), fault: None }
+    }
+
+    pub fn reserve(&mut self, calls: usize) {
+        self.caller.reserve(calls);
+    }
+
+    pub fn take_fault(&mut self) -> Option<((u64, usize), Fault)> {
+        self.fault.take()
+    }
+}
+
+pub(super) struct Stepper<'a> {
+    pub domain: &'a Domain,
+    pub storage: &'a Storage,
+    pub kernel: &'a dyn Kernel,
+    pub physics: &'a Physics,
+    pub links: SharedLinks<'a>,
+    pub correction: Option<&'a MassCorrection>,
+}
+
+impl Stepper<'_> {
+    /// Someone may look after a step that is `watched`. If a user's code panics in here, the strip is left
+    /// half done, with every table still within its bounds.
+    ///
+    /// # Safety
+    /// No other thread may use the two strips' links or the first one's lines, and `T` must be the stored
+    /// type.
+    #[inline(never)]
+    pub unsafe fn update<T: Real>(
+        &self,
+        now: &Visit<'_>,
+        next: &Visit<'_>,
+        watched: bool,
+        scratch: &mut Scratch,
+    ) {
+        let (&Self { domain, storage, physics, .. }, strip) = (self, now.index());
+        // SAFETY: the strip exists, and is ours by the contract.
+        let next_links = Unfetched::of(unsafe { self.links.get(next.index()) }, watched);
+        // SAFETY: as above.
+        let links = unsafe { self.links.get(strip) };
+        if links.runs().is_empty() {
+            return next_links.fetch_rest();
+        }
+        // SAFETY: the lines are ours by the contract, and are used with this strip's links only.
+        let view = unsafe { storage.open::<T>(now, &mut scratch.populations) };
+        if let Some(correction) = self.correction {
+            correction.add_sources(domain, storage, strip, &view);
+        }
+        let has_walls = links.len() > 0;
+        if has_walls {
+            links.before_collision(&view);
+            scratch.caller.before_collision(links, &view, domain.stencil().directions);
+        }
+        let (fields, [flow, velocity]) = (scratch.flow.fields(), links.needs());
+        let flow = (flow || watched).then_some((fields, velocity || watched));
+        let job = Job::new([view.strip(), next.ahead()], links.runs(), storage.force(strip), flow);
+        // SAFETY: the job is made from the storage, for lines that are ours by the contract.
+        unsafe { self.kernel.collide(&job) };
+        // SAFETY: the scratch is as long as the longest strip, and the kernel has finished.
+        let flows = unsafe { Flows::<T>::new(fields, storage.slot_count(strip)) };
+        let mut refusal = None;
+        if has_walls {
+            links.after_collision((&view, &flows), &physics.lattice, watched, next_links);
+            if links.call_count() > 0 {
+                refusal = scratch.caller.after_collision(
+                    links,
+                    (&view, &flows),
+                    (domain, physics),
+                    now.step(),
+                );
+            }
+        } else {
+            next_links.fetch_rest();
+        }
+        storage.close(now, view);
+        if watched && refusal.is_none() {
+            refusal = self.first_blown_up(strip, &flows).map(Refusal::BlowUp);
+        }
+        let when = (now.step(), strip);
+        if let Some(refusal) = refusal
+            && scratch.fault.as_ref().is_none_or(|(earlier, _)| when < *earlier)
+        {
+            scratch.fault = Some((when, self.fault(strip, refusal)));
+        }
+    }
+
+    #[cold]
+    fn fault(&self, strip: usize, refusal: Refusal) -> Fault {
+        match refusal {
+            Refusal::Error(error) => Fault::Refused(error),
+            Refusal::BlowUp(slot) => {
+                let mut fluid = self.storage.fluid(self.domain, strip);
+                let found = fluid.find(|(_, xs, first)| slot < first + xs.len());
+                let (row, xs, first) = found.expect("the slot holds fluid");
+                Fault::BlowUp(self.domain.node(row, xs.start + slot - first))
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn first_blown_up<T: Real>(&self, strip: usize, flows: &Flows<'_, T>) -> Option<usize> {
+        let count = self.storage.slot_count(strip);
+        let [delta_rho, ux, uy, uz] = [DELTA_RHO, VELOCITY, VELOCITY + 1, VELOCITY + 2]
+            .map(|line| &flows.line(line)[..count]);
+        let (one, densest, sonic) = (T::one(), T::nearest(Flow::DENSEST), T::nearest(CS2));
+        let sane = |slot: usize| {
+            (delta_rho[slot] > -one)
+                & (delta_rho[slot] < densest)
+                & (ux[slot] * ux[slot] + uy[slot] * uy[slot] + uz[slot] * uz[slot] < sonic)
+        };
+        // The fold has no early exit, so it vectorises.
+        let all_sane = |slots: Range<usize>| {
+            (slots.start..slots.end.min(count)).fold(true, |all, slot| all & sane(slot))
+        };
+        // Solid nodes hold rubbish, but it is seldom worth looking them up.
+        if all_sane(0..count) {
+            return None;
+        }
+        let mut fluid =
+            self.storage.fluid(self.domain, strip).map(|(_, xs, first)| first..first + xs.len());
+        fluid.find(|slots| !all_sane(slots.clone()))?.find(|&slot| !sane(slot))
+    }
+}

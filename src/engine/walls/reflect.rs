@@ -1,0 +1,217 @@
+//! The wall rules that are tables of factors, before and after their strip collides.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use super::link::finish;
+use super::strip::StripLinks;
+use super::table::{LANES, LinkPack, Table};
+use crate::boundary::weigh;
+use crate::engine::kernel::{DELTA_RHO, Flows, POWER, VELOCITY};
+use crate::engine::storage::{CACHE_LINE, View};
+use crate::lattice::{Flow, LatticeModel};
+use crate::simd::{Four, Lanes, Pack, Real, opaque, prefetch};
+
+/// What has not been fetched yet of the next strip's links.
+pub(in crate::engine) struct Unfetched(Range<*const u8>);
+
+impl Unfetched {
+    #[inline(always)]
+    pub fn of(links: &StripLinks, notes_sent: bool) -> Self {
+        let Table { sent, leak, upstream, equilibria, packs, .. } = &links.table;
+        for (column, wanted) in [(sent, notes_sent), (leak, true), (upstream, true)] {
+            if wanted {
+                column.0.iter().step_by(2).for_each(|four| prefetch::<2>(four));
+            }
+        }
+        for terms in equilibria.iter().map(std::ptr::from_ref) {
+            prefetch::<2>(terms);
+            prefetch::<2>(terms.wrapping_byte_add(CACHE_LINE));
+        }
+        Self(packs.memory())
+    }
+
+    #[inline(always)]
+    fn fetch(&mut self, bytes: usize) {
+        if self.0.start < self.0.end {
+            (0..bytes.div_ceil(CACHE_LINE))
+                .for_each(|k| prefetch::<2>(self.0.start.wrapping_add(k * CACHE_LINE)));
+            self.0.start = self.0.start.wrapping_add(bytes);
+        }
+    }
+
+    #[inline(always)]
+    pub fn fetch_rest(mut self) {
+        while self.0.start < self.0.end {
+            self.fetch(4 * CACHE_LINE);
+        }
+    }
+}
+
+/// Hidden from the compiler, which would gather the lanes at a third of the speed.
+#[inline(always)]
+fn slots_of<T: Real>(pack: &LinkPack<T>) -> [usize; LANES] {
+    let slot = |lane: usize| opaque(pack.slot[lane] as isize) as usize;
+    [slot(0), slot(1), slot(2), slot(3)]
+}
+
+#[inline(always)]
+fn flow_of<T: Real>(flows: &Flows<'_, T>, line: usize, slots: [usize; LANES]) -> Four<T> {
+    Pack::of(|lane| flows.value(line, slots[lane]))
+}
+
+impl StripLinks {
+    /// Finishes the populations that come from walls, and takes the rules' share of those that the
+    /// collision is about to overwrite.
+    #[inline(never)]
+    pub fn before_collision<T: Real>(&mut self, view: &View<'_, T>) {
+        let view = *view;
+        if std::mem::take(&mut self.settled) {
+            return self.table.start(view, false, |_, _, slots, incoming, _| {
+                Pack::of(|lane| view.before(slots[lane], incoming[lane]))
+            });
+        }
+        // In a narrow gap, f_o is what the opposite link brings.
+        for link in self.narrow.iter().map(|&k| self.table.link(k as usize)) {
+            view.set_before(link.slot as usize, link.incoming, T::nearest(link.partial_sum));
+        }
+        match (!self.table.upstream.0.is_empty(), self.table.tallies()) {
+            // The commonest cases get loops without branches.
+            (false, false) => self.table.finish_and_start(view, false, false),
+            (false, true) => self.table.finish_and_start(view, false, true),
+            (true, tallies) => self.table.finish_and_start(view, true, tallies),
+        }
+    }
+
+    /// Adds the rules' share of the collided populations and of the flow.
+    #[inline(never)]
+    pub fn after_collision<T: Real>(
+        &mut self,
+        (view, flows): (&View<'_, T>, &Flows<'_, T>),
+        lattice: &LatticeModel,
+        notes_sent: bool,
+        mut next: Unfetched,
+    ) {
+        let (node, table) = ((*view, *flows), &mut self.table);
+        let notes = [notes_sent, table.tallies()];
+        // The commonest cases get loops without branches.
+        match ([table.needs_delta_rho, table.needs_power], notes) {
+            ([true, true], [false, false]) => {
+                table.add_collided(node, [true; 2], [false; 2], &mut next)
+            }
+            ([true, false], [false, false]) => {
+                table.add_collided(node, [true, false], [false; 2], &mut next)
+            }
+            (flow, _) => table.add_collided(node, flow, notes, &mut next),
+        }
+        let Table { packs, equilibria, .. } = table;
+        let lattice = *lattice;
+        for (pack, terms) in packs.typed::<T>().iter_mut().zip(equilibria) {
+            let parts = if lattice.expansion.is_none() {
+                let slots = slots_of(pack);
+                let flow = |line: usize| flow_of(flows, line, slots).cast::<f64>();
+                let c = |axis: usize| Four::<f64>::of(|lane| terms.c[axis][lane].into());
+                let u = [flow(VELOCITY), flow(VELOCITY + 1), flow(VELOCITY + 2)];
+                lattice.second_order([c(0), c(1), c(2)], Flow { delta_rho: flow(DELTA_RHO), u })
+            } else {
+                higher_order(&lattice, pack, flows)
+            };
+            pack.partial_sum =
+                weigh(pack.partial_sum.cast::<f64>(), parts, terms.factors).cast::<T>();
+        }
+        next.fetch_rest();
+    }
+}
+
+/// The even and odd parts of the incoming equilibria, over their weights.
+#[cold]
+#[inline(never)]
+fn higher_order<T: Real>(
+    lattice: &LatticeModel,
+    pack: &LinkPack<T>,
+    flows: &Flows<'_, T>,
+) -> [Four<f64>; 2] {
+    let parts: [_; LANES] = from_fn(|lane| {
+        let (i, flow) = (usize::from(pack.incoming[lane]), flows.at(pack.slot[lane] as usize));
+        lattice.equilibrium_parts(i, flow).map(|part| part / lattice.stencil.w[i])
+    });
+    [0, 1].map(|part| Pack::of(|lane| parts[lane][part]))
+}
+
+impl Table {
+    /// Stores each link's f_i, and starts its next sum.
+    #[inline(always)]
+    fn finish_and_start<T: Real>(&mut self, view: View<'_, T>, upstream: bool, tallies: bool) {
+        self.start(
+            view,
+            tallies,
+            #[inline(always)]
+            |sum, weights, slots, incoming, arrived| {
+                let finished = match weights {
+                    Some(&weights) if upstream => {
+                        finish(arrived.cast::<f64>(), weights, sum.cast::<f64>()).cast::<T>()
+                    }
+                    _ => sum,
+                };
+                // A spare lane has no rule, so its link's own store comes later.
+                for lane in (0..LANES).rev() {
+                    view.set_before(slots[lane], incoming[lane], finished.lane(lane));
+                }
+                finished
+            },
+        );
+    }
+
+    /// Starts each link's sum from f_o and f_i, which `finished` makes from the link's last sum,
+    /// its upstream weight and f_o.
+    #[inline(always)]
+    fn start<T: Real>(
+        &mut self,
+        view: View<'_, T>,
+        tallies: bool,
+        finished: impl Fn(Four<T>, Option<&Four<f64>>, [usize; LANES], [u8; LANES], Four<T>) -> Four<T>,
+    ) {
+        let (mut upstream, mut leaks) = (self.upstream.0.iter(), self.leak.0.iter_mut());
+        for pack in self.packs.typed::<T>() {
+            let (slots, incoming) = (slots_of(pack), [0, 1, 2, 3].map(|lane| pack.incoming[lane]));
+            let arrived = Pack::of(|lane| view.opposite_before(slots[lane], incoming[lane]));
+            let finished = finished(pack.partial_sum, upstream.next(), slots, incoming, arrived);
+            if tallies && let Some(leak) = leaks.next() {
+                *leak += finished.cast::<f64>();
+            }
+            pack.partial_sum =
+                weigh(pack.factors.constant, [arrived, finished], pack.factors.before);
+        }
+    }
+
+    #[inline(always)]
+    fn add_collided<T: Real>(
+        &mut self,
+        (view, flows): (View<'_, T>, Flows<'_, T>),
+        [delta_rho, power]: [bool; 2],
+        [notes_sent, tallies]: [bool; 2],
+        next: &mut Unfetched,
+    ) {
+        let (mut notes, mut leaks) = (self.sent.0.iter_mut(), self.leak.0.iter_mut());
+        for pack in self.packs.typed::<T>() {
+            next.fetch(size_of::<LinkPack<T>>());
+            let slots = slots_of(pack);
+            let sent = Pack::of(|lane| view.opposite_after(slots[lane], pack.incoming[lane]));
+            let collided = Pack::of(|lane| view.after(slots[lane], pack.incoming[lane]));
+            let mut sum = weigh(pack.partial_sum, [sent, collided], pack.factors.after);
+            if notes_sent && let Some(noted) = notes.next() {
+                *noted = sent.cast::<f64>();
+            }
+            if tallies && let Some(leak) = leaks.next() {
+                *leak -= sent.cast::<f64>();
+            }
+            if delta_rho {
+                sum = flow_of(&flows, DELTA_RHO, slots).mul_add(pack.factors.delta_rho, sum);
+            }
+            if power {
+                sum = flow_of(&flows, POWER, slots).mul_add(pack.factors.power, sum);
+            }
+            pack.partial_sum = sum;
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The links of a strip, and what is done with them between two sweeps.
+
+use std::ops::Range;
+
+use super::calls::Calls;
+use super::link::Exchange;
+use super::table::Table;
+use crate::engine::storage::{Cells, CellsMut, Format, Runs};
+
+/// It takes whole cache lines, which the sweep fetches ahead.
+#[repr(align(64))]
+pub(in crate::engine) struct StripLinks {
+    pub(super) runs: Runs,
+    pub(super) table: Table,
+    /// The links whose opposite link is cut too.
+    pub(super) narrow: Vec<u32>,
+    /// Whether the stored populations are complete, so that there is nothing left to finish.
+    pub(super) settled: bool,
+    pub(super) calls: Option<Box<Calls>>,
+}
+
+impl StripLinks {
+    pub(super) fn new(format: Format) -> Self {
+        let table = Table::new(format);
+        Self { runs: Runs::new(), table, narrow: Vec::new(), settled: true, calls: None }
+    }
+
+    #[inline(always)]
+    pub fn runs(&self) -> &[Range<u32>] {
+        &self.runs
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.table.len()
+    }
+
+    pub fn call_count(&self) -> usize {
+        self.calls.as_ref().map_or(0, |calls| calls.node_count())
+    }
+
+    /// Whether the rules read the flow, and whether they read its velocity.
+    #[inline(always)]
+    pub fn needs(&self) -> [bool; 2] {
+        let velocity = self.calls.is_some() || !self.table.equilibria.is_empty();
+        [velocity || self.table.needs_delta_rho || self.table.needs_power, velocity]
+    }
+
+    /// Puts what the links still hold into the populations.
+    pub fn settle(&mut self, cells: &mut CellsMut<'_>) {
+        if !std::mem::replace(&mut self.settled, true) {
+            for k in 0..self.len() {
+                let link = self.table.link(k);
+                let finished = link.finished(&cells.shared());
+                cells.set(link.slot as usize, link.incoming.into(), finished);
+                self.table.leak.add(k, finished);
+            }
+        }
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.settled
+    }
+
+    /// Takes each link to have sent what its node now holds.
+    pub fn start(&mut self, cells: &Cells<'_>) {
+        for k in 0..self.len() {
+            let link = self.table.link(k);
+            self.table.sent.set(k, cells.get(link.slot as usize, link.outgoing.into()));
+        }
+    }
+
+    /// Gives the populations of the `slots` that are not stored yet, by slot and direction.
+    #[inline]
+    pub fn complete(
+        &self,
+        cells: &Cells<'_>,
+        slots: Range<usize>,
+        mut give: impl FnMut(usize, usize, f64),
+    ) {
+        if !self.settled {
+            let links = (self.first_from(slots.start)..self.len()).map(|k| self.table.link(k));
+            for link in links.take_while(|link| (link.slot as usize) < slots.end) {
+                give(link.slot as usize, link.incoming.into(), link.finished(cells));
+            }
+        }
+    }
+
+    /// The first link from a slot on.
+    pub fn first_from(&self, slot: usize) -> usize {
+        self.table.first_from(slot as u32)
+    }
+
+    /// The place of a link in the table. `next` is where to look, and moves on.
+    #[inline]
+    pub fn find(&self, next: &mut usize, slot: usize, outgoing: u8) -> Option<usize> {
+        let link = (*next < self.len()).then(|| self.table.link(*next))?;
+        ((link.slot as usize, link.outgoing) == (slot, outgoing))
+            .then(|| std::mem::replace(next, *next + 1))
+    }
+
+    #[inline]
+    pub fn exchange(&self, cells: &Cells<'_>, k: usize) -> Exchange {
+        let (link, table) = (self.table.link(k), &self.table);
+        let (returned, pending) = match self.settled {
+            true => (cells.get(link.slot as usize, link.incoming.into()), 0.0),
+            false => (link.finished(cells), 1.0),
+        };
+        let leak = if table.tallies() { table.leak.get(k) + pending * returned } else { 0.0 };
+        Exchange { sent: table.sent.get(k), returned, leak }
+    }
+
+    /// The reverse of [`exchange`](Self::exchange), in a strip that is settled.
+    pub fn restore(&mut self, k: usize, [sent, leak]: [f64; 2]) {
+        self.table.sent.set(k, sent);
+        self.table.leak.set(k, leak);
+    }
+
+    /// A link's leak, which then counts from zero again.
+    #[inline]
+    pub fn take_leak(&mut self, cells: &Cells<'_>, k: usize) -> f64 {
+        // The next step adds this again, when it finishes the link.
+        let pending = if self.settled { 0.0 } else { self.table.link(k).finished(cells) };
+        let leak = self.table.leak.get(k) + pending;
+        self.table.leak.set(k, -pending);
+        leak
+    }
+
+    /// The bytes that each step reads.
+    pub fn hot_bytes(&self) -> usize {
+        self.table.hot_bytes()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Self>()
+            + self.table.bytes()
+            + size_of_val(&*self.narrow)
+            + self.calls.as_ref().map_or(0, |calls| calls.bytes())
+    }
+}
