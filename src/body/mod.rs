@@ -9,6 +9,7 @@ mod mass;
 mod recut;
 mod refill;
 mod rigid;
+mod state;
 mod system;
 
 pub use description::Body;
@@ -16,6 +17,6 @@ pub(crate) use description::Description;
 pub use load::{LinkLoad, Load};
 pub(crate) use load::{link_loads, loads};
 pub use refill::{EquilibriumRefill, FreshNode, LocalIteration, Neighbour, NoRefill, Refill};
-pub use rigid::BodyState;
 pub(crate) use rigid::{Kinematics, Rigid};
+pub use state::BodyState;
 pub(crate) use system::{Bodies, Forces};

@@ -10,6 +10,7 @@
 mod classic;
 mod coefficients;
 mod elibb;
+mod fold;
 mod linear;
 mod link;
 mod open;

@@ -1,16 +1,9 @@
-//! The one rule behind every link-wise scheme:
-//!
-//! f_i(F, t+1) = a1 (f*_o(FF) + m) + a2 (f*_o + m) + a3 f*_i + a4 W + a5 W*
+//! Link-wise schemes, and their options.
 
-use super::stability::Setting;
-use super::{
-    Boundary, Coefficients, Exposure, Factors, Linear, Link, Physics, Sample, Scheme, Site,
-};
-use crate::error::require;
-use crate::lattice::{CS2, Flow};
-use crate::{Error, Result};
+use super::Coefficients;
+use crate::Result;
 
-/// A wall rule that interpolates [`Sample`]s. Its coefficients are computed when a link is cut, so
+/// A wall rule that interpolates [`Sample`](super::Sample)s. Its coefficients are computed when a link is cut, so
 /// every scheme runs at the same speed.
 ///
 /// ```
@@ -29,7 +22,7 @@ pub trait LinkScheme: Send + Sync + 'static {
     fn coefficients(&self, q: f64) -> Coefficients;
 
     /// Refuses bad parameters when a simulation is built. The weights are checked anyway. It is not
-    /// named `check`, since every scheme has [`Boundary::check`] too.
+    /// named `check`, since every scheme has [`Boundary::check`](super::Boundary::check) too.
     fn check_parameters(&self) -> Result<()> {
         Ok(())
     }
@@ -76,7 +69,7 @@ pub enum Estimate {
 }
 
 impl Estimate {
-    fn sigma(self) -> Option<f64> {
+    pub(super) fn sigma(self) -> Option<f64> {
         match self {
             Self::BounceBack => Some(-1.0),
             Self::Even => Some(0.0),
@@ -105,14 +98,14 @@ pub enum Correction {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[must_use]
 pub struct LinkRule<S> {
-    scheme: S,
-    estimate: Estimate,
-    correction: Correction,
-    guard: bool,
+    pub(super) scheme: S,
+    pub(super) estimate: Estimate,
+    pub(super) correction: Correction,
+    pub(super) guard: bool,
 }
 
 impl<S> LinkRule<S> {
-    fn plain(scheme: S) -> Self {
+    pub(super) fn plain(scheme: S) -> Self {
         Self {
             scheme,
             estimate: Estimate::default(),
@@ -148,165 +141,9 @@ impl<S: LinkScheme> LinkRule<S> {
     pub fn correction_factors(&self, q: f64) -> Option<[f64; 3]> {
         Some(correction_factors(&self.scheme.coefficients(q), self.estimate.sigma()?))
     }
-
-    fn erased(&self) -> AnyRule<'_> {
-        let Self { estimate, correction, guard, .. } = *self;
-        AnyRule { scheme: &self.scheme, estimate, correction, guard }
-    }
 }
 
-fn correction_factors(coefficients: &Coefficients, sigma: f64) -> [f64; 3] {
+pub(super) fn correction_factors(coefficients: &Coefficients, sigma: f64) -> [f64; 3] {
     let [a1, a2, a3, a4, a5] = coefficients.to_array();
     [1.0 + a1 + a2 - a3, -(1.0 + a1 - sigma * a4), -(a2 - a3 - sigma * a5)]
 }
-
-/// All schemes share this code, so that none of it is compiled again for a new one.
-pub(super) type AnyRule<'a> = LinkRule<&'a dyn LinkScheme>;
-
-impl AnyRule<'_> {
-    fn coefficients(&self, site: &Site) -> Coefficients {
-        let coefficients = self.scheme.coefficients(site.q);
-        if site.narrow && coefficients.weight(Sample::Upstream) != 0.0 {
-            Coefficients::new(&[(Sample::Bounced, 1.0)])
-        } else {
-            coefficients
-        }
-    }
-
-    /// The share of its last value that f_i keeps.
-    fn kept(&self, coefficients: &Coefficients) -> f64 {
-        /// Below 0.55, a flat wall at τ = 0.505 still amplifies sound.
-        const STRENGTH: f64 = 0.75;
-        let lagging = coefficients.weight(Sample::Wall) + coefficients.weight(Sample::LateUpstream);
-        if self.guard { STRENGTH * lagging.clamp(0.0, 1.0) } else { 0.0 }
-    }
-
-    fn upstream(&self, coefficients: &Coefficients) -> f64 {
-        coefficients.weight(Sample::Upstream) * (1.0 - self.kept(coefficients))
-    }
-
-    /// All of the rule but a regularized estimate.
-    fn fold(&self, coefficients: &Coefficients, site: &Site, physics: &Physics) -> Linear {
-        let [a1, a2, a3, a4, a5] = coefficients.to_array();
-        let (lattice, i) = (&physics.lattice, site.incoming);
-        let w = lattice.stencil.w[i];
-
-        // The factors of the non-equilibria [n_o, n_i], before and after collision.
-        let (mut before, mut after) = ([0.0; 2], [0.0; 2]);
-        // What is proportional to the inertia, at ρ = 1.
-        let mut driven = 0.0;
-        if let Some(sigma) = self.estimate.sigma() {
-            let shares = [0.5 * (1.0 - sigma), 0.5 * (1.0 + sigma)];
-            (before, after) = (shares.map(|share| a4 * share), shares.map(|share| a5 * share));
-            if self.correction != Correction::None {
-                let [of_term, of_before, of_after] = correction_factors(coefficients, sigma);
-                // T is a multiple of G, the change of (n_o − n_i)/2 in the collision.
-                let of_change = if self.correction == Correction::Viscosity {
-                    let factor = -of_term * (physics.odd_tau - 0.5);
-                    driven = factor * w * lattice.stencil.project(i, site.acceleration) / CS2;
-                    factor
-                } else {
-                    -of_term * site.q * site.q / (2.0 * (physics.tau - 0.5))
-                };
-                let add_odd = |[o, i]: [f64; 2], factor: f64| [o + 0.5 * factor, i - 0.5 * factor];
-                before = add_odd(before, of_before - of_change);
-                after = add_odd(after, of_after + of_change);
-            }
-        }
-        let [even, odd] =
-            lattice.equilibrium_parts(i, Flow { delta_rho: 0.0, u: site.wall_velocity });
-        driven += (a1 + a2) * 2.0 * odd + (a4 + a5) * (even + odd);
-
-        let (of_o, of_i) = (before[0] + after[0], before[1] + after[1]);
-        let factors = Factors {
-            before: [before[0] + coefficients.weight(Sample::LateUpstream), before[1]],
-            after: [after[0] + a2, after[1] + a3],
-            constant: driven,
-            delta_rho: (a4 + a5) * w + lattice.compressibility * driven,
-            power: 0.0,
-        };
-        let upstream = coefficients.weight(Sample::Upstream);
-        Linear { factors, equilibrium: [-of_o - of_i, of_o - of_i], upstream }
-            .keeping(self.kept(coefficients))
-    }
-
-    fn regularizes(&self, coefficients: &Coefficients) -> bool {
-        self.estimate == Estimate::Regularized && coefficients.to_array()[3..] != [0.0; 2]
-    }
-
-    fn linear(&self, site: &Site, physics: &Physics) -> Option<Linear> {
-        let coefficients = self.coefficients(site);
-        (!self.regularizes(&coefficients)).then(|| self.fold(&coefficients, site, physics))
-    }
-
-    fn reflect(&self, link: &Link<'_>) -> f64 {
-        let coefficients = self.coefficients(link.site);
-        let linear = self.fold(&coefficients, link.site, link.physics());
-        let mut incoming = link.evaluate(&linear);
-        if self.regularizes(&coefficients) {
-            let [.., a4, a5] = coefficients.to_array();
-            let non_equilibrium = link.regularized(link.incoming(), link.wall_velocity());
-            let weight = (a4 + a5 * (1.0 - 1.0 / link.tau())) * (1.0 - self.kept(&coefficients));
-            incoming += weight * non_equilibrium;
-        }
-        incoming
-    }
-
-    fn check(&self) -> Result<()> {
-        self.scheme.check_parameters()?;
-        if self.estimate == Estimate::Regularized && self.correction != Correction::None {
-            return Err(Error::setup(
-                "a correction does not combine with the regularized estimate",
-                "drop the correction, or use the bounce-back, even or copy estimate",
-            ));
-        }
-        (0..=200).map(|k| f64::from(k) / 200.0).try_for_each(|q| {
-            let sum: f64 = self.scheme.coefficients(q).to_array().iter().sum();
-            if !sum.is_finite() {
-                let problem = format!("the weights at q = {q} are not finite");
-                let fix = "where two samples coincide, use others, as `ElibbF` does beyond q = ½";
-                return Err(Error::setup(problem, fix));
-            }
-            require(
-                (sum - 1.0).abs() < 1e-9,
-                &format!("the sum of the weights at q = {q}"),
-                sum,
-                "1",
-            )
-        })
-    }
-
-    fn instability(&self, exposure: &Exposure) -> Option<String> {
-        let same = |known: &&Scheme| {
-            [0.3, 0.7].iter().all(|&q| known.coefficients(q) == self.scheme.coefficients(q))
-        };
-        let Self { estimate, correction, guard, .. } = *self;
-        Setting { scheme: *Scheme::ALL.iter().find(same)?, estimate, correction, guard }
-            .warning(exposure)
-    }
-}
-
-macro_rules! boundary {
-    ($name:ty, |$this:ident| $rule:expr) => {
-        #[diagnostic::do_not_recommend]
-        impl<S: LinkScheme> Boundary for $name {
-            fn reflect(&$this, link: &Link<'_>) -> f64 {
-                $rule.reflect(link)
-            }
-            fn upstream(&$this, q: f64) -> f64 {
-                $rule.upstream(&$rule.scheme.coefficients(q))
-            }
-            fn check(&$this) -> Result<()> {
-                $rule.check()
-            }
-            fn linear(&$this, site: &Site, physics: &Physics) -> Option<Linear> {
-                $rule.linear(site, physics)
-            }
-            fn instability(&$this, exposure: &Exposure) -> Option<String> {
-                $rule.instability(exposure)
-            }
-        }
-    };
-}
-boundary!(LinkRule<S>, |self| self.erased());
-boundary!(S, |self| AnyRule::plain(self));

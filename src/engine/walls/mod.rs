@@ -4,6 +4,7 @@
 //! after its strip has collided, keeps a partial sum for each link, and finishes when the strip next loads.
 
 mod build;
+mod caller;
 mod calls;
 mod link;
 mod reflect;
@@ -13,7 +14,7 @@ mod table;
 use std::marker::PhantomData;
 use std::sync::Mutex;
 
-pub(super) use calls::{Caller, Refusal};
+pub(super) use caller::{Caller, Refusal};
 pub(crate) use link::Exchange;
 pub(super) use reflect::Unfetched;
 pub(super) use strip::StripLinks;

@@ -134,12 +134,13 @@ impl Observer<'_> {
 impl Core {
     /// All ranks must ask for it together.
     pub(crate) fn observer(&self, observable: Observable) -> Observer<'_> {
-        let velocities = (observable == Observable::Vorticity).then(|| Velocities::new(self));
+        let velocities = (observable == Observable::Vorticity)
+            .then(|| Velocities::new(self, self.own_field(Observable::Velocity)));
         Observer { core: self, observable, velocities }
     }
 
     /// The values in this rank's rows.
-    pub(super) fn own_field(&self, observable: Observable) -> Vec<f64> {
+    fn own_field(&self, observable: Observable) -> Vec<f64> {
         let (observer, row_length) =
             (self.observer(observable), observable.width() * self.engine.grid().size[0]);
         let mut values = vec![0.0; row_length * self.engine.domain().row_count()];

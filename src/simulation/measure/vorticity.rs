@@ -3,7 +3,6 @@
 use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::Observable;
 use crate::geometry::vector::{Vector, add, scale, sub};
 use crate::simulation::Core;
 
@@ -14,8 +13,8 @@ pub(super) struct Velocities {
 }
 
 impl Velocities {
-    pub fn new(core: &Core) -> Self {
-        let (engine, own) = (&core.engine, core.own_field(Observable::Velocity));
+    pub fn new(core: &Core, own: Vec<f64>) -> Self {
+        let engine = &core.engine;
         let (domain, length, mut letters) =
             (engine.domain(), 3 * engine.grid().size[0], BTreeMap::<_, Vec<_>>::new());
         for (row, values) in own.chunks_exact(length).enumerate() {

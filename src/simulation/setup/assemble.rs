@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Kind, Setup, faces, warnings};
+use super::{FaceSetup, Kind, Role, Setup, warnings};
 use crate::body::{Bodies, Forces, Rigid};
 use crate::engine::{Domain, Engine, Kernel, Partition, Wall, Workers, check_memory};
 use crate::error::{require, require_finite};
-use crate::geometry::{Grid, Obstacle, SharedRegion, Velocity};
+use crate::geometry::{Edge, Face, Grid, Obstacle, SharedRegion, Velocity};
 use crate::lattice::Flow;
 use crate::simulation::{Core, Failure};
 use crate::{Error, Result};
@@ -78,7 +78,7 @@ fn describe(setup: &Setup, kernel: &dyn Kernel) -> Result<Parts> {
     }
     kernel.check()?;
     require_finite("gravity", &setup.gravity)?;
-    let (grid, mut walls) = faces::resolve(setup)?;
+    let (grid, mut walls) = faces(setup)?;
     shapes(setup).try_for_each(|(name, region)| {
         check_placement(region, &grid).map_err(|error| error.of_wall(name))
     })?;
@@ -119,6 +119,38 @@ fn describe(setup: &Setup, kernel: &dyn Kernel) -> Result<Parts> {
     let too_long = "below 2^28; turn the box so that another axis is the longest";
     require(setup.size[0] < 1 << 28, "the size along x", setup.size[0] as f64, too_long)?;
     Ok(Parts { grid, walls, obstacles, bodies, partition, workers })
+}
+
+/// The grid, and the walls of its faces, which are numbered from zero.
+fn faces(setup: &Setup) -> Result<(Grid, Vec<Wall>)> {
+    let mut grid = Grid { dims: setup.dims, size: setup.size, edges: [Edge::Periodic; 6] };
+    let mut cut = Vec::new();
+    for face in Face::ALL {
+        let Some(given) = &setup.faces[face as usize] else { continue };
+        let opposite = Face::new(face.axis(), !face.is_high());
+        if face.axis() >= setup.dims {
+            return Err(Error::setup(
+                format!("a plane flow has no face {face}"),
+                "set x and y only",
+            ));
+        } else if setup.faces[opposite as usize].is_none() {
+            return Err(Error::setup(
+                format!("the face {face} is set, but {opposite} is still periodic"),
+                format!("make {opposite} a wall, an outlet or free slip"),
+            ));
+        }
+        match given {
+            FaceSetup::FreeSlip => grid.edges[face as usize] = Edge::Mirror,
+            FaceSetup::Cut { role, velocity, rule } => cut.push((face, *role, velocity, rule)),
+        }
+    }
+    cut.sort_by_key(|&(_, role, ..)| role);
+    let mut walls = Vec::new();
+    for (face, role, velocity, rule) in cut {
+        grid.edges[face as usize] = Edge::Wall(walls.len());
+        walls.push(Wall::of_face(face, role >= Role::Inlet, rule.clone(), velocity.clone(), &grid));
+    }
+    Ok((grid, walls))
 }
 
 fn check_placement(region: &SharedRegion, grid: &Grid) -> Result<()> {

@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{BodySetup, IntoModel, Kind, Operators, Setup, WallSetup, assemble};
+use super::{BodySetup, IntoModel, Kind, Model, Operators, Setup, WallSetup, assemble};
 use crate::Result;
 use crate::body::Body;
 use crate::boundary::{Boundary, NodeRule};
@@ -13,7 +13,7 @@ use crate::lattice::{Equilibrium, Lattice};
 use crate::simd::Precision;
 use crate::simulation::Simulation;
 
-/// The description of a flow, from [`Simulation::builder`] or [`Model::builder`](super::Model::builder).
+/// The description of a flow, from [`Simulation::builder`] or [`Model::builder`].
 ///
 /// Its methods can be called in any order. Nothing is checked until [`build`](Self::build).
 #[derive(Clone)]
@@ -45,6 +45,13 @@ impl<L: Lattice<D, Q>, C, E, P, const D: usize, const Q: usize>
     /// Sets the precision of the populations, as in `.precision::<f32>()`. The default is `f64`.
     pub fn precision<New: Precision>(self) -> Builder<Operators<L, Q, C, E, New>, D> {
         Builder { model: self.model.with_precision(), setup: self.setup }
+    }
+}
+
+impl<const D: usize> Model<D> {
+    /// Starts to describe a flow with `size` nodes along each axis.
+    pub fn builder(&self, size: [usize; D]) -> Builder<Self, D> {
+        Builder::new(self.clone(), size)
     }
 }
 

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use super::Builder;
-use super::{FaceSetup, Role, Setup};
+use super::{FaceSetup, Role};
 use crate::boundary::{Boundary, Inlet, NodeRule, Outlet, Pressure};
-use crate::engine::Wall;
-use crate::geometry::{Axis, Edge, Face, Grid, Velocity};
-use crate::{Error, Result};
+
+use crate::geometry::{Axis, Face, Velocity};
 
 /// # Faces of the box
 ///
@@ -100,36 +99,4 @@ impl<M, const D: usize> Builder<M, D> {
         self.setup.faces[face as usize] = Some(FaceSetup::Cut { role, velocity, rule });
         self
     }
-}
-
-/// The grid, and the walls of its faces, which are numbered from zero.
-pub(super) fn resolve(setup: &Setup) -> Result<(Grid, Vec<Wall>)> {
-    let mut grid = Grid { dims: setup.dims, size: setup.size, edges: [Edge::Periodic; 6] };
-    let mut cut = Vec::new();
-    for face in Face::ALL {
-        let Some(given) = &setup.faces[face as usize] else { continue };
-        let opposite = Face::new(face.axis(), !face.is_high());
-        if face.axis() >= setup.dims {
-            return Err(Error::setup(
-                format!("a plane flow has no face {face}"),
-                "set x and y only",
-            ));
-        } else if setup.faces[opposite as usize].is_none() {
-            return Err(Error::setup(
-                format!("the face {face} is set, but {opposite} is still periodic"),
-                format!("make {opposite} a wall, an outlet or free slip"),
-            ));
-        }
-        match given {
-            FaceSetup::FreeSlip => grid.edges[face as usize] = Edge::Mirror,
-            FaceSetup::Cut { role, velocity, rule } => cut.push((face, *role, velocity, rule)),
-        }
-    }
-    cut.sort_by_key(|&(_, role, ..)| role);
-    let mut walls = Vec::new();
-    for (face, role, velocity, rule) in cut {
-        grid.edges[face as usize] = Edge::Wall(walls.len());
-        walls.push(Wall::of_face(face, role >= Role::Inlet, rule.clone(), velocity.clone(), &grid));
-    }
-    Ok((grid, walls))
 }

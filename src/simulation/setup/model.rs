@@ -4,7 +4,6 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::Builder;
 use crate::collision::Collision;
 use crate::engine::{Kernel, compile};
 use crate::lattice::{Equilibrium, Lattice, SecondOrder, viscosity_of};
@@ -49,11 +48,6 @@ impl<const D: usize> Model<D> {
         operators.with_equilibrium(equilibrium).with_precision::<P>().into_model()
     }
 
-    /// Starts to describe a flow with `size` nodes along each axis.
-    pub fn builder(&self, size: [usize; D]) -> Builder<Self, D> {
-        Builder::new(self.clone(), size)
-    }
-
     /// The collision's kinematic viscosity.
     pub fn viscosity(&self) -> f64 {
         viscosity_of(self.0.physics().tau)
@@ -66,7 +60,7 @@ impl<const D: usize> fmt::Debug for Model<D> {
     }
 }
 
-/// The choices that a [`Builder`] has collected: lattice, collision, equilibrium and precision.
+/// The choices that a [`Builder`](crate::Builder) has collected: lattice, collision, equilibrium and precision.
 #[derive(Debug)]
 pub struct Operators<L, const Q: usize, C = (), E = SecondOrder, P = f64> {
     collision: C,
@@ -104,7 +98,7 @@ pub trait Compile<const D: usize> {
     fn into_model(self) -> Model<D>;
 }
 
-/// What a [`Builder`] can build from: a [`Model`], or [`Operators`] that go together. It is sealed.
+/// What a [`Builder`](crate::Builder) can build from: a [`Model`], or [`Operators`] that go together. It is sealed.
 #[diagnostic::on_unimplemented(
     message = "the simulation has no collision, or its operators do not go together",
     note = "give the builder one, as in `.collision(Trt::with_viscosity(0.1))`"
