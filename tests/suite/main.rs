@@ -7,6 +7,7 @@ mod checkpoints;
 mod collisions;
 mod convergence;
 mod errors;
+mod first_release;
 mod geometry;
 mod lattices;
 mod mass;
