@@ -1,12 +1,17 @@
 //! The fast path against the plain solver, and against itself in other orders and widths.
 
 use std::array::from_fn;
+use std::collections::HashSet;
+use std::sync::{Arc, Condvar, Mutex};
+use std::thread::{self, ThreadId};
+use std::time::Duration;
 
 use elibb::prelude::*;
 use elibb::simd::{Scalar, Wide128, Wide256, Wide512};
 use elibb::{Builder, Error};
 use proptest::prelude::*;
 use proptest::sample::select;
+use proptest::test_runner::TestCaseResult;
 
 use crate::plain::{Obstacle, Operator, Problem, Solver, Vector, start};
 use crate::support::{largest_difference, seeded, state, trt, trt_3d};
@@ -101,11 +106,11 @@ fn describe<const D: usize>(model: &Model<D>, problem: &Problem) -> Builder<Mode
     builder
 }
 
-/// `None` if the balls leave no fluid.
-fn build<const D: usize>(builder: Builder<Model<D>, D>) -> Option<Simulation<D>> {
+/// If the balls leave no fluid, the case does not count and another is drawn.
+fn build<const D: usize>(builder: Builder<Model<D>, D>) -> Result<Simulation<D>, TestCaseError> {
     match builder.build() {
-        Err(Error::NoFluid { .. }) => None,
-        other => Some(other.unwrap()),
+        Err(Error::NoFluid { .. }) => Err(TestCaseError::reject("no fluid")),
+        other => Ok(other?),
     }
 }
 
@@ -115,8 +120,8 @@ fn compare<L: Lattice<D, Q>, const D: usize, const Q: usize>(
     problem: &Problem,
     steps: u64,
     tolerance: f64,
-) {
-    let Some(mut fast) = build(describe(model, problem).threads(1)) else { return };
+) -> TestCaseResult {
+    let mut fast = build(describe(model, problem).threads(1))?;
     let velocities = L::VELOCITIES.iter().map(|c| lift(c.map(f64::from))).collect();
     let mut plain = Solver::new(problem, velocities, L::WEIGHTS.to_vec());
     fast.run(steps).unwrap();
@@ -130,8 +135,9 @@ fn compare<L: Lattice<D, Q>, const D: usize, const Q: usize>(
     for (index, force) in plain.forces.iter().enumerate() {
         let difference =
             largest_difference(&fast.load(index.to_string()).unwrap().force, &force[..D]);
-        assert!(difference < 30.0 * tolerance, "the forces differ by {difference:e}");
+        assert!(difference < 5.0 * tolerance, "the forces differ by {difference:e}");
     }
+    Ok(())
 }
 
 fn model<L, const D: usize, const Q: usize>(lattice: L, problem: &Problem) -> Model<D>
@@ -146,25 +152,12 @@ where
     }
 }
 
-/// Steps in stretches, on so many threads, and returns everything that can be seen.
-fn outcome<const D: usize>(
-    model: &Model<D>,
-    problem: &Problem,
-    threads: usize,
-    stretches: &[u64],
-) -> Option<Vec<u64>> {
-    let mut flow = build(describe(model, problem).threads(threads))?;
-    stretches.iter().try_for_each(|&steps| flow.run(steps)).ok()?;
+/// Everything that can be seen.
+fn bits<const D: usize>(flow: &Simulation<D>, problem: &Problem) -> Vec<u64> {
     let loads = (0..problem.obstacles.len()).map(|index| flow.load(index.to_string()).unwrap());
     let loads = loads.flat_map(|load| [&load.force[..], &load.torque].concat());
-    Some(
-        state(&flow)
-            .into_iter()
-            .chain(loads)
-            .chain([flow.mean_density().unwrap()])
-            .map(f64::to_bits)
-            .collect(),
-    )
+    let values = state(flow).into_iter().chain(loads).chain([flow.mean_density().unwrap()]);
+    values.map(f64::to_bits).collect()
 }
 
 fn fused_equals_single<const D: usize>(
@@ -172,9 +165,18 @@ fn fused_equals_single<const D: usize>(
     problem: &Problem,
     threads: usize,
     stretches: &[u64],
-) -> bool {
-    let single = outcome(model, problem, 1, &vec![1; stretches.iter().sum::<u64>() as usize]);
-    single.is_none() || single == outcome(model, problem, threads, stretches)
+) -> TestCaseResult {
+    let mut single = build(describe(model, problem).threads(1))?;
+    let outcome = (0..stretches.iter().sum()).try_for_each(|_| single.run(1));
+    // Only a wall that is known to be unstable is an excuse to draw another case.
+    let is_unstable =
+        single.warnings().iter().any(|doubt| matches!(doubt, Warning::Unstable { .. }));
+    prop_assume!(!(is_unstable && matches!(outcome, Err(Error::Diverged { .. }))));
+    outcome?;
+    let mut fused = build(describe(model, problem).threads(threads))?;
+    stretches.iter().try_for_each(|&steps| fused.run(steps))?;
+    prop_assert!(bits(&fused, problem) == bits(&single, problem));
+    Ok(())
 }
 
 const ALL: &[Operator] =
@@ -186,7 +188,7 @@ proptest! {
 
     #[test]
     fn d2q9_agrees_with_the_plain_solver(problem in problems(2, &[1, 2, 3, 7, 8, 13, 17, 23], ALL, true), steps in 1..9_u64) {
-        compare(D2Q9, &model(D2Q9, &problem), &problem, steps, 1e-13);
+        compare(D2Q9, &model(D2Q9, &problem), &problem, steps, 1e-13)?;
     }
 
     #[test]
@@ -198,7 +200,7 @@ proptest! {
             Model::compose::<Scalar<f32>, _, _>, Model::compose::<Wide128<f32>, _, _>,
             Model::compose::<Wide256<f32>, _, _>, Model::compose::<Wide512<f32>, _, _>, Model::compose::<f32, _, _>,
         ];
-        compare(D2Q9, &compose[choice](D2Q9, SecondOrder, trt), &problem, 5, if choice < 4 { 1e-13 } else { 2e-7 });
+        compare(D2Q9, &compose[choice](D2Q9, SecondOrder, trt), &problem, 5, if choice < 4 { 1e-13 } else { 2e-7 })?;
     }
 }
 
@@ -207,17 +209,17 @@ proptest! {
 
     #[test]
     fn d3q15_agrees_with_the_plain_solver(problem in problems(3, &[1, 2, 5, 7, 11], TRT, false), steps in 1..6_u64) {
-        compare(D3Q15, &Model::new(D3Q15, Trt::with_tau(problem.tau)), &problem, steps, 1e-13);
+        compare(D3Q15, &Model::new(D3Q15, Trt::with_tau(problem.tau)), &problem, steps, 1e-13)?;
     }
 
     #[test]
     fn d3q19_agrees_with_the_plain_solver(problem in problems(3, &[1, 2, 5, 7, 11], &ALL[..3], false), steps in 1..6_u64) {
-        compare(D3Q19, &model(D3Q19, &problem), &problem, steps, 1e-13);
+        compare(D3Q19, &model(D3Q19, &problem), &problem, steps, 1e-13)?;
     }
 
     #[test]
     fn d3q27_agrees_with_the_plain_solver(problem in problems(3, &[1, 2, 3, 5, 9], ALL, true), steps in 1..5_u64) {
-        compare(D3Q27, &model(D3Q27, &problem), &problem, steps, 1e-13);
+        compare(D3Q27, &model(D3Q27, &problem), &problem, steps, 1e-13)?;
     }
 
     #[test]
@@ -226,7 +228,7 @@ proptest! {
         threads in 1..8_usize,
         stretches in prop::collection::vec(1..45_u64, 1..3),
     ) {
-        prop_assert!(fused_equals_single(&trt(problem.tau), &problem, threads, &stretches));
+        fused_equals_single(&trt(problem.tau), &problem, threads, &stretches)?;
     }
 
     #[test]
@@ -235,7 +237,7 @@ proptest! {
         threads in 1..10_usize,
         stretches in prop::collection::vec(1..40_u64, 1..3),
     ) {
-        prop_assert!(fused_equals_single(&trt_3d(problem.tau), &problem, threads, &stretches));
+        fused_equals_single(&trt_3d(problem.tau), &problem, threads, &stretches)?;
     }
 }
 
@@ -267,8 +269,8 @@ fn blocked_duct(tau: f64) -> Problem {
 fn odd_sizes_with_wide_solids_agree_at_any_relaxation_time() {
     for tau in [0.51, 0.53, 0.8, 7.9, 20.0] {
         let single = Model::compose::<f32, _, _>(D3Q19, SecondOrder, Trt::with_tau(tau));
-        compare(D3Q19, &trt_3d(tau), &blocked_duct(tau), 5, 1e-13);
-        compare(D3Q19, &single, &blocked_duct(tau), 5, 2e-7);
+        compare(D3Q19, &trt_3d(tau), &blocked_duct(tau), 5, 1e-13).unwrap();
+        compare(D3Q19, &single, &blocked_duct(tau), 5, 2e-7).unwrap();
     }
 }
 
@@ -287,39 +289,79 @@ fn a_constant_force_field_acts_as_a_uniform_force() {
     }
 }
 
-/// Small enough for valgrind, and through every path of the engine that has `unsafe` code.
+const STREAM: [f64; 3] = [0.05, 0.0, 0.0];
+
+/// A uniform flow under a wall that moves with it, and that calls `at_wall` with the time.
+fn streams(
+    size: [usize; 3],
+    at_wall: impl Fn(f64) + Clone + Send + Sync + 'static,
+) -> [Builder<Model<3>, 3>; 2] {
+    let single = Model::compose::<f32, _, _>(D3Q19, SecondOrder, Trt::with_tau(0.8));
+    [trt_3d(0.8), single].map(|model| {
+        let at_wall = at_wall.clone();
+        let velocity = move |_, time| {
+            at_wall(time);
+            STREAM
+        };
+        model
+            .builder(size)
+            .initial_velocity(|_| STREAM)
+            .acceleration_field(|_| [0.0; 3])
+            .free_slip(Face::YMin)
+            .unsteady_sliding_wall(Face::YMax, velocity, ElibbF)
+            .threads(3)
+    })
+}
+
+fn with_solid(builder: Builder<Model<3>, 3>) -> Builder<Model<3>, 3> {
+    builder.solid("ball", Ball::new([0.7, 3.1, 0.2], 1.4).with_velocity(|_| STREAM), Bfl)
+}
+
+fn with_body(builder: Builder<Model<3>, 3>) -> Builder<Model<3>, 3> {
+    let ball = Body::driven(Ball::new([0.7, 3.1, 0.2], 1.4)).velocity(STREAM);
+    builder.body("ball", ball, Bfl).conserve_mass(true)
+}
+
+fn stays_uniform(builder: Builder<Model<3>, 3>) {
+    let (folder, mut flow) = (tempfile::tempdir().unwrap(), builder.build().unwrap());
+    flow.run(7).unwrap();
+    flow.save_checkpoint(folder.path().join("run")).unwrap();
+    flow.restore_checkpoint(folder.path().join("run")).unwrap();
+    flow.run(6).unwrap();
+    assert!(flow.velocity().fluid().all(|(_, u)| largest_difference(u, &STREAM) < 5e-8));
+    assert!(flow.stress().fluid().all(|(_, stress)| stress[0][1].abs() < 2e-8));
+}
+
+/// The `odd_sizes` tests are small enough for valgrind, and go through every path of the engine
+/// that has `unsafe` code.
 #[test]
 fn odd_sizes_carry_a_uniform_flow() {
-    let single = Model::compose::<f32, _, _>(D3Q19, SecondOrder, Trt::with_tau(0.8));
-    let (folder, stream) = (tempfile::tempdir().unwrap(), [0.05, 0.0, 0.0]);
-    for (model, size) in [trt_3d(0.8), single].iter().flat_map(|model| {
-        [[1, 1, 1], [1, 5, 2], [17, 1, 1], [9, 7, 5], [33, 13, 11]].map(|size| (model, size))
-    }) {
-        let mut builder = model
-            .builder(size)
-            .initial_velocity(move |_| stream)
-            .acceleration_field(|_| [0.0; 3])
-            .threads(3);
-        builder = builder.free_slip(Face::YMin).unsteady_sliding_wall(
-            Face::YMax,
-            move |_, _| stream,
-            ElibbF,
-        );
-        let ball = Ball::new([0.7, 3.1, 0.2], 1.4);
-        let builders = match size[2] {
-            ..5 => vec![builder.conserve_mass(true)],
-            _ => vec![
-                builder.clone().solid("ball", ball.clone().with_velocity(move |_| stream), Bfl),
-                builder.body("ball", Body::driven(ball).velocity(stream), Bfl).conserve_mass(true),
-            ],
-        };
-        for mut flow in builders.into_iter().map(|builder| builder.build().unwrap()) {
-            flow.run(7).unwrap();
-            flow.save_checkpoint(folder.path().join("run")).unwrap();
-            flow.restore_checkpoint(folder.path().join("run")).unwrap();
-            flow.run(6).unwrap();
-            assert!(flow.velocity().fluid().all(|(_, u)| largest_difference(u, &stream) < 1e-6));
-            assert!(flow.stress().fluid().all(|(_, stress)| stress[0][1].abs() < 1e-6));
-        }
+    for size in [[1, 1, 1], [1, 5, 2], [17, 1, 1]] {
+        streams(size, drop).into_iter().for_each(|flow| stays_uniform(flow.conserve_mass(true)));
     }
+    for builder in [[9, 7, 5], [33, 13, 11]].into_iter().flat_map(|size| streams(size, drop)) {
+        stays_uniform(with_solid(builder.clone()));
+        stays_uniform(with_body(builder));
+    }
+}
+
+/// The smallest of grids on which even a single step is shared among threads.
+#[test]
+fn odd_sizes_carry_a_uniform_flow_on_several_threads() {
+    let size = [29, 27, 27];
+    // The first thread to reach the wall waits there, so a second can only come from the same sweep.
+    let meeting = Arc::new((Mutex::new(HashSet::<ThreadId>::new()), Condvar::new()));
+    let [double, _] = streams(size, move |time| {
+        if time >= 1.0 {
+            let mut present = meeting.0.lock().unwrap();
+            present.insert(thread::current().id());
+            meeting.1.notify_all();
+            let patience = Duration::from_secs(120);
+            let wait = meeting.1.wait_timeout_while(present, patience, |present| present.len() < 2);
+            assert!(!wait.unwrap().1.timed_out(), "the sweep kept to one thread");
+        }
+    });
+    stays_uniform(with_solid(double));
+    let [_, single] = streams(size, drop);
+    stays_uniform(with_body(single));
 }
