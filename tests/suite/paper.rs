@@ -35,14 +35,12 @@ fn above_one_half_fq_leads_at_low_tau_and_uq_at_high() {
     assert!(impulsive(ElibbFq, 1.5, 0.75) > impulsive(ElibbUq, 1.5, 0.75));
 }
 
+/// The paper has all fragmented schemes ahead, but on this coarse grid Yu's is just ahead of ELIBB-F.
 #[test]
-fn fragmented_schemes_beat_unified_ones_between_cylinders() {
-    let [fragmented, unified] = [[Bfl, ElibbF, ElibbFq], [Yu, ElibbU, Tao]]
-        .map(|schemes| schemes.map(|scheme| cylindrical(scheme, 0.8, 10.0)));
-    assert!(
-        fragmented.iter().all(|error| unified[1..].iter().all(|other| error < other)),
-        "{fragmented:?}, {unified:?}"
-    );
+fn fragmented_schemes_beat_unified_ones_between_cylinders_but_for_one_pair() {
+    let errors =
+        [Bfl, ElibbFq, Yu, ElibbF, ElibbU, Tao].map(|scheme| cylindrical(scheme, 0.8, 10.0));
+    assert!(errors.is_sorted() && errors[3] < 1.1 * errors[2], "{errors:?}");
 }
 
 #[test]
