@@ -22,20 +22,20 @@ fn mass_and_inertia_follow_from_the_shape() {
     let egg = state_of(trt_3d(0.8), Body::free(Ellipsoid::new([12.1; 3], [3.0, 4.0, 5.0]), 2.0));
     assert_relative_eq!(egg.mass, 2.0 * 80.0 * PI, max_relative = 5e-4);
     for (axis, squares) in [41.0, 34.0, 25.0].into_iter().enumerate() {
-        assert_relative_eq!(egg.inertia[axis][axis], egg.mass * squares / 5.0, max_relative = 1e-3);
+        assert_relative_eq!(egg.inertia[axis][axis], egg.mass * squares / 5.0, max_relative = 3e-4);
     }
     let arm = |x: f64, y: f64| Cuboid::new([12.0 - x, 12.0 - y, 11.0], [12.0 + x, 12.0 + y, 13.0]);
     let cross = state_of(trt_3d(0.8), Body::free(arm(11.0, 0.4).union(arm(0.4, 11.0)), 1.0));
     assert_relative_eq!(cross.volume, 2.0 * (2.0 * 22.0 * 0.8 - 0.64), max_relative = 0.01);
-    assert_abs_diff_eq!(cross.inertia[0][1], 0.0, epsilon = 1e-9);
+    assert_abs_diff_eq!(cross.inertia[0][1], 0.0, epsilon = 1e-12);
     let wedge =
         state_of(trt(0.8), Body::free(Polygon::new([[3.0, 3.0], [15.0, 3.0], [3.0, 12.0]]), 1.0));
     assert_relative_eq!(wedge.volume, 54.0, max_relative = 1e-6);
-    assert!(largest_difference(&wedge.position, &[7.0, 6.0]) < 1e-5);
-    assert_relative_eq!(wedge.inertia[2][2], 54.0 * (144.0 + 81.0) / 18.0, max_relative = 1e-5);
+    assert!(largest_difference(&wedge.position, &[7.0, 6.0]) < 5e-7);
+    assert_relative_eq!(wedge.inertia[2][2], 54.0 * (144.0 + 81.0) / 18.0, max_relative = 5e-7);
     let door =
         state_of(trt(0.8), Body::free(Cuboid::new([4.0, 4.0], [16.0, 6.0]), 1.0).pivot([4.0, 5.0]));
-    assert_relative_eq!(door.inertia[2][2], 24.0 * (144.0 / 3.0 + 4.0 / 12.0), max_relative = 1e-5);
+    assert_relative_eq!(door.inertia[2][2], 24.0 * (144.0 / 3.0 + 4.0 / 12.0), max_relative = 2e-7);
 }
 
 #[test]
@@ -62,12 +62,12 @@ fn a_body_that_a_uniform_flow_carries_leaves_it_uniform() {
             let steps = if scheme == Scheme::ElibbUq { 30 } else { 500 };
             flow.run(steps).unwrap();
             assert!(
-                flow.velocity().fluid().all(|(_, u)| largest_difference(u, &stream) < 1e-12),
+                flow.velocity().fluid().all(|(_, u)| largest_difference(u, &stream) < 1e-14),
                 "{scheme}"
             );
             let arrival = [0, 1].map(|axis| start[axis] + steps as f64 * stream[axis]);
             assert!(
-                largest_difference(&flow.body("egg").unwrap().position, &arrival) < 1e-9,
+                largest_difference(&flow.body("egg").unwrap().position, &arrival) < 1e-11,
                 "{scheme}"
             );
         }
@@ -92,7 +92,7 @@ fn a_towed_body_feels_the_drag_of_a_fixed_one() {
             .map(|_| flow.run(1).map(|()| flow.load("disc").unwrap().force[0]).unwrap())
             .sum::<f64>()
     };
-    assert_relative_eq!(mean_drag(0.02), mean_drag(0.0), max_relative = 0.01);
+    assert_relative_eq!(mean_drag(0.02), mean_drag(0.0), max_relative = 1e-4);
 }
 
 #[test]
@@ -128,7 +128,7 @@ fn the_fluid_and_a_free_body_share_their_momentum() {
     assert_relative_eq!(
         ball.velocity[0],
         0.02 * ball.mass / (ball.mass + 8000.0 - ball.volume),
-        max_relative = 0.02
+        max_relative = 6e-3
     );
 }
 
@@ -146,10 +146,10 @@ fn a_heavy_top_precesses() {
     for _ in 0..10 {
         flow.run(100).unwrap();
         let top = flow.body("top").unwrap();
-        assert!(largest_difference(&momentum(top), &momentum(start)) < 3e-4);
+        assert!(largest_difference(&momentum(top), &momentum(start)) < 1.5e-4);
         wander = wander.max(largest_difference(&top.spin, &start.spin));
     }
-    assert!(wander > 1e-3);
+    assert!(wander > 3e-3);
 }
 
 #[test]
@@ -172,7 +172,7 @@ fn outside_loads_locks_and_pivots_give_the_textbook_motions() {
         .force(|b| [b.mass * (TAU / 800.0).powi(2) * (18.0 - b.position[0]), 0.0]);
     let end = swing(spring.torque(|b| [0.0, 0.0, 1e-6 * b.inertia[2][2]]), 200);
     assert!(largest_difference(&end.position, &[18.0, 10.0]) < 0.01);
-    assert_relative_eq!(end.spin[2], 2e-4, max_relative = 1e-5);
+    assert_relative_eq!(end.spin[2], 2e-4, max_relative = 1e-7);
 
     // Half a period of a pendulum.
     let (arm, frequency) =
@@ -181,7 +181,7 @@ fn outside_loads_locks_and_pivots_give_the_textbook_motions() {
         heavy().pivot([16.5, 20.0]).lock_translation([Axis::X, Axis::Y]),
         (PI / frequency) as u64,
     );
-    assert_relative_eq!(end.rotation.angle(), 2.0 * (0.5 / arm).asin(), max_relative = 1e-3);
+    assert_relative_eq!(end.rotation.angle(), 2.0 * (0.5 / arm).asin(), max_relative = 2e-6);
     assert_eq!(end.position, [16.5, 20.0]);
 
     let shaken = Body::driven(Ball::new([16.0, 10.0], 3.0))
@@ -218,16 +218,16 @@ fn a_rotor_turns_about_its_axis_for_a_hundred_turns() {
     let (early, late) = (torques_in_turn(10), torques_in_turn(100));
     assert!(
         late.iter().all(|&torque| torque < 0.0)
-            && largest_difference(&early, &late) < 1e-4 * late[0].abs()
+            && largest_difference(&early, &late) < 2e-6 * late[0].abs()
     );
     let rotor = flow.body("rotor").unwrap();
     assert_eq!(rotor.position, axis);
-    assert_abs_diff_eq!(rotor.rotation.angle(), 0.0, epsilon = 1e-9);
+    assert_abs_diff_eq!(rotor.rotation.angle(), 0.0, epsilon = 1e-12);
 }
 
 #[test]
 fn repulsion_keeps_a_pile_apart_and_off_the_walls() {
-    let pile = |repel: bool, steps| {
+    let least_gap = |repel: bool| {
         let builder = trt(0.8)
             .builder([22, 50])
             .walls(Axis::Y, Halfway)
@@ -242,21 +242,81 @@ fn repulsion_keeps_a_pile_apart_and_off_the_walls() {
             .threads(1)
             .build()
             .unwrap();
-        flow.run(steps).ok();
-        let discs: Vec<_> = (0..5).map(|k| flow.body(k.to_string()).unwrap().position).collect();
         let apart = |a: [f64; 2], b: [f64; 2]| {
             ((a[0] - b[0] + 11.0).rem_euclid(22.0) - 11.0).hypot(a[1] - b[1])
         };
-        let gaps = discs.iter().enumerate().flat_map(|(k, &a)| {
-            discs[..k]
-                .iter()
-                .map(move |&b| apart(a, b) - 7.0)
-                .chain([a[1] - 3.5, apart(a, [9.0, 0.0]) - 7.5])
-        });
-        gaps.fold(f64::INFINITY, f64::min)
+        let mut least = f64::INFINITY;
+        // What overlapping bodies go on to do is not defined.
+        while flow.steps_taken() < 5000 && least > 0.0 {
+            flow.run(10).unwrap();
+            let discs = [0, 1, 2, 3, 4].map(|k| flow.body(k.to_string()).unwrap().position);
+            let gaps = discs.iter().enumerate().flat_map(|(k, &a)| {
+                discs[..k]
+                    .iter()
+                    .map(move |&b| apart(a, b) - 7.0)
+                    .chain([a[1] - 3.5, apart(a, [9.0, 0.0]) - 7.5])
+            });
+            least = gaps.fold(least, f64::min);
+        }
+        least
     };
-    assert!((0.5..1.0).contains(&pile(true, 5000)));
-    assert!(pile(false, 3000) < 0.0);
+    let kept = least_gap(true);
+    assert!((0.5..1.0).contains(&kept), "{kept}");
+    assert!(least_gap(false) < 0.0);
+}
+
+/// They are so heavy that the fluid is not felt.
+#[test]
+fn a_collision_keeps_the_momentum_and_loses_energy() {
+    let disc = |x: f64, density| Body::free(Ball::new([x, 10.2], 4.0), density);
+    let builder =
+        trt(0.8).builder([48, 20]).body("cue", disc(10.0, 1e9).velocity([0.04, 0.0]), fq());
+    let mut flow = builder.body("target", disc(21.0, 3e9), fq()).threads(1).build().unwrap();
+    flow.run(150).unwrap();
+    let [cue, target] = ["cue", "target"].map(|name| flow.body(name).unwrap().velocity[0]);
+    assert_relative_eq!(cue + 3.0 * target, 0.04, max_relative = 2e-8);
+    let restitution = (target - cue) / 0.04;
+    assert!((0.1..0.5).contains(&restitution), "{restitution}");
+}
+
+#[test]
+fn a_locked_axis_keeps_its_spin_while_the_others_obey_the_torque() {
+    let (start, gain) = ([1e-3, -2e-3, 3e-3], [2e-5, 1e-5, -3e-5]);
+    for locked in [Axis::X, Axis::Y, Axis::Z] {
+        let ball = Body::free(Ball::new([5.0; 3], 3.0), 1e9).spin(start).lock_rotation([locked]);
+        let ball = ball.torque(move |b| gain.map(|gain| gain * b.inertia[0][0]));
+        let ball = ball.force(|b| [1e-5 * b.mass; 3]);
+        let mut flow =
+            trt_3d(1.0).builder([10; 3]).body("b", ball, fq()).threads(1).build().unwrap();
+        flow.run(20).unwrap();
+        let end = flow.body("b").unwrap();
+        let mut expected = [0, 1, 2].map(|axis| start[axis] + 20.0 * gain[axis]);
+        expected[locked as usize] = start[locked as usize];
+        assert!(largest_difference(&end.spin, &expected) < 1e-10, "{locked:?}: {:?}", end.spin);
+        assert!(largest_difference(&end.velocity, &[2e-4; 3]) < 1e-11);
+    }
+}
+
+#[test]
+fn a_body_force_speeds_up_a_neutral_body_with_the_fluid() {
+    let disc = Body::free(Ball::new([8.2, 8.1], 5.0), 1.0);
+    let builder = trt(0.8).builder([16, 16]).acceleration([1e-5, 0.0]).body("disc", disc, fq());
+    let mut flow = builder.threads(1).build().unwrap();
+    flow.run(400).unwrap();
+    assert_relative_eq!(flow.body("disc").unwrap().velocity[0], 4e-3, max_relative = 2e-3);
+}
+
+/// With its pivot off its centre of mass, it must still turn about that centre.
+#[test]
+fn a_free_body_moves_the_same_with_any_pivot() {
+    let (centre, arm, rate) = ([12.0, 12.0], 3.0, 0.01);
+    let disc = Body::free(Ball::new(centre, 4.0), 1e9).pivot([centre[0] + arm, centre[1]]);
+    let disc = disc.velocity([0.0, rate * arm]).spin([0.0, 0.0, rate]);
+    let mut flow = trt(0.8).builder([24, 24]).body("disc", disc, fq()).threads(1).build().unwrap();
+    flow.run(200).unwrap();
+    let (sin, cos) = (200.0 * rate).sin_cos();
+    let expected = [centre[0] + arm * cos, centre[1] + arm * sin];
+    assert!(largest_difference(&flow.body("disc").unwrap().position, &expected) < 0.05);
 }
 
 #[test]

@@ -88,7 +88,7 @@ fn the_order_of_the_builders_calls_does_not_matter() {
     saved.save_checkpoint(folder.path().join("run")).unwrap();
     restored.restore_checkpoint(folder.path().join("run")).unwrap();
     [&mut saved, &mut restored].into_iter().for_each(|flow| flow.run(30).unwrap());
-    assert!(largest_difference(&everything(&restored), &everything(&saved)) < 1e-12);
+    assert!(largest_difference(&everything(&restored), &everything(&saved)) < 1e-13);
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn a_file_of_version_1_opens() {
     assert_eq!(restored.steps_taken(), 41);
     restored.run(20).unwrap();
     rerun.run(61).unwrap();
-    assert!(largest_difference(&everything(&restored), &everything(&rerun)) < 1e-10);
+    assert!(largest_difference(&everything(&restored), &everything(&rerun)) < 1e-13);
 }
 
 #[test]

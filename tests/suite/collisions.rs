@@ -4,10 +4,11 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
+use elibb::cases::Slit;
 use elibb::lattice::{MomentKind, SupportsOrder};
 use elibb::prelude::*;
 
-use crate::support::{largest_difference, state};
+use crate::support::{largest_difference, method, state};
 
 const RELAXATION_TIME: f64 = 0.7;
 
@@ -61,12 +62,32 @@ fn has_its_viscosity<const D: usize>(model: &Model<D>) {
     assert_relative_eq!(
         (early / late).ln() / (2.0 * k * k * 100.0),
         viscosity,
-        max_relative = 0.01
+        max_relative = 1.5e-3
     );
     let scale = 2.0 * viscosity * k * late;
     for (point, stress) in flow.stress().fluid() {
-        assert_abs_diff_eq!(stress[0][0], scale * phase(point).cos(), epsilon = 0.02 * scale);
+        assert_abs_diff_eq!(stress[0][0], scale * phase(point).cos(), epsilon = 4e-3 * scale);
     }
+}
+
+/// Sound decays as exp(−(2ν (D − 1)/D + ζ) k² t / 2). The bulk moment's rate gives ζ.
+fn has_the_bulk_viscosity_of<const D: usize>(model: &Model<D>, rate: f64) {
+    let (k, viscosity) = (TAU / 96.0, (RELAXATION_TIME - 0.5) / 3.0);
+    let wave = move |point: [f64; D]| 1e-6 * (k * point[0]).sin();
+    let mut flow = model
+        .builder(from_fn(|axis| if axis == 0 { 96 } else { 1 }))
+        .initial_density(move |point| 1.0 + 3_f64.sqrt() * wave(point))
+        .initial_velocity(move |point| from_fn(|axis| if axis == 0 { wave(point) } else { 0.0 }))
+        .build()
+        .unwrap();
+    // Six half periods, since the energy ripples with them.
+    let mut energy = || {
+        flow.run(499).unwrap();
+        flow.sum(|fluid| [fluid.velocity[0].powi(2) + 3.0 * fluid.pressure.powi(2)])[0]
+    };
+    let dims = D as f64;
+    let bulk = (energy() / energy()).ln() / (k * k * 499.0) - 2.0 * viscosity * (dims - 1.0) / dims;
+    assert_relative_eq!(bulk, 2.0 / (3.0 * dims) * (1.0 / rate - 0.5), max_relative = 5e-4);
 }
 
 /// Noise of every wavelength, on a stream.
@@ -119,6 +140,14 @@ fn on_any_lattice<L: Lattice<D, Q> + Copy, const D: usize, const Q: usize>(latti
         Model::new(lattice, Mrt::with_tau(tau)),
         Model::new(lattice, Regularized::with_tau(tau)),
     ]);
+
+    has_the_bulk_viscosity_of(&Model::new(lattice, Trt::with_tau(tau)), 1.0 / tau);
+    for rate in [0.8, 1.6] {
+        let mrt = Mrt::with_tau(tau).with_bulk_rate(rate);
+        has_the_bulk_viscosity_of(&Model::new(lattice, mrt), rate);
+    }
+    let documented = Mrt::with_tau(tau).with_bulk_rate(1.19).with_odd_rate(1.2).with_even_rate(1.4);
+    assert_eq!(Mrt::with_tau(tau), documented);
 
     agree([Model::new(lattice, mrt_as_trt(tau)), Model::new(lattice, Trt::with_tau(tau))]);
     let rate =
@@ -207,13 +236,45 @@ fn the_third_order_makes_the_viscosity_galilean() {
     assert_relative_eq!(
         viscosity(Model::new(D3Q19, Bgk::with_tau(0.7))),
         0.88,
-        max_relative = 0.01
+        max_relative = 1e-3
     );
     assert_relative_eq!(
         viscosity(Model::new(D3Q19, Recursive::with_tau(0.7))),
         1.0,
-        max_relative = 0.01
+        max_relative = 5e-4
     );
+}
+
+/// Between half-way walls, Poiseuille's parabola is shifted by (16Λ − 3)/12 whatever τ is.
+#[test]
+fn the_magic_parameter_sets_the_slip_at_a_half_way_wall() {
+    for (tau, magic) in [(0.6, 1.0 / 12.0), (0.8, 3.0 / 16.0), (0.8, 0.25), (2.0, 0.25), (1.0, 1.0)]
+    {
+        let model = Model::new(D2Q9, Trt::with_tau(tau).with_magic(magic));
+        let builder = model.builder([1, 6]).walls(Axis::Y, Halfway).acceleration([1e-6, 0.0]);
+        let mut flow = builder.build().unwrap();
+        flow.run(4000).unwrap();
+        for ([_, y], u) in flow.velocity().fluid() {
+            let slip = u[0] * 2.0 * flow.viscosity() / 1e-6 - y * (6.0 - y);
+            assert_abs_diff_eq!(slip, (16.0 * magic - 3.0) / 12.0, epsilon = 1e-11);
+        }
+    }
+}
+
+/// The correction rests on the odd rate, which each operator tells the wall.
+#[test]
+fn operators_that_agree_in_the_bulk_agree_at_a_corrected_wall() {
+    let error = |model| {
+        let method = method(model, ElibbF.with_correction(Correction::Viscosity));
+        Slit::new(5.3).run(&method).unwrap().rrse
+    };
+    let projecting = Mrt::with_tau(0.8).with_bulk_rate(1.25).with_odd_rate(1.0).with_even_rate(1.0);
+    for (mrt, other) in [
+        (mrt_as_trt(0.8), Model::new(D2Q9, Trt::with_tau(0.8))),
+        (projecting, Model::new(D2Q9, Regularized::with_tau(0.8))),
+    ] {
+        assert_relative_eq!(error(Model::new(D2Q9, mrt)), error(other), max_relative = 1e-7);
+    }
 }
 
 /// In plane Couette flow the shear rate is uniform, and so is the eddy viscosity C² |S|.
@@ -229,8 +290,8 @@ fn smagorinsky_adds_its_eddy_viscosity() {
         let mut flow = builder.sliding_wall(Face::YMax, |_| [0.02, 0.0], Halfway).build().unwrap();
         flow.run_until_steady(1e-9).unwrap();
         let expected = (0.01 + constant * constant * shear) * shear;
-        assert_relative_eq!(flow.load("y-min").unwrap().force[0], expected, max_relative = 2e-3);
-        assert_relative_eq!(flow.stress()[[0, 4]][0][1], expected, max_relative = 2e-3);
+        assert_relative_eq!(flow.load("y-min").unwrap().force[0], expected, max_relative = 5e-4);
+        assert_relative_eq!(flow.stress()[[0, 4]][0][1], expected, max_relative = 5e-4);
     }
 }
 

@@ -3,7 +3,7 @@
 use elibb::cases::{Array, Couette, TaylorCouette, order};
 use elibb::prelude::*;
 
-use crate::support::{method, trt};
+use crate::support::{largest_difference, method, trt};
 
 #[test]
 fn interpolated_schemes_are_of_second_order_on_a_flat_wall() {
@@ -19,7 +19,7 @@ fn interpolated_schemes_are_of_second_order_on_a_flat_wall() {
                 if scheme == Scheme::Halfway { 1.0 } else { 2.0 },
             );
             assert!(
-                (found - expected).abs() < 0.15,
+                (found - expected).abs() < 0.04,
                 "{scheme}, {estimate}, q = {q}: order {found}"
             );
         }
@@ -57,13 +57,13 @@ fn corrections_make_the_drag_independent_of_the_viscosity() {
             Array::cylinders(20, 0.3, [0.31, 0.17]).run(&method(trt(tau), wall)).unwrap().drag
         };
         let drags = [0.55, 1.0, 5.0].map(drag);
-        drags.iter().map(|drag| (drag / drags[1] - 1.0).abs()).fold(0.0, f64::max)
+        largest_difference(&drags, &[drags[1]; 3]) / drags[1]
     };
     for scheme in [Scheme::ElibbF, Scheme::ElibbFq, Scheme::Bfl, Scheme::Tao] {
-        assert!(spread(scheme.with_correction(Correction::None)) > 1e-3);
+        assert!(spread(scheme.with_correction(Correction::None)) > 4e-3);
         for correction in [Correction::Viscosity, Correction::Parabolic] {
             let spread = spread(scheme.with_correction(correction));
-            assert!(spread < 1e-7, "{scheme}, {correction}: {spread:e}");
+            assert!(spread < 1e-8, "{scheme}, {correction}: {spread:e}");
         }
     }
 }

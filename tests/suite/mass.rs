@@ -17,7 +17,7 @@ fn every_scheme_keeps_its_mass_and_its_accuracy() {
         };
         let (plain, kept) = (run(8.0, false), run(8.0, true));
         assert!(kept.density_drift.abs() < 1e-14 && kept.rrse < 1.1 * plain.rrse, "{scheme}");
-        assert!(scheme == Scheme::Halfway || plain.density_drift.abs() > 1e-4, "{scheme}");
+        assert!(scheme == Scheme::Halfway || plain.density_drift.abs() > 5e-3, "{scheme}");
         if scheme == Scheme::ElibbF {
             let fine = run(16.0, true);
             assert!(order(&[(8.0, kept.rrse), (16.0, fine.rrse)]) > 1.9);
@@ -82,7 +82,7 @@ fn what_enters_through_open_faces_leaves_through_them() {
         (through(38.0) + 0.2 * even_part - upstream) / through(4.0)
     };
     let (leaky, tight) = (imbalance(false), imbalance(true));
-    assert!(leaky.abs() > 1e-3 && tight.abs() < 0.02 * leaky.abs(), "{leaky}, {tight}");
+    assert!(leaky.abs() > 0.01 && tight.abs() < 1e-7 * leaky.abs(), "{leaky}, {tight}");
 }
 
 #[test]

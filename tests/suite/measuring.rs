@@ -5,7 +5,7 @@ use elibb::Warning;
 use elibb::cases::TaylorCouette;
 use elibb::prelude::*;
 
-use crate::support::{assert_mentions, largest_difference, method, refusal, trt};
+use crate::support::{assert_mentions, largest_difference, method, refusal, trt, trt_3d};
 
 #[test]
 fn probes_and_vorticity_hold_right_up_to_a_wall() {
@@ -51,7 +51,7 @@ fn a_probe_keeps_to_its_side_of_a_shell() {
     for (point, density) in
         [([0.1, 6.19], 1.0), ([-3.0, 6.21], 1.3), ([7.9, 12.0], 1.3), ([0.0, 0.0], 1.0)]
     {
-        assert_abs_diff_eq!(flow.probe(point).unwrap().density, density, epsilon = 1e-9);
+        assert_abs_diff_eq!(flow.probe(point).unwrap().density, density, epsilon = 1e-13);
     }
     assert_mentions(&refusal(flow.probe([4.0, 2.1])), &["inside", "rod"]);
     assert_mentions(&refusal(flow.probe([4.0, 12.1])), &["outside the box"]);
@@ -85,7 +85,7 @@ fn a_warm_start_is_not_taken_for_steady() {
         builder.acceleration([1e-8, 0.0]).initial_velocity(move |[_, y]| [0.9 * exact(y), 0.0]);
     let mut flow = builder.build().unwrap();
     flow.run_until_steady(1e-3).unwrap();
-    assert_relative_eq!(flow.velocity()[[0, 50]][0], exact(50.5), max_relative = 0.01);
+    assert_relative_eq!(flow.velocity()[[0, 50]][0], exact(50.5), max_relative = 3e-3);
 }
 
 #[test]
@@ -108,6 +108,47 @@ fn fields_combine_node_by_node() {
 }
 
 #[test]
+fn fields_give_their_components_and_slices() {
+    let builder =
+        trt_3d(0.8).builder([5, 4, 3]).initial_density(|[x, y, z]| 1.0 + 0.01 * (x + y * z));
+    let builder = builder.initial_velocity(|point| point.map(|x| 0.01 * x));
+    let flow = builder.solid("grain", Ball::new([3.5, 2.5, 1.5], 0.7), Bfl).build().unwrap();
+    let (velocity, node) = (flow.velocity(), [4, 1, 2]);
+    assert_abs_diff_eq!(flow.pressure()[node], 0.0825 / 3.0, epsilon = 1e-15);
+    assert_abs_diff_eq!(velocity.magnitude()[node], 0.01 * 28.75_f64.sqrt(), epsilon = 1e-15);
+    for (axis, kept) in [(Axis::X, [1, 2]), (Axis::Y, [0, 2]), (Axis::Z, [0, 1])] {
+        let across = axis as usize;
+        assert_eq!(velocity.component(axis)[node], velocity[node][across]);
+        let layer = velocity.slice(axis, node[across]).unwrap();
+        assert_eq!(layer.size(), kept.map(|a| flow.size()[a]));
+        assert_eq!(layer.get(kept.map(|a| node[a])), Some(&velocity[node]));
+        let grain = [3, 2, 1];
+        assert_eq!(velocity.slice(axis, grain[across]).unwrap().get(kept.map(|a| grain[a])), None);
+        assert_mentions(&refusal(velocity.slice(axis, flow.size()[across])), &["slice", "below"]);
+    }
+}
+
+#[test]
+fn fluxes_and_means_count_the_density_the_seam_and_the_solids() {
+    let builder = trt(0.8).builder([4, 5]).initial_density(|_| 1.2);
+    let builder = builder.initial_velocity(|[x, _]| [0.01 * x, 0.0]);
+    let slab = Cuboid::new([f64::NEG_INFINITY, 0.9], [f64::INFINITY, 3.1]);
+    let flow = builder.solid("slab", slab, Bfl).build().unwrap();
+    // At the seam it is the mean of the first layer and the last.
+    for (plane, speed) in [(1.25, 0.0125), (0.0, 0.02), (4.0, 0.02)] {
+        let flux = flow.mass_flux(Axis::X, plane).unwrap();
+        assert_abs_diff_eq!(flux, 3.0 * 1.2 * speed, epsilon = 1e-15);
+    }
+    assert_abs_diff_eq!(flow.superficial_velocity().unwrap()[0], 0.6 * 0.02, epsilon = 1e-15);
+}
+
+#[test]
+fn the_memory_is_about_that_of_one_set_of_populations() {
+    let bytes = trt(0.8).builder([256, 64]).build().unwrap().memory_bytes();
+    assert!((72..90).contains(&(bytes / (256 * 64))), "{bytes}");
+}
+
+#[test]
 fn a_tiny_force_gives_the_same_flow_along_each_axis_in_single_precision() {
     let model = Model::compose::<f32, _, _>(D3Q19, SecondOrder, Trt::with_tau(1.0));
     let speeds = [0, 1, 2].map(|axis| {
@@ -118,7 +159,7 @@ fn a_tiny_force_gives_the_same_flow_along_each_axis_in_single_precision() {
         flow.run(400).unwrap();
         flow.superficial_velocity().unwrap()[axis]
     });
-    assert!(speeds[0] > 1e-7 && largest_difference(&speeds, &[speeds[0]; 3]) < 1e-5 * speeds[0]);
+    assert!(speeds[0] > 1e-7 && largest_difference(&speeds, &[speeds[0]; 3]) < 1e-6 * speeds[0]);
 }
 
 #[test]
@@ -147,7 +188,7 @@ fn the_drag_in_si_units_does_not_depend_on_the_cell_size_or_the_time_step() {
         flow.run(units.steps(300.0).unwrap()).unwrap();
         units.to_si(Quantity::ForcePerLength, flow.load("rod").unwrap().force[0])
     };
-    assert_relative_eq!(drag(12.0, 0.7), drag(20.0, 1.0), max_relative = 0.01);
+    assert_relative_eq!(drag(12.0, 0.7), drag(20.0, 1.0), max_relative = 1e-3);
 }
 
 #[test]

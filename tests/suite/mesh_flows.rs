@@ -103,7 +103,7 @@ fn a_fine_mesh_has_the_drag_of_its_sphere() {
         flow.load("shape").unwrap().force[0] / flow.superficial_velocity().unwrap()[0]
     };
     let (mesh, exact) = (forced(globe(0), false), forced(Ball::new([8.2; 3], 5.0), false));
-    assert_relative_eq!(resistance(mesh), resistance(exact), max_relative = 5e-3);
+    assert_relative_eq!(resistance(mesh), resistance(exact), max_relative = 2e-3);
 }
 
 #[test]
@@ -143,7 +143,7 @@ fn a_mesh_moves_like_the_shape_it_stands_for() {
         largest_difference(
             &tumble(Body::free(boxes(&[[min, max]]), 5.0)),
             &tumble(Body::free(Cuboid::new(min, max), 5.0))
-        ) < 1e-7
+        ) < 1e-12
     );
 }
 

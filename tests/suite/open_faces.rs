@@ -41,11 +41,11 @@ fn every_pair_of_open_faces_drives_poiseuille_flow() {
                 .all(|y| largest_difference(&velocity[[30, y]], &[parabola(y as f64 + 0.5), 0.0])
                     < 3e-4)
         );
-        assert_relative_eq!(flow.mass_flux(Axis::X, 30.2).unwrap(), 0.24, max_relative = 0.01);
+        assert_relative_eq!(flow.mass_flux(Axis::X, 30.2).unwrap(), 0.24, max_relative = 3e-3);
         assert_relative_eq!(
             flow.mass_flux(Axis::X, 10.0).unwrap(),
             flow.mass_flux(Axis::X, 50.5).unwrap(),
-            max_relative = 1e-6
+            max_relative = 1e-7
         );
         assert_relative_eq!(
             flow.probe([30.0, 6.0]).unwrap().pressure,
@@ -53,6 +53,20 @@ fn every_pair_of_open_faces_drives_poiseuille_flow() {
             max_relative = 0.06
         );
         assert_relative_eq!(flow.permeability(Axis::X).unwrap(), 12.0, max_relative = 0.03);
+    }
+}
+
+#[test]
+fn two_pressure_faces_give_a_slit_its_exact_flow_and_permeability() {
+    let builder = incompressible(0.8).builder([10, 8]).walls(Axis::Y, Halfway);
+    let mut flow = builder.pressure(Face::XMin, 1e-6).pressure(Face::XMax, 0.0).build().unwrap();
+    flow.run_until_steady(1e-9).unwrap();
+    // The nodes sample the parabola by the midpoint rule.
+    assert_relative_eq!(flow.permeability(Axis::X).unwrap(), 64.5 / 12.0, max_relative = 0.02);
+    let velocity = flow.velocity();
+    for (point, u) in velocity.fluid() {
+        let middle = velocity[[5, point[1] as usize]];
+        assert!(largest_difference(u, &middle) < 0.015 * velocity[[5, 4]][0]);
     }
 }
 
@@ -73,7 +87,7 @@ fn a_uniform_stream_passes_edges_and_corners_untouched() {
     for builder in [start().outlet(Face::ZMin), start().pressure(Face::ZMin, 0.0)] {
         let mut flow = builder.build().unwrap();
         flow.run(300).unwrap();
-        assert!(flow.velocity().fluid().all(|(_, u)| largest_difference(u, &stream) < 1e-13));
+        assert!(flow.velocity().fluid().all(|(_, u)| largest_difference(u, &stream) < 1e-15));
     }
 }
 
@@ -134,7 +148,7 @@ fn a_force_field_drives_kolmogorov_flow() {
 fn the_cylinder_and_the_cavity_come_near_their_benchmarks_on_coarse_grids() {
     let case = SchaeferTurek::steady(16.0);
     let report = case.run(&method(incompressible(case.tau()), ElibbFq)).unwrap();
-    assert_relative_eq!(report.drag, 5.579535, max_relative = 0.02);
+    assert_relative_eq!(report.drag, 5.579535, max_relative = 3e-3);
     assert_relative_eq!(report.pressure_drop, 0.11752, max_relative = 0.02);
 
     let case = Cavity::new(40, 100.0);

@@ -12,6 +12,16 @@ fn flow() -> Simulation<2> {
     builder.solid("block", Cuboid::new([0.9, 0.9], [4.1, 3.1]), Bfl).build().unwrap()
 }
 
+/// Its header, and its pixels from the top left.
+#[cfg(feature = "image")]
+fn read_png(path: &std::path::Path) -> (png::Info<'static>, Vec<u8>) {
+    let bytes = std::io::Cursor::new(read(path).unwrap());
+    let mut reader = png::Decoder::new(bytes).read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    reader.next_frame(&mut pixels).unwrap();
+    (reader.info().clone(), pixels)
+}
+
 #[test]
 fn a_vtk_file_holds_its_sub_box_in_si_units() {
     let (folder, flow) = (tempfile::tempdir().unwrap(), flow());
@@ -70,6 +80,25 @@ fn a_resumed_series_keeps_its_past_and_drops_its_future() {
 }
 
 #[test]
+fn a_series_in_si_units_counts_in_seconds() {
+    let (folder, mut flow) = (tempfile::tempdir().unwrap(), flow());
+    let path = folder.path().join("s.pvd");
+    let units = Units::from_speed(1.0, 1.0, 0.01, 4.0).unwrap().with_time_step(0.125).unwrap();
+    flow.run(6).unwrap();
+    VtkSeries::new(&path).add(&Vtk::new(&flow).units(units)).unwrap();
+    assert_mentions(&read_to_string(&path).unwrap(), &["timestep=\"0.75\""]);
+}
+
+#[test]
+fn a_table_that_was_cut_off_goes_on_in_a_new_row() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "\u{feff}a,b\r\n1.0,2").unwrap();
+    Csv::resume(&file, &["a", "b"]).unwrap().add(&[3.0, 4.0]).unwrap();
+    assert_eq!(read_to_string(&file).unwrap(), "\u{feff}a,b\r\n1.0,2\n3.0,4.0\n");
+    assert_mentions(&refusal(Csv::resume(&file, &["a"])), &["headings"]);
+}
+
+#[test]
 fn text_in_a_table_stays_text() {
     let folder = tempfile::tempdir().unwrap();
     let (path, columns) = (folder.path().join("t.csv"), ["=SUM(A1)", "drag, \"mean\""]);
@@ -91,10 +120,7 @@ fn pictures_show_the_field_the_solid_and_its_wall() {
     let (still, film) = (folder.path().join("a.png"), folder.path().join("a.gif"));
     let picture = Picture::new(&speed).zoom(10);
     picture.save(&still).unwrap();
-    let mut reader =
-        png::Decoder::new(std::io::Cursor::new(read(&still).unwrap())).read_info().unwrap();
-    let mut pixels = vec![0; 120 * 80];
-    reader.next_frame(&mut pixels).unwrap();
+    let (_, pixels) = read_png(&still);
     let at = |x: usize, y: usize| pixels[(79 - y) * 120 + x];
     // The last two colours are the solid's and the wall's.
     assert_eq!([at(25, 20), at(41, 20), at(119, 79)], [254, 255, 252]);
@@ -110,10 +136,17 @@ fn pictures_show_the_field_the_solid_and_its_wall() {
     assert_mentions(&refusal(animation.add(&Picture::new(&speed))), &["differs"]);
     animation.finish().unwrap();
     let frames = gif::DecodeOptions::new().read_info(std::fs::File::open(film).unwrap()).unwrap();
-    assert_eq!(
-        frames.into_iter().filter(|frame| frame.as_ref().unwrap().buffer == pixels).count(),
-        3
-    );
+    let frames: Vec<_> = frames.into_iter().map(Result::unwrap).collect();
+    assert!(frames.len() == 3 && frames.iter().all(|one| one.buffer == pixels && one.delay == 10));
+}
+
+#[cfg(feature = "image")]
+#[test]
+fn a_picture_spreads_its_colours_over_its_range() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, along) = (folder.path().join("a.png"), flow().velocity().component(Axis::X));
+    Picture::new(&along).zoom(1).range(0.0025, 0.0065).save(&path).unwrap();
+    assert_eq!(read_png(&path).1[..9], [0, 0, 0, 63, 126, 189, 252, 252, 252]);
 }
 
 #[test]
@@ -122,11 +155,8 @@ fn a_picture_marks_values_that_are_not_finite() {
     let folder = tempfile::tempdir().unwrap();
     let (path, broken) = (folder.path().join("a.png"), flow().density().map(|_| f64::NAN));
     Picture::new(&broken).zoom(1).save(&path).unwrap();
-    let mut reader =
-        png::Decoder::new(std::io::Cursor::new(read(&path).unwrap())).read_info().unwrap();
-    let mut pixels = vec![0; 12 * 8];
-    reader.next_frame(&mut pixels).unwrap();
-    let colours = reader.info().palette.as_ref().unwrap().as_chunks::<3>().0;
+    let (info, pixels) = read_png(&path);
+    let colours = info.palette.as_ref().unwrap().as_chunks::<3>().0;
     assert_eq!(colours[usize::from(pixels[11])], [255, 0, 255]);
 }
 

@@ -98,7 +98,7 @@ fn slit() {
         |wall, _| error(wall, 2.1),
     );
     for width in [1.3, 2.1, 5.0] {
-        assert!(error(rule("elibb-f parabolic"), width) < 1e-10);
+        assert!(error(rule("elibb-f parabolic"), width) < 1e-11);
     }
 }
 
@@ -108,12 +108,12 @@ fn plane_flows_are_the_same_in_three_dimensions_and_with_shells() {
     for wall in ["elibb-fq", "bfl", "elibb-fq regularized", "elibb-f parabolic"].map(rule) {
         let plane = case.run(&method(trt(0.8), wall)).unwrap();
         let shells = case.shells(true).run(&method(trt(0.8), wall)).unwrap();
-        assert_relative_eq!(shells.rrse, plane.rrse, max_relative = 1e-10);
-        assert_relative_eq!(shells.torque_ratio, plane.torque_ratio, max_relative = 1e-10);
+        assert_relative_eq!(shells.rrse, plane.rrse, max_relative = 1e-12);
+        assert_relative_eq!(shells.torque_ratio, plane.torque_ratio, max_relative = 1e-12);
         for model in [trt_3d(0.8), Model::new(D3Q27, Trt::with_tau(0.8))] {
             let space = case.run(&method(model, wall)).unwrap();
-            assert_relative_eq!(space.rrse, plane.rrse, max_relative = 1e-8);
-            assert_relative_eq!(space.torque_ratio, plane.torque_ratio, max_relative = 1e-8);
+            assert_relative_eq!(space.rrse, plane.rrse, max_relative = 1e-11);
+            assert_relative_eq!(space.torque_ratio, plane.torque_ratio, max_relative = 1e-11);
         }
     }
 }

@@ -34,7 +34,7 @@ fn the_guard_keeps_the_steady_flow_and_the_order() {
             )
         };
 
-        assert!(largest_difference(&steady(true), &steady(false)) < 1e-10);
+        assert!(largest_difference(&steady(true), &steady(false)) < 1e-13);
         let error = |layers: usize| {
             (layers as f64, Couette::new(layers, 0.1).run(&rule(true)).unwrap().rrse)
         };

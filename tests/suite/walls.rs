@@ -67,12 +67,12 @@ fn a_wall_that_moves_with_a_uniform_flow_is_not_felt() {
                 .unwrap();
             flow.run(6).unwrap();
             assert!(
-                flow.velocity().fluid().all(|(_, u)| largest_difference(u, &stream) < 1e-13),
+                flow.velocity().fluid().all(|(_, u)| largest_difference(u, &stream) < 1e-14),
                 "{scheme}, {estimate}"
             );
             for load in ["solid", "shell"].map(|name| flow.load(name).unwrap()) {
                 assert!(
-                    largest_difference(&load.force, &[0.0; 3]) < 1e-12,
+                    largest_difference(&load.force, &[0.0; 3]) < 1e-13,
                     "{scheme}, {estimate}: {load:?}"
                 );
             }
@@ -89,9 +89,9 @@ fn a_flat_wall_bears_the_pressure_and_half_of_the_driving_force() {
         builder.solid("floor", floor, ElibbFq).solid("ceiling", ceiling, ElibbFq).build().unwrap();
     flow.run_until_steady(1e-10).unwrap();
     let load = flow.load("floor").unwrap();
-    assert_relative_eq!(load.force[0], 0.5 * 1e-6 * 1.03 * 40.0, max_relative = 1e-5);
-    assert_relative_eq!(load.force[1], -5.0 * 1.03 / 3.0, max_relative = 1e-5);
-    assert_relative_eq!(load.gauge().force[1], -5.0 * 0.03 / 3.0, max_relative = 1e-3);
+    assert_relative_eq!(load.force[0], 0.5 * 1e-6 * 1.03 * 40.0, max_relative = 1e-9);
+    assert_relative_eq!(load.force[1], -5.0 * 1.03 / 3.0, max_relative = 1e-12);
+    assert_relative_eq!(load.gauge().force[1], -5.0 * 0.03 / 3.0, max_relative = 1e-11);
     // A diagonal link carries its node's momentum to a point that is shifted along the wall.
     assert_abs_diff_eq!(
         load.torque_about([0.5, 5.0])[2],
@@ -104,11 +104,27 @@ fn a_flat_wall_bears_the_pressure_and_half_of_the_driving_force() {
         links.len() == 15
             && links.iter().all(|link| (link.position[1] - 1.2).abs() < 1e-14 && link.c[1] == -1)
     );
+    assert!(links.iter().all(|link| (link.q - 0.3).abs() < 1e-14));
     assert_relative_eq!(
         links.iter().map(|link| link.force[0]).sum::<f64>(),
         load.force[0],
         max_relative = 1e-12
     );
+}
+
+#[test]
+fn the_ambient_pressure_turns_a_floor_that_is_partly_covered() {
+    let block = Cuboid::new([1.2, 0.2], [2.8, 2.0]);
+    let builder = trt(0.8).builder([8, 6]).walls(Axis::Y, Halfway);
+    let mut flow = builder.solid("block", block, Halfway).build().unwrap();
+    flow.run(1).unwrap();
+    let (load, bare) = (flow.load(Face::YMin).unwrap(), [0.5, 3.5, 4.5, 5.5, 6.5, 7.5]);
+    assert_abs_diff_eq!(
+        load.torque_about([0.0; 2])[2],
+        -bare.iter().sum::<f64>() / 3.0,
+        epsilon = 1e-12
+    );
+    assert_eq!((load.gauge().force, load.gauge().torque), ([0.0; 2], [0.0; 3]));
 }
 
 /// Stokes' second problem: the wall's oscillation dies out over a depth √(2ν/ω).
@@ -167,6 +183,6 @@ fn a_rule_on_the_general_trait_matches_its_table() {
         flow.run(50).unwrap();
         state(&flow)
     }
-    assert!(largest_difference(&run(HandWrittenBfl, HandWrittenBfl), &run(Bfl, Bfl)) < 1e-13);
-    assert!(largest_difference(&run(HandWrittenBfl, ElibbF), &run(Bfl, Bfl)) > 1e-6);
+    assert!(largest_difference(&run(HandWrittenBfl, HandWrittenBfl), &run(Bfl, Bfl)) < 1e-14);
+    assert!(largest_difference(&run(HandWrittenBfl, ElibbF), &run(Bfl, Bfl)) > 1e-4);
 }
