@@ -249,6 +249,18 @@ pub enum Warning {
         /// How many links fell back.
         links: usize,
     },
+    /// The walls have added or swallowed more than a hundredth of the flow.
+    #[error(
+"the walls have {} {:.1}% of {of}; use `conserve_mass(true)`, or a finer grid",
+if *share > 0.0 { "added" } else { "swallowed" }, 100.0 * share.abs()
+)]
+    #[non_exhaustive]
+    Leak {
+        /// The share, which is negative for a loss.
+        share: f64,
+        /// What it is a share of: the flow through the open faces, or else the fluid's mass.
+        of: String,
+    },
     /// The fluid never meets this wall.
     #[error("\"{wall}\" cuts no link, so the fluid does not feel it; check its size and position")]
     #[non_exhaustive]

@@ -66,7 +66,8 @@ mod simulation;
 pub use engine::Cluster;
 pub use error::{Error, Result, Warning};
 pub use simulation::{
-    Amount, Builder, Field, Fluid, IntoModel, Model, Operators, Quantity, Simulation, Units,
+    Amount, Builder, Field, Fluid, IntoModel, MassBalance, Model, Operators, Quantity, Simulation,
+    Units,
 };
 
 /// What most programs need: `use elibb::prelude::*`.

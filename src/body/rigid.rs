@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::description::axes_of_motion;
 use super::mass::{Moments, Survey};
 use super::{BodyState, Description};
-use crate::engine::{Motion, Wall};
+use crate::engine::{Domain, Motion};
 use crate::error::{require, require_finite};
 use crate::geometry::vector::{Matrix, Vector, add, apply, cross, norm, scale, sub};
 use crate::geometry::{Bounds, Grid, Placed, Rotation, SharedRegion};
@@ -121,6 +121,27 @@ impl Rigid {
         Ok([velocity, spin])
     }
 
+    /// Whether what it is told to do differs between `now` and one of the `times`: its given motion by more
+    /// than `slack`, or the outside load at all.
+    pub fn orders_change(&self, now: u64, times: &[u64], slack: f64) -> bool {
+        let motion = |step: u64| self.given.motion.each_ref().map(|at| at(step as f64 + 0.5));
+        let outside = |step| {
+            self.given
+                .outside
+                .each_ref()
+                .map(|of| of.as_ref().map_or([0.0; 3], |of| of(self.state(step))))
+        };
+        let ([velocity, spin], loads) = (motion(now), outside(now));
+        times.iter().any(|&time| {
+            let [later, turning] = motion(time);
+            norm(sub(later, velocity)) + self.radius * norm(sub(turning, spin)) > slack
+                || outside(time)
+                    .into_iter()
+                    .zip(loads)
+                    .any(|(later, load)| norm(sub(later, load)) > 1e-12 * norm(load))
+        })
+    }
+
     pub(super) fn check_speed(&self) -> Result<()> {
         let [velocity, spin] = self.now.velocity;
         let bound = norm(velocity) + norm(spin) * (self.radius + norm(self.middle));
@@ -182,9 +203,10 @@ impl Rigid {
     }
 
     /// Brings the body's wall to where the body is.
-    pub(super) fn place(&self, wall: &mut Wall) {
+    pub(super) fn place(&self, domain: &mut Domain) {
         let [velocity, spin] = self.now.velocity;
-        wall.place(
+        domain.place(
+            self.wall,
             self.region(),
             [self.now.position, self.middle()],
             Motion::Rigid { velocity, spin },

@@ -76,7 +76,7 @@ impl Bodies {
     /// Cuts the bodies where they are. [`Engine::relink`] makes that take effect.
     pub fn cut(&mut self, engine: &mut Engine) {
         if !self.list.is_empty() {
-            self.list.iter().for_each(|body| body.place(engine.domain_mut().wall_mut(body.wall)));
+            self.list.iter().for_each(|body| body.place(engine.domain_mut()));
             let obstacles = self.obstacles(engine);
             recut(engine.domain_mut(), &mut self.tracks, &obstacles);
         }
@@ -140,11 +140,11 @@ impl Bodies {
     /// What comes after the fluid's step.
     pub fn take_loads(&mut self, engine: &Engine) {
         if self.list.iter().any(Rigid::is_free) {
-            let loads = loads(engine, self.list[0].wall..engine.domain().walls().len(), |row| {
-                self.tracks[row].fixed.is_some()
-            });
+            let rows: Vec<_> =
+                (0..self.tracks.len()).filter(|&row| self.tracks[row].fixed.is_some()).collect();
+            let loads = loads(engine, self.list[0].wall..engine.domain().walls().len(), &rows);
             for (body, load) in self.list.iter_mut().zip(loads) {
-                body.now.loads = [[load.force, load.torque], body.now.loads[0]];
+                body.now.loads = [load.immersed(), body.now.loads[0]];
             }
         }
     }

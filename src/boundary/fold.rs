@@ -8,6 +8,7 @@ use super::{
     Boundary, Coefficients, Correction, Estimate, Exposure, Factors, Linear, Link, LinkRule,
     LinkScheme, Physics, Sample, Scheme, Site,
 };
+use crate::collision::Family;
 use crate::error::require;
 use crate::lattice::{CS2, Flow};
 use crate::{Error, Result};
@@ -32,16 +33,29 @@ impl AnyRule<'_> {
         }
     }
 
+    /// Unasked, the guard holds where a moving wall is known to upset a link of small q: in a gap one node
+    /// wide if the scheme extrapolates, and on the node itself under the recursive collision at a long τ.
+    fn guards(&self, coefficients: &Coefficients, site: &Site, physics: &Physics) -> bool {
+        let is_wedged =
+            || site.narrow && site.q < 0.25 && coefficients.weight(Sample::CollidedWall) < 0.0;
+        let is_on_node =
+            || site.q < 0.05 && physics.family == Some(Family::Recursive) && physics.tau > 1.3;
+        self.guard
+            || site.stirred
+                && coefficients.weight(Sample::Upstream) == 0.0
+                && (is_wedged() || is_on_node())
+    }
+
     /// The share of its last value that f_i keeps.
-    fn kept(&self, coefficients: &Coefficients) -> f64 {
+    fn kept(&self, coefficients: &Coefficients, guard: bool) -> f64 {
         /// Below 0.55, a flat wall at τ = 0.505 still amplifies sound.
         const STRENGTH: f64 = 0.75;
         let lagging = coefficients.weight(Sample::Wall) + coefficients.weight(Sample::LateUpstream);
-        if self.guard { STRENGTH * lagging.clamp(0.0, 1.0) } else { 0.0 }
+        if guard { STRENGTH * lagging.clamp(0.0, 1.0) } else { 0.0 }
     }
 
     fn upstream(&self, coefficients: &Coefficients) -> f64 {
-        coefficients.weight(Sample::Upstream) * (1.0 - self.kept(coefficients))
+        coefficients.weight(Sample::Upstream) * (1.0 - self.kept(coefficients, self.guard))
     }
 
     /// All of the rule but a regularized estimate.
@@ -86,7 +100,7 @@ impl AnyRule<'_> {
         };
         let upstream = coefficients.weight(Sample::Upstream);
         Linear { factors, equilibrium: [-of_o - of_i, of_o - of_i], upstream }
-            .keeping(self.kept(coefficients))
+            .keeping(self.kept(coefficients, self.guards(coefficients, site, physics)))
     }
 
     fn regularizes(&self, coefficients: &Coefficients) -> bool {
@@ -105,7 +119,9 @@ impl AnyRule<'_> {
         if self.regularizes(&coefficients) {
             let [.., a4, a5] = coefficients.to_array();
             let non_equilibrium = link.regularized(link.incoming(), link.wall_velocity());
-            let weight = (a4 + a5 * (1.0 - 1.0 / link.tau())) * (1.0 - self.kept(&coefficients));
+            let kept =
+                self.kept(&coefficients, self.guards(&coefficients, link.site, link.physics()));
+            let weight = (a4 + a5 * (1.0 - 1.0 / link.tau())) * (1.0 - kept);
             incoming += weight * non_equilibrium;
         }
         incoming

@@ -72,14 +72,24 @@ impl Boundary for Pressure {
     }
 }
 
-/// Lets the flow leave at ambient pressure, by sending in the equilibrium at the node's velocity.
+/// Lets the flow pass at ambient pressure. It goes by the cell Reynolds number of the flow through it.
 ///
-/// Where the flow turns back, that would feed on itself, so the fluid enters from rest.
+/// A slow flow meets a [`Pressure`] face, which carries its stress. A fast one that leaves gets the
+/// equilibrium at the node's velocity, which vortices do not upset. A fast one that enters would feed on
+/// itself, so it comes ever more from rest.
 pub(crate) struct Outlet(pub [f64; 3]);
 
 impl Boundary for Outlet {
     fn reflect(&self, link: &Link<'_>) -> f64 {
-        let leaves = leaving(link.velocity(), self.0) > 0.0;
-        link.equilibrium(link.incoming(), 1.0, if leaves { link.velocity() } else { [0.0; 3] })
+        let (i, viscosity) = (link.incoming(), viscosity_of(link.tau()));
+        let (speed, free_inflow) = (leaving(link.velocity(), self.0), (8.0 * viscosity).min(0.1));
+        let (other, share) = match speed > 0.0 {
+            true => (
+                link.equilibrium(i, 1.0, link.velocity()),
+                (2.0 - speed / viscosity).clamp(0.0, 1.0),
+            ),
+            false => (link.weight(i), free_inflow / free_inflow.max(-speed)),
+        };
+        if share == 0.0 { other } else { other + share * (Pressure(0.0).reflect(link) - other) }
     }
 }

@@ -24,6 +24,22 @@ pub struct Site {
     pub acceleration: [f64; 3],
     /// Whether the opposite link is cut too.
     pub narrow: bool,
+    /// Whether any wall of its node moves.
+    pub stirred: bool,
+}
+
+impl Site {
+    /// A link along the first direction, for questions about a rule.
+    pub(crate) fn at_rest(q: f64) -> Self {
+        Self {
+            incoming: 0,
+            q,
+            wall_velocity: [0.0; 3],
+            acceleration: [0.0; 3],
+            narrow: false,
+            stirred: false,
+        }
+    }
 }
 
 /// Where a link meets its wall, and the wall's unit normal there.

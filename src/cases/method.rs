@@ -103,14 +103,7 @@ impl<const D: usize> Method<D> {
     /// A speed at which inertia is lost in round-off, and a tolerance that goes with it. Rules that
     /// are called see whole populations, so they cannot resolve as slow a flow.
     pub(super) fn creeping(&self) -> (f64, f64) {
-        let site = Site {
-            incoming: 0,
-            q: 0.25,
-            wall_velocity: [0.0; 3],
-            acceleration: [0.0; 3],
-            narrow: false,
-        };
-        let tabled = self.wall.linear(&site, &self.model.0.physics()).is_some();
+        let tabled = self.wall.linear(&Site::at_rest(0.25), &self.model.0.physics()).is_some();
         if tabled && self.model.0.format() == Format::Double {
             (1e-14, 1e-11)
         } else {

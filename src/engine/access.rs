@@ -11,7 +11,7 @@ use super::walls::Exchange;
 use crate::boundary::Site;
 use crate::geometry::Cut;
 use crate::geometry::vector::Vector;
-use crate::lattice::Flow;
+use crate::lattice::{CS2, Flow};
 
 /// One thread's way to the populations. It is quickest if it reads the rows in order.
 pub(crate) struct Reader<'a> {
@@ -65,6 +65,24 @@ impl Reader<'_> {
     pub fn flow(&mut self, row: usize, x: usize) -> Flow<f64> {
         let engine = self.engine;
         engine.physics.lattice.flow(self.populations(row, x..x + 1), engine.acceleration(row, x))
+    }
+
+    /// The sum of ρ − 1 over the fluid nodes of a row.
+    pub fn mass(&mut self, row: usize) -> f64 {
+        let mut sums = [0.0; 4];
+        for xs in self.engine.domain.fluid(row) {
+            for four in self.populations(row, xs).chunks(4) {
+                sums.iter_mut().zip(four).for_each(|(sum, f)| *sum += f);
+            }
+        }
+        sums.iter().sum()
+    }
+
+    /// The mass that has come into a strip by each face, if it has open ones.
+    pub(super) fn entered(&mut self, strip: usize) -> Option<[f64; 6]> {
+        let Engine { storage, tables, step, .. } = self.engine;
+        let links = Some(&tables.strips()[strip]).filter(|links| links.has_open_faces())?;
+        links.entered(&storage.cells(strip, *step, &mut self.buffer))
     }
 
     /// Visits the cut links of a row that are `wanted`.
@@ -171,6 +189,35 @@ impl Engine {
                     links.restore(k, state);
                 }
             }
+        });
+    }
+
+    /// Adds to each fluid node the momentum that `of` gives for the node and its region.
+    pub fn add_momentum(&mut self, of: impl Fn([usize; 3], usize) -> Vector + Sync) {
+        let Self { domain, storage, tables, step, sweep, .. } = self;
+        let (stencil, strips) = (domain.stencil(), (tables.strips_mut(), 64));
+        sweep.workers().enter(|| {
+            storage.edit_each(
+                *step,
+                strips,
+                |_, _, _| true,
+                |map, strip, links, cells| {
+                    links.settle(cells);
+                    for row in map.rows_of(strip) {
+                        let mut slots = map.slots(domain, row);
+                        for (x, region) in domain
+                            .fluid_by_region(row)
+                            .flat_map(|(xs, region)| xs.map(move |x| (x, region)))
+                        {
+                            let (slot, momentum) = (slots(x), of(domain.node(row, x), region));
+                            for i in 0..stencil.directions {
+                                let change = stencil.w[i] * stencil.project(i, momentum) / CS2;
+                                cells.add(slot..slot + 1, i, change);
+                            }
+                        }
+                    }
+                },
+            )
         });
     }
 

@@ -48,22 +48,20 @@ fn account_of(domain: &Domain, row: usize, x: usize, inside: Option<usize>) -> u
 /// Visits the fluid nodes of a row in runs, with the account of each.
 fn each_run(domain: &Domain, row: usize, mut visit: impl FnMut(Range<usize>, usize)) {
     let (cuts, regions) = (domain.cuts(row), domain.regions());
-    for stretch in regions.stretches(row) {
-        for fluid in cuts.solid().gaps(stretch.xs()) {
-            let mut start = fluid.start;
-            for (wall, xs) in cuts.enclosed() {
-                let inside = xs.start.max(start)..xs.end.min(fluid.end);
-                if !inside.is_empty() {
-                    if start < inside.start {
-                        visit(start..inside.start, stretch.region());
-                    }
-                    start = inside.end;
-                    visit(inside, regions.count() + wall);
+    for (fluid, region) in domain.fluid_by_region(row) {
+        let mut start = fluid.start;
+        for (wall, xs) in cuts.enclosed() {
+            let inside = xs.start.max(start)..xs.end.min(fluid.end);
+            if !inside.is_empty() {
+                if start < inside.start {
+                    visit(start..inside.start, region);
                 }
+                start = inside.end;
+                visit(inside, regions.count() + wall);
             }
-            if start < fluid.end {
-                visit(start..fluid.end, stretch.region());
-            }
+        }
+        if start < fluid.end {
+            visit(start..fluid.end, region);
         }
     }
 }

@@ -19,6 +19,7 @@ mod mass;
 mod start;
 mod storage;
 mod sweep;
+mod totals;
 mod walls;
 
 use std::sync::Arc;

@@ -78,3 +78,10 @@ pub(crate) fn shifted(point: Vector, axis: usize, by: f64) -> Vector {
 pub(crate) fn apply(matrix: &Matrix, v: Vector) -> Vector {
     [dot(matrix[0], v), dot(matrix[1], v), dot(matrix[2], v)]
 }
+
+/// Fibonacci hashing, twice. The high bits are the well mixed ones.
+#[inline]
+pub(crate) fn scatter(key: u64) -> u64 {
+    let key = key.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (key ^ key >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}

@@ -158,6 +158,12 @@ impl Stencil {
         if self.inner(&values, &values) > 1e-20 { Some(values) } else { None }
     }
 
+    /// The volume that a wall at this velocity adds in each step to a link whose incoming direction is `i`.
+    #[inline]
+    pub fn wall_flow(&self, i: usize, velocity: [f64; 3]) -> f64 {
+        2.0 * self.w[i] * self.project(i, velocity) / CS2
+    }
+
     /// c_i · `vector`.
     #[inline(always)]
     pub fn project<V: Lanes>(&self, i: usize, vector: [V; 3]) -> V {

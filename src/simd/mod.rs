@@ -10,6 +10,8 @@
 // `rustdoc` is often not given the build's flags, and would then miss the dependency.
 #[cfg(all(target_arch = "x86_64", not(target_feature = "avx2"), not(doc)))]
 mod dispatch;
+#[cfg(all(target_os = "linux", target_arch = "x86_64", target_feature = "avx"))]
+mod guard;
 mod lanes;
 mod precision;
 mod register;

@@ -7,16 +7,18 @@ mod setup;
 mod units;
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use failure::Failure;
-pub use measure::{Field, Fluid};
+use measure::Origin;
+pub use measure::{Field, Fluid, MassBalance};
 pub(crate) use measure::{Observable, Observer};
 pub use setup::{Builder, IntoModel, Model, Operators};
 pub(crate) use setup::{Kind, Options, Role};
 pub use units::{Amount, Quantity, Units};
 
 use crate::body::{Bodies, BodyState};
-use crate::engine::Engine;
+use crate::engine::{Engine, Wall};
 use crate::geometry::Obstacle;
 use crate::geometry::vector::lower;
 use crate::lattice::{Lattice, viscosity_of};
@@ -50,7 +52,16 @@ pub(crate) struct Core {
     pub bodies: Bodies,
     /// The fixed solids and shells.
     obstacles: Vec<Obstacle>,
-    warnings: Vec<Warning>,
+    /// What is doubtful about the set-up, and the part of it that would explain a divergence.
+    doubts: Vec<Warning>,
+    suspect: Option<Warning>,
+    /// Those, and what the run has added. They are worked out when someone asks.
+    warnings: OnceLock<Vec<Warning>>,
+    /// The step from which ranks work them out again.
+    next_audit: u64,
+    origin: Origin,
+    /// Whether the fluid is driven from one open face to another.
+    flows_through: bool,
 
     failure: Failure,
 }
@@ -90,17 +101,22 @@ impl<const D: usize> Simulation<D> {
         let name = name.as_ref();
         self.core.failure.check_panic()?;
         let (engine, bodies) = (&self.core.engine, &self.core.bodies.list);
-        let names = bodies.iter().map(|body| engine.domain().walls()[body.wall].name());
-        if !names.clone().any(|known| known == name) && self.core.wall_index(name).is_ok() {
-            let problem = format!("\"{name}\" is a fixed wall, and has no state");
-            return Err(Error::setup(problem, "ask for its `load`, or add it with `.body`"));
+        let walls = engine.domain().walls();
+        let first = walls.len() - bodies.len();
+        match engine.domain().wall_named(name) {
+            Some(wall) if wall >= first => Ok(bodies[wall - first].state(engine.step()).cast()),
+            Some(_) => {
+                let problem = format!("\"{name}\" is a fixed wall, and has no state");
+                Err(Error::setup(problem, "ask for its `load`, or add it with `.body`"))
+            }
+            None => Err(unknown(name, &walls[first..])),
         }
-        Ok(bodies[position_of(name, names)?].state(engine.step()).cast())
     }
 
-    /// What is doubtful about the set-up. Nothing is printed, so read them after building.
+    /// What is doubtful about the set-up, and about the run so far. Nothing is printed, so read them after
+    /// building, and again at the end, when they tell of a leak.
     pub fn warnings(&self) -> &[Warning] {
-        &self.core.warnings
+        self.core.warnings.get_or_init(|| self.core.audit())
     }
 
     /// The instructions that the sweep runs on.
@@ -128,11 +144,35 @@ impl Core {
     pub fn recover(&mut self, restore: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let _watch = self.failure.watch();
         let outcome = restore(self);
+        self.origin = Origin::of(&self.engine);
+        self.forget_run();
         self.failure.replace(outcome)
     }
 
+    /// Leaves the warnings of the set-up alone.
+    fn forget_run(&mut self) {
+        (self.warnings, self.next_audit) = (self.doubts.clone().into(), 0);
+    }
+
+    fn audit(&self) -> Vec<Warning> {
+        let leak = self.check_sound().ok().and_then(|()| self.leak_warning());
+        self.doubts.iter().cloned().chain(leak).collect()
+    }
+
+    /// Has the warnings follow a run. One rank may ask for them alone, so ranks work them out together, each
+    /// time that the run has grown by an eighth.
+    fn outdate_warnings(&mut self) {
+        let step = self.engine.step();
+        if self.engine.comm().ranks() == 1 {
+            self.warnings.take();
+        } else if step >= self.next_audit {
+            (self.warnings, self.next_audit) = (self.audit().into(), step + (step / 8).max(256));
+        }
+    }
+
     fn wall_index(&self, name: &str) -> Result<usize> {
-        position_of(name, self.engine.domain().walls().iter().map(|wall| wall.name()))
+        let domain = self.engine.domain();
+        domain.wall_named(name).ok_or_else(|| unknown(name, domain.walls()))
     }
 
     /// The fixed shapes, and the bodies where they are now.
@@ -141,12 +181,11 @@ impl Core {
     }
 }
 
-fn position_of<'a>(name: &str, names: impl Iterator<Item = &'a str> + Clone) -> Result<usize> {
-    let found = names.clone().position(|known| known == name);
-    found.ok_or_else(|| Error::UnknownName {
+fn unknown(name: &str, walls: &[Wall]) -> Error {
+    Error::UnknownName {
         name: name.into(),
-        known: names.map(String::from).collect(),
-    })
+        known: walls.iter().map(|wall| wall.name().into()).collect(),
+    }
 }
 
 impl<const D: usize> fmt::Debug for Simulation<D> {

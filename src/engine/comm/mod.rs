@@ -21,6 +21,7 @@ use crate::{Error, Result};
 /// The kinds of collective call.
 const NUMBERS: u8 = 0;
 const VERDICT: u8 = 1;
+const STEPS: u8 = 2;
 
 /// The bytes that go to one neighbour after a step, and those that come from it.
 pub(crate) struct Message {
@@ -155,6 +156,20 @@ impl Communicator {
     pub fn total<const N: usize>(&self, terms: impl IntoIterator<Item = [f64; N]>) -> [f64; N] {
         let sums = self.totals(N, terms.into_iter().flat_map(|term| term.into_iter().enumerate()));
         std::array::from_fn(|k| sums[k])
+    }
+
+    /// Fails on all ranks unless they all give the same `steps`. A rank that has left shows here too, and not
+    /// by a message that never comes.
+    pub fn agree_on_steps(&self, steps: u64) -> Result<()> {
+        let Some(transport) = &self.0 else { return Ok(()) };
+        let all = meet(&**transport, STEPS, steps.to_le_bytes().into());
+        match all.iter().position(|other| *other != all[0]) {
+            Some(rank) => Err(Error::setup(
+                format!("ranks 0 and {rank} were told to take different numbers of steps"),
+                "make the same calls on every rank",
+            )),
+            None => Ok(()),
+        }
     }
 
     pub fn count(&self, own: usize) -> usize {

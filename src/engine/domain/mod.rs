@@ -1,9 +1,11 @@
 //! The grid, this rank's block of it, and the walls that cut it. It knows no populations.
 
 mod census;
+mod motion;
 mod regions;
 mod wall;
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -13,7 +15,9 @@ pub(crate) use wall::{Contact, Motion, Wall, check_speed};
 use super::comm::{Communicator, Partition};
 use crate::boundary::{Site, Spot};
 use crate::geometry::vector::{Vector, dot, scale};
-use crate::geometry::{Band, Block, Cut, Cuts, Cutter, Grid, Obstacle, RowCuts, Trace};
+use crate::geometry::{
+    Band, Block, Cut, Cuts, Cutter, Grid, Obstacle, RowCuts, SharedRegion, Trace,
+};
 use crate::lattice::Stencil;
 
 /// Rows in a band: few enough to share a plane flow among threads, and enough to cull in bulk.
@@ -26,6 +30,7 @@ pub(crate) struct Domain {
     /// The nodes that this process holds: whole rows.
     block: Block,
     walls: Vec<Wall>,
+    names: HashMap<String, usize>,
     /// For each row, y fastest.
     cuts: Vec<RowCuts>,
     /// Those of the fixed walls.
@@ -45,7 +50,8 @@ impl Domain {
         let block = partition.block(comm.rank());
         let cuts = vec![RowCuts::default(); block[1].len() * block[2].len()];
         let regions = Regions::default();
-        let mut domain = Self { grid, stencil, partition, block, walls, cuts, regions };
+        let names = walls.iter().map(|wall| wall.name().into()).zip(0..).collect();
+        let mut domain = Self { grid, stencil, partition, block, walls, names, cuts, regions };
         domain.each_band(&mut vec![(); domain.row_count()], |cutter, band, rows, _| {
             let mut traces = vec![Trace::default(); rows.len()];
             for obstacle in obstacles {
@@ -55,7 +61,27 @@ impl Domain {
             rows.iter_mut().zip(traces).for_each(|(row, trace)| *row = trace.finish());
         });
         domain.regions = Regions::of(&domain, comm);
+        domain.open_tubes(comm);
         domain
+    }
+
+    /// A shell that the fluid can flow through is not closed, so its inside loads it too.
+    fn open_tubes(&mut self, comm: &Communicator) {
+        let mut axes = vec![[0.0_f64; 3]; self.walls.len()];
+        for row in 0..self.row_count() {
+            for (x, wall, _) in self.cuts[row].all().walls_by_node().filter(|&(.., inner)| inner) {
+                let open = self
+                    .regions
+                    .at(row, x)
+                    .map_or([false; 3], |region| self.regions.open_axes(region));
+                axes[wall] = [0, 1, 2].map(|axis| axes[wall][axis].max(open[axis].into()));
+            }
+        }
+        comm.raise(&mut axes, [0.0; 3]);
+        self.walls
+            .iter_mut()
+            .zip(axes)
+            .for_each(|(wall, axes)| wall.open_inside(axes.map(|flag| flag > 0.0)));
     }
 
     #[inline]
@@ -86,8 +112,30 @@ impl Domain {
         &self.walls[cut.wall as usize]
     }
 
-    pub fn wall_mut(&mut self, wall: usize) -> &mut Wall {
-        &mut self.walls[wall]
+    pub fn wall_named(&self, name: &str) -> Option<usize> {
+        self.names.get(name).copied()
+    }
+
+    /// Brings a body's wall to its `region`, with its pivot and the middle of its bounds at these `points`.
+    pub fn place(
+        &mut self,
+        wall: usize,
+        region: SharedRegion,
+        points: [Vector; 2],
+        motion: Motion,
+    ) {
+        self.walls[wall].place(&self.grid, region, points, motion);
+    }
+
+    /// The rows in which a wall can have links, in order.
+    pub fn rows_near(&self, wall: usize) -> Vec<usize> {
+        let near = |axis: usize| {
+            let own = self.block[axis].clone().enumerate();
+            own.filter(move |&(_, at)| self.walls[wall].reaches(&self.grid, axis, at))
+                .map(|(k, _)| k)
+        };
+        let ys: Vec<_> = near(1).collect();
+        near(2).flat_map(|z| ys.iter().map(move |y| y + self.block[1].len() * z)).collect()
     }
 
     pub fn regions(&self) -> &Regions {
@@ -107,6 +155,14 @@ impl Domain {
     #[inline]
     pub fn fluid(&self, row: usize) -> impl Iterator<Item = Range<usize>> {
         self.cuts[row].solid().gaps(0..self.grid.size[0])
+    }
+
+    /// The same, split where a shell parts them, and each with its region.
+    #[inline]
+    pub fn fluid_by_region(&self, row: usize) -> impl Iterator<Item = (Range<usize>, usize)> {
+        self.regions.stretches(row).iter().flat_map(move |stretch| {
+            self.cuts[row].solid().gaps(stretch.xs()).map(|xs| (xs, stretch.region()))
+        })
     }
 
     pub fn fluid_in(&self, row: usize) -> usize {
@@ -176,13 +232,18 @@ impl Domain {
         step: u64,
         acceleration: Vector,
     ) -> impl Iterator<Item = (Cut, Site, Contact)> {
-        let directions = cuts.directions();
+        let (directions, stirred) =
+            (cuts.directions(), cuts.walls().any(|wall| self.walls[wall].moves()));
         cuts.iter().map(move |cut| {
             let incoming = self.stencil.opposite[usize::from(cut.outgoing)];
             let contact = self.contact(node, &cut);
             let wall_velocity = self.wall_of(&cut).velocity_at(&contact, step);
             let narrow = directions >> incoming & 1 == 1;
-            (cut, Site { incoming, q: cut.q, wall_velocity, acceleration, narrow }, contact)
+            (
+                cut,
+                Site { incoming, q: cut.q, wall_velocity, acceleration, narrow, stirred },
+                contact,
+            )
         })
     }
 

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::Domain;
 use crate::engine::comm::Communicator;
+use crate::geometry::Face;
 
 /// Neighbouring fluid nodes in a row, with no wall between them.
 #[derive(Clone, Debug)]
@@ -32,8 +33,15 @@ pub(crate) struct Regions {
     /// Those of all rows in one list, and where each row's begin.
     stretches: Vec<Stretch>,
     firsts: Vec<usize>,
-    /// For each region, the periodic axes round which it leads back to itself.
-    loops: Vec<[bool; 3]>,
+    regions: Vec<Region>,
+}
+
+struct Region {
+    first_node: [usize; 3],
+    /// The periodic axes round which it leads back to itself.
+    loops: [bool; 3],
+    /// The open faces that it touches.
+    faces: [bool; 6],
 }
 
 /// How often a way crosses each periodic seam, upwards.
@@ -59,7 +67,27 @@ impl Sets {
 
 impl Regions {
     pub fn count(&self) -> usize {
-        self.loops.len()
+        self.regions.len()
+    }
+
+    pub fn first_node(&self, region: usize) -> [usize; 3] {
+        self.regions[region].first_node
+    }
+
+    pub fn touches(&self, region: usize, face: Face) -> bool {
+        self.regions[region].faces[face as usize]
+    }
+
+    /// Whether fluid can pass through a region along `axis`: round the box, or between its open faces.
+    pub fn passes(&self, region: usize, axis: usize) -> bool {
+        let Region { loops, faces, .. } = &self.regions[region];
+        loops[axis] || faces[2 * axis] && faces[2 * axis + 1]
+    }
+
+    /// The axes along which a region is not shut in: all of them if it touches an open face.
+    pub(super) fn open_axes(&self, region: usize) -> [bool; 3] {
+        let Region { loops, faces, .. } = &self.regions[region];
+        loops.map(|loops| loops || faces.contains(&true))
     }
 
     #[inline]
@@ -73,7 +101,7 @@ impl Regions {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.stretches) + size_of_val(&*self.firsts)
+        size_of_val(&*self.stretches) + size_of_val(&*self.firsts) + size_of_val(&*self.regions)
     }
 
     /// The indices of the stretches that hold any of the nodes `xs`.
@@ -129,17 +157,36 @@ impl Regions {
         let ways = ways.into_iter().map(|(from, to, [x, y, z])| {
             [piece(from) as f64, piece(to) as f64, x.into(), y.into(), z.into()]
         });
-        let regions;
-        (regions, all.loops) = connect(pieces.len(), &comm.pool(ways.collect()));
+        let (regions, loops) = connect(pieces.len(), &comm.pool(ways.collect()));
         for k in 0..all.stretches.len() {
             all.stretches[k].region = regions[piece(name(k))];
         }
+        let mut faces = vec![[0.0; 6]; loops.len()];
+        for row in 0..domain.row_count() {
+            for (x, wall, _) in domain.cuts[row].all().walls_by_node() {
+                if let Some(face) = domain.walls[wall].open_face() {
+                    all.at(row, x)
+                        .into_iter()
+                        .for_each(|region| faces[region][face as usize] = 1.0);
+                }
+            }
+        }
+        comm.raise(&mut faces, [0.0; 6]);
+        let region = |((loops, first), faces): (([bool; 3], usize), [f64; 6])| {
+            let ([nx, ny, _], index) = (domain.grid.size, pieces[first]);
+            Region {
+                first_node: [index % nx, index / nx % ny, index / (nx * ny)],
+                loops,
+                faces: faces.map(|flag| flag > 0.0),
+            }
+        };
+        all.regions = loops.into_iter().zip(faces).map(region).collect();
         all
     }
 }
 
-/// The region of each piece, and the loops of each region. A way is two pieces and a winding.
-fn connect(pieces: usize, ways: &[[f64; 5]]) -> (Vec<u32>, Vec<[bool; 3]>) {
+/// The region of each piece, and the loops and the first piece of each region. A way is two pieces and a winding.
+fn connect(pieces: usize, ways: &[[f64; 5]]) -> (Vec<u32>, Vec<([bool; 3], usize)>) {
     let mut exits = vec![Vec::new(); pieces];
     for &[from, to, ref winding @ ..] in ways {
         exits[from as usize].push((to as usize, winding.map(|turns| turns as i32)));
@@ -161,7 +208,7 @@ fn connect(pieces: usize, ways: &[[f64; 5]]) -> (Vec<u32>, Vec<[bool; 3]>) {
                 pending.extend(exits[piece].iter().map(onward));
             }
         }
-        loops.push(looped);
+        loops.push((looped, first));
     }
     (reached.into_iter().flatten().map(|(region, _)| region).collect(), loops)
 }

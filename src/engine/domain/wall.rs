@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use crate::boundary::{NodeRule, Site};
 use crate::geometry::vector::{Vector, add, cross, norm, scale, sub};
-use crate::geometry::{Face, Grid, SharedRegion, Velocity};
+use crate::geometry::{Bounds, Face, Grid, SharedRegion, Velocity};
 use crate::lattice::CS2;
 use crate::{Error, Result};
 
@@ -39,7 +39,10 @@ pub(crate) struct Wall {
     middle: Vector,
     /// The axes along which it has periodic images.
     repeats: [bool; 3],
-    two_sided: bool,
+    /// Whether it is longer than a period, so that the nearest image need not be the right one.
+    overhangs: bool,
+    bounds: Bounds,
+    inner_axes: [bool; 3],
     encloses: bool,
 }
 
@@ -88,7 +91,9 @@ impl Wall {
             centre,
             middle: centre,
             repeats: [false; 3],
-            two_sided: false,
+            overhangs: false,
+            bounds: Bounds::EVERYTHING,
+            inner_axes: [false; 3],
             encloses: false,
         }
     }
@@ -102,7 +107,7 @@ impl Wall {
     ) -> Self {
         let bounds = region.tightest_bounds();
         let middle = bounds.centre(grid.bounds().centre([0.0; 3]));
-        Self {
+        let mut wall = Self {
             name: name.into(),
             rule,
             form: Form::Shape(region.clone()),
@@ -110,15 +115,48 @@ impl Wall {
             centre: middle,
             middle,
             repeats: [0, 1, 2].map(|axis| grid.repeats(&bounds, axis)),
-            two_sided: region.open_edges() > 0 || region.is_plane(),
+            overhangs: false,
+            bounds,
+            inner_axes: [region.open_edges() > 0 || region.is_plane(); 3],
             encloses: bounds.finite_axes() >= 2,
-        }
+        };
+        wall.measure(grid);
+        wall
     }
 
     /// Brings a body's wall to where the body is.
-    pub fn place(&mut self, region: SharedRegion, [centre, middle]: [Vector; 2], motion: Motion) {
-        (self.form, self.centre, self.middle) = (Form::Shape(region), centre, middle);
-        self.motion = motion;
+    pub(super) fn place(
+        &mut self,
+        grid: &Grid,
+        region: SharedRegion,
+        [centre, middle]: [Vector; 2],
+        motion: Motion,
+    ) {
+        (self.bounds, self.form) = (region.tightest_bounds(), Form::Shape(region));
+        (self.centre, self.middle, self.motion) = (centre, middle, motion);
+        self.measure(grid);
+    }
+
+    fn measure(&mut self, grid: &Grid) {
+        let overhangs =
+            |axis: usize| self.repeats[axis] && self.bounds.length(axis) > grid.size[axis] as f64;
+        self.overhangs = (0..3).any(overhangs);
+    }
+
+    /// Lets the fluid inside a shell load it along these axes too.
+    pub(super) fn open_inside(&mut self, axes: [bool; 3]) {
+        self.inner_axes = [0, 1, 2].map(|axis| self.inner_axes[axis] || axes[axis]);
+    }
+
+    /// Whether it can cut a link of the nodes at this index along `axis`.
+    pub(super) fn reaches(&self, grid: &Grid, axis: usize, index: usize) -> bool {
+        let (mut offset, half) = ([0.0; 3], 0.5 * self.bounds.length(axis));
+        offset[axis] = index as f64 + 0.5 - (self.bounds.min[axis] + half);
+        // A shape that is not periodic can begin at the seam itself.
+        !half.is_finite()
+            || index == 0
+            || index + 1 == grid.size[axis]
+            || grid.nearest_image(offset, [true; 3])[axis].abs() <= half + 1.5
     }
 
     pub fn name(&self) -> &str {
@@ -141,10 +179,10 @@ impl Wall {
         self.centre
     }
 
-    /// Whether the fluid inside a shell loads it too.
+    /// The axes along which the fluid inside a shell loads it too.
     #[inline]
-    pub fn is_two_sided(&self) -> bool {
-        self.two_sided
+    pub fn inner_axes(&self) -> [bool; 3] {
+        self.inner_axes
     }
 
     /// Whether it surrounds a volume, so that a uniform pressure does not push it.
@@ -156,14 +194,44 @@ impl Wall {
     /// Whether fluid is meant to pass through it.
     #[inline]
     pub fn is_open(&self) -> bool {
-        matches!(self.form, Form::Face { is_open: true, .. })
+        self.open_face().is_some()
+    }
+
+    #[inline]
+    pub fn open_face(&self) -> Option<Face> {
+        if let Form::Face { face, is_open: true } = self.form { Some(face) } else { None }
+    }
+
+    /// Whether it has been given a velocity, or is a body.
+    #[inline]
+    pub fn moves(&self) -> bool {
+        !matches!(self.motion, Motion::Sliding(Velocity::Rest))
     }
 
     /// Takes a point from a periodic image of the wall to the wall as it was given.
     #[inline]
     pub fn original(&self, grid: &Grid, point: Vector) -> Vector {
         let offset = sub(point, self.middle);
-        add(point, sub(grid.nearest_image(offset, self.repeats), offset))
+        let nearest = add(point, sub(grid.nearest_image(offset, self.repeats), offset));
+        if self.overhangs { self.image_on_surface(grid, nearest) } else { nearest }
+    }
+
+    /// The image of a point that lies on the surface. If several do, the `nearest` is kept.
+    #[cold]
+    fn image_on_surface(&self, grid: &Grid, nearest: Vector) -> Vector {
+        const NEAR: f64 = 1e-6;
+        let Form::Shape(region) = &self.form else { return nearest };
+        // Nothing repeats that is longer than three periods.
+        let shifts = |axis: usize| {
+            let periods =
+                if self.repeats[axis] { &[0.0, -1.0, 1.0, -2.0, 2.0][..] } else { &[0.0] };
+            periods.iter().map(move |k| k * grid.size[axis] as f64)
+        };
+        let images = shifts(0).flat_map(|x| {
+            shifts(1).flat_map(move |y| shifts(2).map(move |z| add(nearest, [x, y, z])))
+        });
+        let mut within = images.filter(|&image| self.bounds.is_near(image, NEAR));
+        within.find(|&image| region.distance(image).abs() < NEAR).unwrap_or(nearest)
     }
 
     pub(super) fn normal(&self, point: Vector) -> Vector {
@@ -205,7 +273,7 @@ impl Wall {
 
     /// Whether the fluid takes its velocity, which at a pressure face it does not.
     pub fn sets_velocity(&self) -> bool {
-        !(self.is_open() && matches!(self.motion, Motion::Sliding(Velocity::Rest)))
+        !self.is_open() || self.moves()
     }
 
     #[inline]

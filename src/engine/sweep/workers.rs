@@ -39,6 +39,15 @@ impl Workers {
     /// Runs `work` on one of the threads, from where handing out more work is cheap.
     pub fn enter<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         match &self.pool {
+            // A thread of another pool would take on more of that pool's work while it waits here, and so
+            // start every case of a sweep at once. A plain thread just waits.
+            Some(pool)
+                if rayon::current_thread_index().is_some()
+                    && pool.current_thread_index().is_none() =>
+            {
+                let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(work)).join());
+                outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            }
             Some(pool) => pool.install(work),
             None => rayon::join(work, || ()).0,
         }

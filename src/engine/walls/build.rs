@@ -2,11 +2,13 @@
 
 use super::calls::Calls;
 use super::link::CutLink;
+use super::slide;
 use super::strip::StripLinks;
 use crate::Result;
 use crate::boundary::Physics;
-use crate::engine::domain::Domain;
+use crate::engine::domain::{Domain, Motion};
 use crate::engine::storage::Map;
+use crate::geometry::{Cut, Cuts};
 
 pub(super) struct Plan<'a> {
     pub domain: &'a Domain,
@@ -19,16 +21,20 @@ pub(super) struct Plan<'a> {
 impl Plan<'_> {
     pub fn link(&self, strip: usize, links: &mut StripLinks) -> Result<()> {
         let Self { domain, map, physics, step, tallies } = *self;
-        let StripLinks { runs, table, narrow, calls, .. } = links;
+        let StripLinks { runs, table, narrow, calls, faces, .. } = links;
         map.runs(domain, strip, runs);
         let mut spare = calls.take();
         narrow.clear();
-        table.reset(map.rows_of(strip).map(|row| domain.cuts(row).all().len()).sum(), tallies);
+        faces.iter_mut().for_each(|faces| faces.close(table));
+        let cuts = || map.rows_of(strip).map(|row| domain.cuts(row).all());
+        let is_open = cuts().flat_map(Cuts::walls).any(|wall| domain.walls()[wall].is_open());
+        table.reset(cuts().map(Cuts::len).sum(), tallies || is_open);
         for row in map.rows_of(strip) {
             let ([_, y, z], mut slots) = (domain.node(row, 0), map.slots(domain, row));
             for (x, cuts) in domain.cuts(row).all().by_node() {
                 let (slot, node) = (slots(x), [x, y, z]);
-                let acceleration = map.acceleration_in(strip, slot);
+                let (acceleration, slides) =
+                    (map.acceleration_in(strip, slot), self.may_slide(cuts));
                 for (cut, site, contact) in domain.sites(node, cuts, step, acceleration) {
                     let wall = domain.wall_of(&cut);
                     wall.check_velocity(site.wall_velocity, &contact, domain.grid().dims)?;
@@ -42,21 +48,55 @@ impl Plan<'_> {
                     };
                     let (k, spot) =
                         (table.len(), linear.is_none().then(|| domain.spot(&cut, &contact)));
-                    table.push(
-                        domain.stencil(),
-                        link,
-                        &linear.unwrap_or_default().simplified(&site, physics),
-                    );
+                    let mut rule = linear.unwrap_or_default().simplified(&site, physics);
+                    if slides && !wall.is_unsteady() {
+                        rule.factors.delta_rho += self.slide_correction(node, cuts, &cut);
+                    }
+                    table.push(domain.stencil(), link, &rule);
                     if let Some(spot) = spot {
                         let calls = calls.get_or_insert_with(|| Calls::reusing(spare.take()));
-                        calls.push((slot, cut.wall as usize, k), site, spot, contact);
+                        calls.push(
+                            (slot, cut.wall as usize, k),
+                            site,
+                            spot,
+                            contact,
+                            slides && wall.is_unsteady(),
+                        );
                     }
                     if site.narrow {
                         narrow.push(k as u32);
+                    }
+                    if let Some(face) = wall.open_face() {
+                        faces.get_or_insert_default().push(k, face);
                     }
                 }
             }
         }
         Ok(())
+    }
+
+    /// Whether a node has walls with a given velocity, and all of them are closed and half-way.
+    fn may_slide(&self, cuts: Cuts<'_>) -> bool {
+        let moving = || cuts.iter().filter(|cut| self.domain.wall_of(cut).moves());
+        let slides = |cut: Cut| {
+            let wall = self.domain.wall_of(&cut);
+            cut.q == 0.5 && !wall.is_open() && matches!(wall.motion(), Motion::Sliding(_))
+        };
+        cuts.walls().any(|wall| self.domain.walls()[wall].moves()) && moving().all(slides)
+    }
+
+    /// The first of a node's links on each wall carries the correction for all.
+    fn slide_correction(&self, node: [usize; 3], cuts: Cuts<'_>, cut: &Cut) -> f64 {
+        if cuts.iter().find(|other| other.wall == cut.wall) != Some(*cut) {
+            return 0.0;
+        }
+        let sites = self
+            .domain
+            .sites(node, cuts, self.step, [0.0; 3])
+            .filter(|(other, ..)| other.wall == cut.wall);
+        let links: Vec<_> = sites
+            .map(|(cut, site, contact)| (site, self.domain.spot(&cut, &contact).normal))
+            .collect();
+        slide::correction(self.physics, links.iter().map(|(site, normal)| (site, *normal)))
     }
 }

@@ -1,6 +1,7 @@
 //! Calls the rules that are no tables of factors, in each step.
 
 use super::calls::Calls;
+use super::slide;
 use super::strip::StripLinks;
 use crate::Error;
 use crate::boundary::{NodeView, Physics};
@@ -76,6 +77,10 @@ impl Caller {
             let populations = [&before[..count], &after[..count]];
             let node = NodeView::new(physics, populations, flows.at(call.slot), step);
             wall.rule().reflect_each(&node, sites, &calls.spots[own()], &mut incoming);
+            if call.slides {
+                let links = sites.iter().zip(calls.spots[own()].iter().map(|spot| spot.normal));
+                incoming[0] += slide::correction(physics, links) * flows.at(call.slot).delta_rho;
+            }
             for (&k, whole) in calls.places[own()].iter().zip(incoming) {
                 let link = table.link(k);
                 let at_rest = (1.0 - link.upstream) * stencil.w[usize::from(link.incoming)];

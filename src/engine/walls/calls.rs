@@ -11,6 +11,8 @@ pub(super) struct Call {
     pub wall: usize,
     /// Their place in the lists of [`Calls`].
     pub links: Range<usize>,
+    /// Whether the wall may be one that [`slide`](super::slide)s, at a velocity that varies in time.
+    pub slides: bool,
 }
 
 #[derive(Default)]
@@ -42,11 +44,12 @@ impl Calls {
         site: Site,
         spot: Spot,
         contact: Contact,
+        slides: bool,
     ) {
         let next = self.sites.len();
         match self.nodes.last_mut() {
             Some(call) if (call.slot, call.wall) == (slot, wall) => call.links.end += 1,
-            _ => self.nodes.push(Call { slot, wall, links: next..next + 1 }),
+            _ => self.nodes.push(Call { slot, wall, links: next..next + 1, slides }),
         }
         self.sites.push(site);
         self.places.push(k);

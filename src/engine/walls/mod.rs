@@ -6,8 +6,10 @@
 mod build;
 mod caller;
 mod calls;
+mod faces;
 mod link;
 mod reflect;
+mod slide;
 mod strip;
 mod table;
 

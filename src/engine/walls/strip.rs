@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::calls::Calls;
+use super::faces::FaceTally;
 use super::link::Exchange;
 use super::table::Table;
 use crate::engine::storage::{Cells, CellsMut, Format, Runs};
@@ -17,12 +18,20 @@ pub(in crate::engine) struct StripLinks {
     /// Whether the stored populations are complete, so that there is nothing left to finish.
     pub(super) settled: bool,
     pub(super) calls: Option<Box<Calls>>,
+    pub(super) faces: Option<Box<FaceTally>>,
 }
 
 impl StripLinks {
     pub(super) fn new(format: Format) -> Self {
         let table = Table::new(format);
-        Self { runs: Runs::new(), table, narrow: Vec::new(), settled: true, calls: None }
+        Self {
+            runs: Runs::new(),
+            table,
+            narrow: Vec::new(),
+            settled: true,
+            calls: None,
+            faces: None,
+        }
     }
 
     #[inline(always)]
@@ -110,6 +119,15 @@ impl StripLinks {
         Exchange { sent: table.sent.get(k), returned, leak }
     }
 
+    pub fn has_open_faces(&self) -> bool {
+        self.faces.is_some()
+    }
+
+    /// The mass that has come in by each face.
+    pub fn entered(&self, cells: &Cells<'_>) -> Option<[f64; 6]> {
+        Some(self.faces.as_ref()?.entered(|k| self.exchange(cells, k).leak))
+    }
+
     /// The reverse of [`exchange`](Self::exchange), in a strip that is settled.
     pub fn restore(&mut self, k: usize, [sent, leak]: [f64; 2]) {
         self.table.sent.set(k, sent);
@@ -136,5 +154,6 @@ impl StripLinks {
             + self.table.bytes()
             + size_of_val(&*self.narrow)
             + self.calls.as_ref().map_or(0, |calls| calls.bytes())
+            + self.faces.as_ref().map_or(0, |faces| faces.bytes())
     }
 }

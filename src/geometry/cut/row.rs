@@ -147,6 +147,11 @@ impl<'a> Cuts<'a> {
         blocked.map(|fan| fan.x as usize)
     }
 
+    /// The node and the wall of each cut, and whether the node is inside a shell. Some come more than once.
+    pub fn walls_by_node(self) -> impl Iterator<Item = (usize, usize, bool)> + 'a {
+        self.fans.iter().map(|fan| (fan.x as usize, fan.wall as usize, fan.bits & INNER != 0))
+    }
+
     /// The wall of each cut, some of them more than once.
     pub fn walls(self) -> impl Iterator<Item = usize> + 'a {
         self.fans.iter().map(|fan| fan.wall as usize)

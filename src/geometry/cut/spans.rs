@@ -37,10 +37,11 @@ impl Spans {
 
     /// The parts of `within` that are not in the set.
     pub fn gaps(&self, within: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-        let starts = std::iter::once(0).chain(self.0.iter().map(|span| span.end));
-        let ends = self.0.iter().map(|span| span.start).chain([usize::MAX]);
-        let clip = move |(start, end): (usize, usize)| start.max(within.start)..end.min(within.end);
-        starts.zip(ends).map(clip).filter(|gap| !gap.is_empty())
+        let rest = &self.0[self.0.partition_point(|span| span.end <= within.start)..];
+        let starts = std::iter::once(within.start).chain(rest.iter().map(|span| span.end));
+        let ends = rest.iter().map(|span| span.start).chain([usize::MAX]);
+        let gaps = starts.zip(ends).take_while(move |&(start, _)| start < within.end);
+        gaps.map(move |(start, end)| start..end.min(within.end)).filter(|gap| !gap.is_empty())
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use super::words::{Decoder, Encoder};
 use crate::body::Kinematics;
 
+use crate::geometry::vector::scatter;
 use crate::geometry::{Edge, Face, Rotation};
 use crate::simulation::Core;
 
@@ -39,8 +40,7 @@ pub(super) struct BodyRecord {
 
 /// A number from 0 to 1 that scatters the links, so that sums tell geometries apart.
 fn mark(node: usize, direction: u8) -> f64 {
-    let key = (27 * node as u64 + u64::from(direction)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    ((key ^ key >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 44) as f64 / f64::from(1 << 20)
+    (scatter(27 * node as u64 + u64::from(direction)) >> 44) as f64 / f64::from(1 << 20)
 }
 
 impl Header {

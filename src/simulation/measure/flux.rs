@@ -37,7 +37,8 @@ impl<const D: usize> Simulation<D> {
     /// [mean velocity](Self::superficial_velocity), over what drives it.
     ///
     /// That is the body force, and along an axis with open faces also the drop in pressure from the
-    /// first layer of nodes to the last.
+    /// first layer of nodes to the last. Only the fluid through which a path leads along the axis counts, so
+    /// sealed and blind pores add nothing. With no such path it is zero.
     ///
     /// # Errors
     /// If a face closes this axis, or nothing drives the flow along it.
@@ -52,25 +53,22 @@ impl<const D: usize> Simulation<D> {
             let fix = "leave it periodic, or make both its faces open";
             return Err(Error::setup("a face closes this axis, so nothing can flow through", fix));
         }
-        let [momentum, force, nodes, first, first_nodes, last, last_nodes] = self.sum(|fluid| {
-            let node = crate::geometry::vector::lift(fluid.position).map(|x| x as usize);
-            let acceleration = engine
-                .domain()
-                .row_of(node)
-                .map_or(0.0, |row| engine.acceleration(row, node[0])[axis]);
-            let momentum_density = engine.physics().lattice.momentum_density(fluid.pressure / CS2);
+        let (domain, lattice) = (engine.domain(), &engine.physics().lattice);
+        let sums = engine.region_sums(|row, x, flow| {
+            let (density, pressure) =
+                (lattice.momentum_density(flow.delta_rho), CS2 * flow.delta_rho);
             let [first, last] =
-                [0.5, length - 0.5].map(|layer| f64::from(fluid.position[axis] == layer));
-            [
-                momentum_density * fluid.velocity[axis],
-                momentum_density * acceleration,
-                1.0,
-                first * fluid.pressure,
-                first,
-                last * fluid.pressure,
-                last,
-            ]
+                [0.5, length - 0.5].map(|layer| f64::from(domain.position(row, x)[axis] == layer));
+            let force = density * engine.acceleration(row, x)[axis];
+            [density * flow.u[axis], force, 1.0, first * pressure, first, last * pressure, last]
         });
+        let passing =
+            sums.iter().enumerate().filter(|&(region, _)| domain.regions().passes(region, axis));
+        let [momentum, force, nodes, first, first_nodes, last, last_nodes] =
+            passing.fold([0.0; 7], |all, (_, own)| std::array::from_fn(|k| all[k] + own[k]));
+        if nodes == 0.0 {
+            return Ok(0.0);
+        }
         let is_open =
             !engine.grid().is_periodic(axis) && length > 1.0 && first_nodes * last_nodes > 0.0;
         let drop =

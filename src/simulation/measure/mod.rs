@@ -1,5 +1,6 @@
 //! Reading the flow: fields, sums, probes and loads.
 
+mod balance;
 mod field;
 mod flux;
 mod observables;
@@ -7,6 +8,8 @@ mod probe;
 mod sums;
 mod vorticity;
 
+pub use balance::MassBalance;
+pub(super) use balance::Origin;
 pub use field::Field;
 pub(crate) use observables::{Observable, Observer};
 pub use sums::Fluid;

@@ -126,24 +126,21 @@ impl<const D: usize> Simulation<D> {
 impl Core {
     fn load(&self, wall: usize) -> Load<3> {
         let _watch = self.failure.watch();
-        self.engine.workers().enter(|| loads(&self.engine, wall..wall + 1, |_| true)[0])
+        self.engine
+            .workers()
+            .enter(|| loads(&self.engine, wall..wall + 1, &self.engine.domain().rows_near(wall))[0])
     }
 
     fn link_loads(&self, wall: usize) -> Vec<LinkLoad<3>> {
         let (engine, mut found, _watch) = (&self.engine, Vec::new(), self.failure.watch());
         let mut reader = engine.reader();
-        for row in 0..engine.domain().row_count() {
+        for row in engine.domain().rows_near(wall) {
             let order = engine.grid().index(engine.domain().node(row, 0)) as f64;
-            link_loads(
-                engine,
-                &mut reader,
-                &(wall..wall + 1),
-                row,
-                |_, LinkLoad { position, c, q, force }| {
-                    let record = [position, c.map(f64::from), force, [q, order, 0.0]];
-                    found.push(std::array::from_fn::<_, 11, _>(|k| record[k / 3][k % 3]));
-                },
-            );
+            link_loads(engine, &mut reader, &(wall..wall + 1), row, |share| {
+                let LinkLoad { position, c, q, force } = share.load;
+                let record = [position, c.map(f64::from), force, [q, order, 0.0]];
+                found.push(std::array::from_fn::<_, 11, _>(|k| record[k / 3][k % 3]));
+            });
         }
         let mut found = engine.comm().pool(found);
         found.sort_by(|a, b| a[10].total_cmp(&b[10]));

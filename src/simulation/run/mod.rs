@@ -1,5 +1,7 @@
 //! Stepping.
 
+mod sketch;
+mod stagger;
 mod steady;
 
 use std::ops::ControlFlow;
@@ -7,7 +9,7 @@ use std::ops::ControlFlow;
 use crate::engine::Fault;
 use crate::error::require;
 use crate::simulation::{Core, Simulation};
-use crate::{Error, Result, Warning};
+use crate::{Error, Result};
 
 impl<const D: usize> Simulation<D> {
     /// Takes so many steps.
@@ -71,12 +73,13 @@ impl Core {
         } else {
             self.advance(steps)
         };
-        self.failure.replace(outcome)
+        self.failure.replace(outcome)?;
+        self.outdate_warnings();
+        Ok(())
     }
 
     fn advance(&mut self, steps: u64) -> Result<()> {
-        // A rank that has left shows here, and not by a message that never comes.
-        self.engine.comm().agree(Ok(()))?;
+        self.engine.comm().agree_on_steps(steps)?;
         let end = self.engine.step().saturating_add(steps);
         while self.engine.step() < end {
             if self.bodies.list.is_empty() {
@@ -100,21 +103,40 @@ impl Core {
         self.engine.comm().agree(outcome)
     }
 
+    /// The two walls of a gap one node wide next to `node`, if one of them moves.
+    fn wedge_near(&self, node: [usize; 3]) -> Option<[&str; 2]> {
+        const REACH: usize = 3;
+        let (domain, opposite) = (self.engine.domain(), &self.engine.stencil().opposite);
+        let around = |axis: usize| node[axis].saturating_sub(REACH)..node[axis] + REACH + 1;
+        let rows = around(2).flat_map(|z| around(1).filter_map(move |y| domain.row_of([0, y, z])));
+        rows.flat_map(|row| domain.cuts(row).within(around(0)).by_node()).find_map(|(_, cuts)| {
+            cuts.iter()
+                .filter(|cut| domain.wall_of(cut).moves() && !domain.wall_of(cut).is_open())
+                .find_map(|cut| {
+                    let facing = opposite[usize::from(cut.outgoing)];
+                    let other = cuts.iter().find(|other| usize::from(other.outgoing) == facing)?;
+                    // In a corner of the box, diagonal links end on two faces.
+                    (cut.q != 0.5 || other.q != 0.5)
+                        .then(|| [cut, other].map(|cut| domain.wall_of(&cut).name()))
+                })
+        })
+    }
+
     fn divergence(&self, node: [usize; 3]) -> Error {
         let (grid, tau) = (self.engine.grid(), self.engine.physics().tau);
-        let unstable =
-            self.warnings.iter().find(|warning| matches!(warning, Warning::Unstable { .. }));
-        let cause = match unstable {
-            Some(warning) => warning.to_string(),
-            None if tau < 0.55 => format!(
+        let cause = match (&self.suspect, self.wedge_near(node)) {
+            (Some(warning), _) => warning.to_string(),
+            (None, Some([one, other])) if tau >= 0.55 => format!(
+                "a moving wall drives the fluid into a gap one node wide, between \"{one}\" and \"{other}\"; \
+                 widen the gap or close it, slow the wall, or use `ElibbF.with_guard(true)`"
+            ),
+            _ if tau < 0.55 => format!(
                 "τ = {tau} is too close to 0.5 for this speed; refine the grid, or use the recursive \
                  collision or Smagorinsky's model"
             ),
-            None => {
-                "the flow or a wall rule is too violent for the lattice; lower the force or the \
+            _ => "the flow or a wall rule is too violent for the lattice; lower the force or the \
                      speed of the walls until the flow stays below 0.1"
-                    .into()
-            }
+                .into(),
         };
         Error::Diverged {
             step: self.engine.step(),

@@ -1,22 +1,28 @@
 //! Running until nothing changes.
 
-use rayon::prelude::*;
-
+use super::sketch::Sketch;
 use crate::engine::Format;
 use crate::error::require_positive;
-use crate::geometry::vector::{Vector, dot, sub};
 use crate::simulation::{Core, Simulation};
 use crate::{Error, Result};
 
-/// Even, since the populations may swing between two states without the flow changing.
+/// Even, so that the staggered momentum does not show, and a whole window of the mass correction.
 const LEAST_INTERVAL: u64 = 64;
-
 /// Walls and τ near ½ have slow modes that the size of the box does not tell of.
 const LEAST_PATIENCE: f64 = 50_000.0;
+/// How many tolerances the present rate of change may add up to, in ten times the steps so far.
+const ALLOWANCE: f64 = 3.0;
+/// So many samples span the last half of a run.
+const REMEMBERED: usize = 7;
 
 impl<const D: usize> Simulation<D> {
-    /// Runs until the velocity field changes by less than `tolerance`, relative to its size, over
-    /// the last eighth of this run, and the changes still to come are as small. Returns the steps taken.
+    /// Runs until the velocity and the pressure are within about `tolerance` of their final fields,
+    /// relative to their size. Returns the steps taken.
+    ///
+    /// At the rate at which they then change, ten times as many steps would move them by at most three
+    /// tolerances. It waits for a wall or a body whose given motion changes within that time, or within
+    /// 100,000 steps, and calls their closures for those times to find out. It also removes the staggered
+    /// momentum that a start in motion leaves, which would make loads alternate from step to step for ever.
     ///
     /// A tolerance that the precision cannot resolve is raised to 1e-5 for `f32` and 1e-13 for `f64`.
     ///
@@ -27,75 +33,149 @@ impl<const D: usize> Simulation<D> {
     }
 }
 
+/// The last samples of a run, and what to measure their changes against.
+struct History {
+    /// Each with the steps taken, the newest last.
+    samples: Vec<(u64, Sketch)>,
+    peak: f64,
+    /// Whether nothing drives the flow, so that it comes to rest.
+    fades: bool,
+    /// The round-off, relative to the values and absolute.
+    round_off: [f64; 2],
+}
+
+impl History {
+    fn push(&mut self, steps: u64, sketch: Sketch) {
+        self.peak = self.peak.max(sketch.sizes[0]);
+        self.samples.push((steps, sketch));
+        self.samples.drain(..self.samples.len().saturating_sub(REMEMBERED));
+    }
+
+    /// So many samples before the newest.
+    fn back(&self, age: usize) -> &(u64, Sketch) {
+        &self.samples[self.samples.len() - 1 - age]
+    }
+
+    fn speed(&self) -> f64 {
+        if self.fades { self.peak } else { self.back(0).1.sizes[0] }
+    }
+
+    fn noise(&self) -> f64 {
+        self.round_off[0] * (self.peak + self.back(0).1.level) + self.round_off[1]
+    }
+
+    /// The relative change between two samples, beyond round-off.
+    fn change(&self, ages: [usize; 2]) -> f64 {
+        let [velocity, pressure] = self.back(ages[0]).1.distances(&self.back(ages[1]).1);
+        let relative =
+            |change: f64, size: f64| if change <= self.noise() { 0.0 } else { change / size };
+        relative(velocity, self.speed())
+            .max(relative(pressure, self.speed().max(self.back(0).1.sizes[1])))
+    }
+
+    fn rate(&self, ages: [usize; 2]) -> f64 {
+        self.change(ages) / (self.back(ages[0]).0 - self.back(ages[1]).0) as f64
+    }
+
+    /// What ten times the steps would change at the fastest recent rate. It needs no guess at the slowest
+    /// mode, which a faster one may still hide.
+    fn forecast(&self) -> f64 {
+        let ages = 1..self.samples.len().clamp(3, 4);
+        let rate = |age| if age < self.samples.len() { self.rate([0, age]) } else { f64::INFINITY };
+        10.0 * self.back(0).0 as f64 * ages.map(rate).fold(0.0, f64::max)
+    }
+
+    /// The changes to come, if they go on falling as they have.
+    fn remainder(&self) -> f64 {
+        let ratio = |age: usize| match age + 2 < self.samples.len() {
+            true => self.rate([age, age + 1]) / self.rate([age + 1, age + 2]),
+            false => 1.0,
+        };
+        let (change, ratio) = (self.change([0, 1]), (0..3).map(ratio).fold(0.0, f64::max).min(1.0));
+        if change == 0.0 { 0.0 } else { change * ratio / (1.0 - ratio) }
+    }
+
+    /// Whether the flow only trembles within the tolerance, as round-off makes it, and gets nowhere.
+    fn trembles(&self, tolerance: f64) -> bool {
+        let ages = || 1..self.samples.len();
+        let path: f64 = ages().map(|age| self.change([age - 1, age])).sum();
+        self.samples.len() == REMEMBERED
+            && ages().all(|age| self.change([0, age]) <= tolerance)
+            && self.change([0, REMEMBERED - 1]) <= 0.5 * path
+    }
+}
+
 impl Core {
     pub(crate) fn run_until_steady(&mut self, tolerance: f64, report: &dyn Fn(u64)) -> Result<u64> {
         require_positive("the tolerance", tolerance)?;
         self.check_sound()?;
+        let _watch = self.failure.watch();
         let single = self.engine.kernel().format() == Format::Single;
         let tolerance = tolerance.max(if single { 1e-5 } else { 1e-13 });
+        let round_off = [
+            if single { 1e-7 } else { 1e-15 },
+            if self.engine.calls_rules() { 1e-16 } else { 0.0 },
+        ];
+        let mut history =
+            History { samples: Vec::new(), peak: 0.0, fades: !self.is_driven(), round_off };
+        history.push(0, Sketch::of(&self.engine));
         let length = self.engine.grid().size.into_iter().max().unwrap_or(1) as f64;
-        let mut previous =
-            vec![[0.0; 3]; self.engine.domain().row_count() * self.engine.grid().size[0]];
-        let mut peak = self.compare_velocity(&mut previous)[1];
-        let (mut steps, mut best, mut last_rate) = (0, (f64::INFINITY, 0), 0.0);
-        let mut ratios = [1.0; 3];
         let viscous_time = length * length / self.viscosity();
+        let (first, mut best, mut staggered) =
+            (self.engine.step(), (f64::INFINITY, 0), f64::INFINITY);
         loop {
-            let interval = (steps / 8_u64).next_multiple_of(LEAST_INTERVAL).max(LEAST_INTERVAL);
-            self.run(interval)?;
-            steps += interval;
+            let interval = ((self.engine.step() - first) / 8).next_multiple_of(LEAST_INTERVAL);
+            self.run(interval.max(LEAST_INTERVAL))?;
+            let steps = self.engine.step() - first;
             report(steps);
-            let [difference, speed] = self.compare_velocity(&mut previous);
-            // Against the peak, a flow that comes to rest is steady too.
-            peak = peak.max(speed);
-            // A start near the end state changes little, however far it still has to go. Until the
-            // slowest mode has had its time, the changes to come must be small too.
-            let rate = difference / interval as f64;
-            ratios = [rate / std::mem::replace(&mut last_rate, rate), ratios[0], ratios[1]];
-            let ratio = ratios.into_iter().fold(0.0, f64::max).min(1.0);
-            let to_come = difference * ratio / (1.0 - ratio);
-            let has_settled = to_come <= tolerance * peak || steps as f64 > 0.1 * viscous_time;
-            if difference <= tolerance * peak && has_settled || difference <= self.noise(peak) {
-                return Ok(steps);
-            }
-            let change = difference / peak;
+            history.push(steps, Sketch::of(&self.engine));
+            let change = history.change([0, 1]);
             if change < 0.5 * best.0 {
                 best = (change, steps);
             }
+            // A start near the end state changes little, however far it still has to go.
+            let has_settled = history.remainder() <= tolerance || steps as f64 > 0.1 * viscous_time;
+            let is_quiet = has_settled && history.forecast() <= ALLOWANCE * tolerance
+                || steps > 2 * best.1 && history.trembles(tolerance);
+            let slack = (tolerance * history.speed()).max(history.noise());
+            if is_quiet && self.motion_changes((10 * steps).max(100_000), slack) {
+                best = (f64::INFINITY, steps);
+            } else if is_quiet {
+                // Loads feel it far more than the velocity does, so it goes on for as long as that helps.
+                let last = std::mem::replace(
+                    &mut staggered,
+                    self.remove_staggered_momentum(history.noise())?,
+                );
+                let steps = self.engine.step() - first;
+                if staggered <= (0.01 * slack).max(history.noise()) || staggered > 0.5 * last {
+                    return Ok(steps);
+                }
+                history.samples.clear();
+                history.push(steps, Sketch::of(&self.engine));
+                best = (f64::INFINITY, steps);
+            }
             // Before it has diffused or been carried across the box, a flow may just be starting.
-            let settling = (10.0 * viscous_time).min(200.0 * length / peak);
+            let settling = (10.0 * viscous_time).min(200.0 * length / history.peak);
             if steps > 4 * best.1 && steps as f64 > settling.max(LEAST_PATIENCE) {
                 return Err(Error::NotSteady { steps, change, tolerance });
             }
         }
     }
 
-    /// The change in velocity that round-off alone keeps up in a flow of this `speed`.
-    fn noise(&self, speed: f64) -> f64 {
-        1e-15 * speed + if self.engine.calls_rules() { 1e-16 } else { 0.0 }
+    fn is_driven(&self) -> bool {
+        let walls = self.engine.domain().walls();
+        self.engine.is_forced() || walls.iter().any(|wall| wall.moves() || wall.is_open())
     }
 
-    /// Replaces `previous` with the velocity, and returns the root mean squares of the change and
-    /// of the velocity itself.
-    fn compare_velocity(&self, previous: &mut [Vector]) -> [f64; 2] {
-        let rows = previous.par_chunks_mut(self.engine.grid().size[0]).enumerate();
-        let sums = rows.map_init(
-            || self.engine.reader(),
-            |reader, (row, previous)| {
-                let mut sums = [0.0; 3];
-                reader.each_flow(row, |x, flow| {
-                    let change = sub(flow.u, std::mem::replace(&mut previous[x], flow.u));
-                    sums = [
-                        sums[0] + dot(change, change),
-                        sums[1] + dot(flow.u, flow.u),
-                        sums[2] + 1.0,
-                    ];
-                });
-                sums
-            },
-        );
-        let [change, speed, nodes] =
-            self.engine.comm().total(self.engine.workers().enter(|| sums.collect::<Vec<_>>()));
-        [(change / nodes).sqrt(), (speed / nodes).sqrt()]
+    /// Whether the given velocity of any wall or body changes by more than `slack` within so many steps.
+    fn motion_changes(&self, steps: u64, slack: f64) -> bool {
+        const SAMPLES: u64 = 256;
+        let now = self.engine.step();
+        // They are closer together at first.
+        let times: Vec<_> =
+            (1..=SAMPLES).map(|k| now + k + steps / SAMPLES * k * k / SAMPLES).collect();
+        let own = self.engine.domain().velocity_changes(now, &times, slack)
+            || self.bodies.list.iter().any(|body| body.orders_change(now, &times, slack));
+        self.engine.comm().greatest(own.into()) > 0.0
     }
 }

@@ -3,14 +3,15 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{FaceSetup, Kind, Role, Setup, warnings};
+use super::fingerprint::check_ranks_agree;
+use super::{FaceSetup, Kind, Role, Setup, blockage, warnings};
 use crate::body::{Bodies, Forces, Rigid};
 use crate::engine::{Domain, Engine, Kernel, Partition, Wall, Workers, check_memory};
 use crate::error::{require, require_finite};
 use crate::geometry::{Edge, Face, Grid, Obstacle, SharedRegion, Velocity};
 use crate::lattice::Flow;
-use crate::simulation::{Core, Failure};
-use crate::{Error, Result};
+use crate::simulation::{Core, Failure, Origin};
+use crate::{Error, Result, Warning};
 
 /// All that a rank can check by itself.
 struct Parts {
@@ -24,10 +25,8 @@ struct Parts {
 
 pub(super) fn assemble(setup: Setup, kernel: Arc<dyn Kernel>) -> Result<Core> {
     let parts = setup.options.comm.agree(describe(&setup, &*kernel))?;
-    let mut core = parts.workers.clone().enter(|| start(&setup, parts, kernel))?;
-    core.warnings = warnings::of_walls(&core.engine, &core.all_obstacles());
-    core.warnings.extend(warnings::of_setup(&setup, core.engine.grid()));
-    Ok(core)
+    check_ranks_agree(&setup, &*kernel)?;
+    parts.workers.clone().enter(|| start(&setup, parts, kernel))
 }
 
 fn start(setup: &Setup, parts: Parts, kernel: Arc<dyn Kernel>) -> Result<Core> {
@@ -64,7 +63,25 @@ fn start(setup: &Setup, parts: Parts, kernel: Arc<dyn Kernel>) -> Result<Core> {
     let at_rest = setup.density.is_none() && matches!(setup.velocity, Velocity::Rest);
     comm.agree(engine.fill(if at_rest { None } else { Some(&start) }))?;
     engine.keep_present_mass();
-    Ok(Core { engine, bodies, obstacles, warnings: Vec::new(), failure: Failure::default() })
+
+    let mut doubts =
+        warnings::of_walls(&engine, &[obstacles.clone(), bodies.obstacles(&engine)].concat());
+    let unstable = doubts.iter().find(|doubt| matches!(doubt, Warning::Unstable { .. })).cloned();
+    let dead_end = blockage::dead_end(setup, &engine);
+    doubts.extend(dead_end.iter().cloned().chain(blockage::no_path(setup, &engine)));
+    doubts.extend(warnings::of_setup(setup, engine.grid()));
+    Ok(Core {
+        warnings: doubts.clone().into(),
+        doubts,
+        suspect: dead_end.or(unstable),
+        next_audit: 0,
+        origin: if at_rest { Origin::default() } else { Origin::of(&engine) },
+        flows_through: setup.flows_through(),
+        failure: Failure::default(),
+        engine,
+        bodies,
+        obstacles,
+    })
 }
 
 fn shapes(setup: &Setup) -> impl Iterator<Item = (&str, &SharedRegion)> {

@@ -6,7 +6,7 @@ use crate::body::Description;
 use crate::boundary::NodeRule;
 use crate::engine::{Acceleration, Communicator};
 use crate::geometry::vector::Vector;
-use crate::geometry::{SharedRegion, Velocity};
+use crate::geometry::{Face, SharedRegion, Velocity};
 
 #[derive(Clone)]
 pub(crate) struct Setup {
@@ -15,6 +15,8 @@ pub(crate) struct Setup {
     pub walls: Vec<WallSetup>,
     /// `None` is periodic.
     pub faces: [Option<FaceSetup>; 6],
+    /// Of the faces that hold one.
+    pub pressures: [f64; 6],
     pub acceleration: Acceleration,
     pub density: Option<Arc<dyn Fn(Vector) -> f64 + Send + Sync>>,
     pub velocity: Velocity,
@@ -76,6 +78,7 @@ impl Setup {
             size,
             walls: Vec::new(),
             faces: Default::default(),
+            pressures: [0.0; 6],
             acceleration: Acceleration::Uniform([0.0; 3]),
             density: None,
             velocity: Velocity::Rest,
@@ -84,5 +87,31 @@ impl Setup {
             repulsion: true,
             options: Options::default(),
         }
+    }
+
+    pub fn role(&self, face: Face) -> Option<Role> {
+        match self.faces[face as usize] {
+            Some(FaceSetup::Cut { role, .. }) => Some(role),
+            _ => None,
+        }
+    }
+
+    pub fn open_faces(&self) -> impl Iterator<Item = Face> {
+        Face::ALL.into_iter().filter(|&face| self.role(face) >= Some(Role::Inlet))
+    }
+
+    /// Whether anything drives the fluid from one open face to another.
+    pub fn flows_through(&self) -> bool {
+        let is_forced = !matches!(self.acceleration, Acceleration::Uniform([0.0, 0.0, 0.0]));
+        let mut faces = self.open_faces();
+        faces.next().is_some_and(|first| {
+            faces.any(|face| {
+                let has_inlet =
+                    [first, face].iter().any(|&face| self.role(face) == Some(Role::Inlet));
+                is_forced
+                    || has_inlet
+                    || self.pressures[face as usize] != self.pressures[first as usize]
+            })
+        })
     }
 }

@@ -81,7 +81,10 @@ impl<M, const D: usize> Builder<M, D> {
     /// In a developed channel flow, the pressure holds at the outer nodes, half a cell inside.
     #[doc(alias("anti_bounce_back"))]
     pub fn pressure(self, face: Face, pressure: f64) -> Self {
-        self.face(face, Role::Pressure, Velocity::Rest, Arc::new(Pressure(pressure)))
+        let mut builder =
+            self.face(face, Role::Pressure, Velocity::Rest, Arc::new(Pressure(pressure)));
+        builder.setup.pressures[face as usize] = pressure;
+        builder
     }
 
     /// Makes `face` an outlet at ambient pressure, which vortices and backflow do not upset.
@@ -96,6 +99,7 @@ impl<M, const D: usize> Builder<M, D> {
         velocity: Velocity,
         rule: Arc<dyn NodeRule>,
     ) -> Self {
+        self.setup.pressures[face as usize] = 0.0;
         self.setup.faces[face as usize] = Some(FaceSetup::Cut { role, velocity, rule });
         self
     }

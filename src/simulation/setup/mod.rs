@@ -1,9 +1,11 @@
 //! The description of a flow, and its way to a simulation.
 
 mod assemble;
+mod blockage;
 mod builder;
 mod description;
 mod faces;
+mod fingerprint;
 mod model;
 mod warnings;
 

@@ -1,6 +1,6 @@
 //! What is doubtful about a simulation that has been built.
 
-use super::{FaceSetup, Role, Setup};
+use super::Setup;
 use crate::Warning;
 
 use crate::engine::Engine;
@@ -36,17 +36,6 @@ pub(super) fn of_walls(engine: &Engine, obstacles: &[Obstacle]) -> Vec<Warning> 
 pub(super) fn of_setup(setup: &Setup, grid: &Grid) -> Vec<Warning> {
     let mut warnings = Vec::new();
     let mut warn = |problem, fix: &str| warnings.push(Warning::Setup { problem, fix: fix.into() });
-    let role = |face: Face| match setup.faces[face as usize] {
-        Some(FaceSetup::Cut { role, .. }) => Some(role),
-        _ => None,
-    };
-    let open: Vec<_> = Face::ALL.into_iter().filter(|&f| role(f) >= Some(Role::Inlet)).collect();
-    if let [face] = open[..]
-        && role(face) == Some(Role::Inlet)
-    {
-        let problem = format!("what enters at {face} has no way out, so the density will rise");
-        warn(problem, "make another face an outlet");
-    }
     if setup.gravity != [0.0; 3] && setup.bodies.iter().all(|body| body.given.density.is_none()) {
         let problem = "gravity acts on free bodies only, and there is none".into();
         warn(problem, "drive the fluid with `acceleration`");
@@ -54,12 +43,12 @@ pub(super) fn of_setup(setup: &Setup, grid: &Grid) -> Vec<Warning> {
     for wall in &setup.walls {
         let bounds = wall.region.bounds();
         let centre = bounds.centre(grid.bounds().centre([0.0; 3]));
-        let is_beyond = |face: &&Face| {
+        let is_beyond = |face: &Face| {
             let (at, size) = (centre[face.axis()], grid.size[face.axis()] as f64);
             // A file that is centred on its origin is so only roughly.
             if face.is_high() { at > size - 0.5 } else { at < 0.5 }
         };
-        if let Some(face) = open.iter().find(is_beyond) {
+        if let Some(face) = setup.open_faces().find(is_beyond) {
             let problem = format!("half or more of \"{}\" lies beyond the face {face}", wall.name);
             warn(problem, "move it into the box with `translated`");
         }
