@@ -2,7 +2,7 @@ use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::files::create_folders;
+use super::files::make_way;
 use crate::{Error, Result};
 
 /// A table, written row by row. Each row is in the file as soon as it is added.
@@ -45,8 +45,7 @@ impl Csv {
     /// If the file cannot be written.
     pub fn create(path: impl AsRef<Path>, columns: &[&str]) -> Result<Self> {
         let path = path.as_ref();
-        let file =
-            create_folders(path).and_then(|()| File::create(path)).map_err(Error::io(path))?;
+        let file = make_way(path).and_then(|_| File::create(path)).map_err(Error::io(path))?;
         let mut table = Self { path: path.into(), file, columns: columns.len() };
         table.write(heading(columns)).map(|()| table)
     }

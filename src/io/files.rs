@@ -1,18 +1,56 @@
-//! Creating and replacing files.
+//! Creating files and their folders.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use crate::{Error, Result};
 
-pub(super) fn create_folders(path: &Path) -> io::Result<()> {
-    path.parent().map_or(Ok(()), fs::create_dir_all)
-}
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
 
 pub(super) fn create(path: &Path) -> io::Result<BufWriter<File>> {
-    create_folders(path)?;
+    make_way(path)?;
     File::create(path).map(BufWriter::new)
+}
+
+/// Follows symbolic links to where the file at `path` is or will be, and creates the folders there.
+pub(super) fn make_way(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..=MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else {
+            return create_folder(folder_of(&path)).map(|()| path);
+        };
+        path = folder_of(&path).join(target);
+    }
+    Err(io::Error::other("its symbolic links run in a circle; point them at a file"))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn create_folder(folder: &Path) -> io::Result<()> {
+    // What has no parent, such as an unknown drive, cannot be created.
+    if folder.try_exists()? || folder.parent().is_none() || folder == Path::new(".") {
+        return Ok(());
+    }
+    let folder = make_way(folder)?;
+    // Another writer may have been quicker.
+    fs::create_dir(&folder).or_else(|error| if folder.is_dir() { Ok(()) } else { Err(error) })?;
+    sync_name(&folder)
+}
+
+/// A new name survives a power cut only once the folder that holds it is synced.
+pub(super) fn sync_name(path: &Path) -> io::Result<()> {
+    use ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match File::open(folder_of(path)).and_then(|folder| folder.sync_all()) {
+        // Windows, some file systems and a folder that may not be read offer no way to do so.
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
+        outcome => outcome,
+    }
 }
 
 /// Viewers go by the extension, so that of another format is refused.
@@ -23,53 +61,5 @@ pub(super) fn check_extension(path: &Path, accepted: &[&str]) -> Result<()> {
             Err(Error::file(path, "its extension is not that of the format written", fix))
         }
         _ => Ok(()),
-    }
-}
-
-/// A file that takes the place of another only once it is whole and on the disk.
-pub(super) struct Replacement {
-    pub file: BufWriter<File>,
-    target: PathBuf,
-    /// Until it has been renamed.
-    partial: Option<PathBuf>,
-}
-
-impl Replacement {
-    /// The temporary name is always the same, so a killed process leaves one such file at most.
-    pub fn begin(target: &Path) -> io::Result<Self> {
-        create_folders(target)?;
-        // Renaming onto a symbolic link would replace the link and not its file.
-        let target = fs::canonicalize(target).unwrap_or(target.into());
-        let partial = target.with_added_extension("partial");
-        let file = File::options().write(true).create(true).truncate(false).open(&partial)?;
-        // Some network file systems have no locks, and that is no reason to lose a run.
-        if let Err(fs::TryLockError::WouldBlock) = file.try_lock() {
-            return Err(io::Error::other(
-                "another program is writing this file; give each its own",
-            ));
-        }
-        if file.metadata()?.len() > 0 {
-            file.set_len(0)?;
-        }
-        Ok(Self { file: BufWriter::with_capacity(1 << 18, file), target, partial: Some(partial) })
-    }
-
-    pub fn commit(mut self) -> io::Result<()> {
-        self.file.flush()?;
-        self.file.get_ref().sync_all()?;
-        self.partial.iter().try_for_each(|partial| fs::rename(partial, &self.target))?;
-        self.partial = None;
-        // The new name is safe once the folder is synced, which not every system can do.
-        let folder = self.target.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let _ = File::open(folder.unwrap_or(Path::new("."))).and_then(|folder| folder.sync_all());
-        Ok(())
-    }
-}
-
-impl Drop for Replacement {
-    fn drop(&mut self) {
-        if let Some(partial) = &self.partial {
-            let _ = fs::remove_file(partial);
-        }
     }
 }

@@ -11,6 +11,7 @@ mod files;
 mod picture;
 #[cfg(feature = "image")]
 mod raster;
+mod replacement;
 mod series;
 mod vtk;
 mod xml;

@@ -1,7 +1,7 @@
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::files::Replacement;
+use super::replacement::Replacement;
 use super::{Vtk, xml};
 use crate::{Error, Result};
 

@@ -23,6 +23,7 @@ mod plain;
 mod readme;
 mod references;
 mod refills;
+mod saving;
 mod scans;
 mod snapshots;
 mod stability;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crc32fast::Hasher;
 
-use crate::io::files::Replacement;
+use crate::io::replacement::Replacement;
 use crate::{Error, Result};
 
 const MAGIC: &[u8; 8] = b"ELIBBCKP";
