@@ -1,13 +1,16 @@
 use std::fmt;
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use super::Picture;
 use crate::error::require;
 use crate::{Error, Result};
 
-/// A looping GIF file, written frame by frame.
+/// The last byte of a GIF file.
+const TRAILER: u8 = 0x3b;
+
+/// A looping GIF file, written frame by frame. It is complete after each frame.
 pub struct Animation {
     path: PathBuf,
     hundredths: u16,
@@ -55,7 +58,8 @@ impl Animation {
         let mut frame =
             gif::Frame::from_palette_pixels(width, height, image.pixels, image.colours, None);
         frame.delay = self.hundredths;
-        encoder.write_frame(&frame).map_err(failed)
+        encoder.write_frame(&frame).map_err(failed)?;
+        complete(encoder.get_mut()).map_err(Error::io(&self.path))
     }
 
     /// Completes the file. Dropping the animation does so too, but cannot report a failure.
@@ -67,6 +71,16 @@ impl Animation {
         let file = self.encoder.ok_or_else(empty)?.0.into_inner().map_err(io::Error::other);
         file.and_then(|mut file| file.flush()).map_err(Error::io(self.path))
     }
+}
+
+/// Ends the file in such a way that the next frame goes on with it.
+fn complete(file: &mut BufWriter<File>) -> io::Result<()> {
+    // A pipe cannot go back.
+    if file.stream_position().is_ok() {
+        file.write_all(&[TRAILER])?;
+        file.seek_relative(-1)?;
+    }
+    file.flush()
 }
 
 impl fmt::Debug for Animation {

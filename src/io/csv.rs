@@ -1,9 +1,12 @@
 use std::fs::File;
-use std::io::{ErrorKind, Write};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::files::make_way;
 use crate::{Error, Result};
+
+/// Spreadsheets put it in front of a table that they save.
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// A table, written row by row. Each row is in the file as soon as it is added.
 ///
@@ -38,6 +41,21 @@ fn heading(columns: &[&str]) -> String {
     columns.iter().map(|name| cell(name)).collect::<Vec<_>>().join(",")
 }
 
+/// Up to `count` first bytes of a file and its last byte, or nothing if it is empty or not there.
+fn ends_of(path: &Path, count: usize) -> io::Result<Option<(Vec<u8>, u8)>> {
+    let mut file = match File::open(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+        other => other?,
+    };
+    let (mut start, mut last) = (Vec::new(), [0]);
+    if (&file).take(count as u64).read_to_end(&mut start)? == 0 {
+        return Ok(None);
+    }
+    file.seek(SeekFrom::End(-1))?;
+    file.read_exact(&mut last)?;
+    Ok(Some((start, last[0])))
+}
+
 impl Csv {
     /// Starts a new file with these headings.
     ///
@@ -56,19 +74,13 @@ impl Csv {
     /// # Errors
     /// If the file has other headings, or cannot be written.
     pub fn resume(path: impl AsRef<Path>, columns: &[&str]) -> Result<Self> {
-        let path = path.as_ref();
-        let old = match std::fs::read(path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
-            other => other.map_err(Error::io(path))?,
-        };
-        if old.is_empty() {
+        let (path, heading) = (path.as_ref(), heading(columns));
+        let ends = ends_of(path, BYTE_ORDER_MARK.len() + heading.len() + 1);
+        let Some((start, last)) = ends.map_err(Error::io(path))? else {
             return Self::create(path, columns);
-        }
-        let heading = heading(columns);
-        let rest = old
-            .strip_prefix("\u{feff}".as_bytes())
-            .unwrap_or(&old)
-            .strip_prefix(heading.as_bytes());
+        };
+        let rest =
+            start.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&start).strip_prefix(heading.as_bytes());
         if !matches!(rest, Some([] | [b'\n' | b'\r', ..])) {
             return Err(Error::file(
                 path,
@@ -78,7 +90,7 @@ impl Csv {
         }
         let file = File::options().append(true).open(path).map_err(Error::io(path))?;
         let mut table = Self { path: path.into(), file, columns: columns.len() };
-        if !old.ends_with(b"\n") {
+        if last != b'\n' {
             table.write(String::new())?;
         }
         Ok(table)

@@ -1,9 +1,12 @@
-use std::io::{ErrorKind, Write};
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::replacement::Replacement;
 use super::{Vtk, xml};
 use crate::{Error, Result};
+
+const ENDING: &str = "</Collection>\n</VTKFile>\n";
 
 /// A `.pvd` file that ParaView plays as a film. It is complete after each snapshot.
 ///
@@ -20,45 +23,37 @@ use crate::{Error, Result};
 #[derive(Clone, Debug)]
 pub struct VtkSeries {
     path: PathBuf,
-    /// The time of each snapshot, and its element.
+    /// The time of each snapshot, and its element, in the order of time.
     entries: Vec<(f64, String)>,
+    /// The bytes of the file, once this series has written it.
+    length: Option<u64>,
 }
 
 impl VtkSeries {
     /// A new series, which replaces the file with its first snapshot.
     pub fn new(path: impl AsRef<Path>) -> Self {
-        Self { path: path.as_ref().into(), entries: Vec::new() }
+        Self { path: path.as_ref().into(), entries: Vec::new(), length: None }
     }
 
-    /// Goes on with the series of an earlier run, if there is one.
+    /// Goes on with the series of an earlier run, if there is one. An entry that a kill or a power
+    /// cut tore is dropped.
     ///
     /// # Errors
     /// If the file exists and is not a series.
     pub fn resume(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let text = match std::fs::read_to_string(path) {
+        let bytes = match std::fs::read(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Self::new(path)),
             other => other.map_err(Error::io(path))?,
         };
-        let entry = |element: &str| {
-            let attributes = element.split_once("/>")?.0;
-            let time = attributes.split_once("timestep=\"")?.1.split_once('"')?.0.parse().ok()?;
-            Some((time, format!("<DataSet{attributes}/>\n")))
-        };
-        let entries = text
-            .split("<DataSet")
-            .skip(1)
-            .map(entry)
-            .collect::<Option<_>>()
-            .filter(|_| text.contains("</Collection>"));
-        let entries = entries.ok_or_else(|| {
+        let entries = entries_of(&String::from_utf8_lossy(&bytes)).ok_or_else(|| {
             Error::file(
                 path,
                 "it is not a whole .pvd series",
                 "move it away, or start a new series",
             )
         })?;
-        Ok(Self { path: path.into(), entries })
+        Ok(Self { entries, ..Self::new(path) })
     }
 
     /// Saves `snapshot` beside the series, named by its step. Entries from its time on are dropped,
@@ -72,24 +67,75 @@ impl VtkSeries {
         let mut name = self.path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("_{:08}.vti", engine.step));
         let file = xml::file_name(&snapshot.0.save(&self.path.with_file_name(name))?)?;
-        self.entries.retain(|entry| entry.0 < time);
+        let dropped = self.entries.split_off(self.entries.partition_point(|entry| entry.0 < time));
         self.entries.push((time, format!("<DataSet timestep=\"{time}\" file=\"{file}\"/>\n")));
         engine.team.agree(if engine.team.rank() == 0 {
-            self.write().map_err(Error::io(&self.path))
+            self.write(&dropped).map_err(Error::io(&self.path))
         } else {
             Ok(())
         })
     }
 
-    fn write(&self) -> std::io::Result<()> {
-        let (mut new, elements) =
-            (Replacement::begin(&self.path)?, self.entries.iter().map(|entry| &*entry.1));
-        writeln!(
-            new.file,
-            "{}<Collection>\n{}</Collection>\n</VTKFile>",
-            xml::prologue("Collection"),
-            elements.collect::<String>()
-        )?;
-        new.commit()
+    /// Brings the file up to date, now that the last entry has taken the place of the `dropped`.
+    /// Writing all of it each time would cost the square of the series' length.
+    fn write(&mut self, dropped: &[(f64, String)]) -> io::Result<()> {
+        let updated = self.length.take().and_then(|length| match (&self.entries[..], dropped) {
+            ([.., before, new], []) => {
+                as_left(&self.path, length, &before.1).map(|file| append(file, length, &new.1))
+            }
+            ([.., new], [old]) if new == old => {
+                as_left(&self.path, length, &old.1).map(|_| Ok(length))
+            }
+            _ => None,
+        });
+        self.length = Some(updated.unwrap_or_else(|| self.write_whole())?);
+        Ok(())
     }
+
+    /// Returns the length of the file.
+    fn write_whole(&self) -> io::Result<u64> {
+        let elements: String = self.entries.iter().map(|entry| &*entry.1).collect();
+        let text = format!("{}<Collection>\n{elements}{ENDING}", xml::prologue("Collection"));
+        let mut new = Replacement::begin(&self.path)?;
+        new.file.write_all(text.as_bytes())?;
+        new.commit().map(|()| text.len() as u64)
+    }
+}
+
+/// The file, if it still has this `length` and ends with this element.
+fn as_left(path: &Path, length: u64, element: &str) -> Option<File> {
+    let (tail, mut found) = ([element, ENDING].concat(), String::new());
+    let mut file = File::options().read(true).write(true).open(path).ok()?;
+    file.seek(SeekFrom::Start(length - tail.len() as u64)).ok()?;
+    file.read_to_string(&mut found).ok()?;
+    (found == tail).then_some(file)
+}
+
+/// Puts an element before the ending of a file of this `length`, and returns the new length.
+fn append(mut file: File, length: u64, element: &str) -> io::Result<u64> {
+    // Blanks after the ending take the room first, so that a full disk leaves a whole series.
+    for (start, text) in [
+        (length, " ".repeat(element.len())),
+        (length - ENDING.len() as u64, [element, ENDING].concat()),
+    ] {
+        file.seek(SeekFrom::Start(start))?;
+        file.write_all(text.as_bytes())?;
+    }
+    file.sync_data().map(|()| length + element.len() as u64)
+}
+
+fn entries_of(text: &str) -> Option<Vec<(f64, String)>> {
+    let entry = |element: &str| {
+        let attributes = element.split_once("/>")?.0;
+        let time = attributes.split_once("timestep=\"")?.1.split_once('"')?.0.parse().ok()?;
+        let is_text = !attributes.contains(char::REPLACEMENT_CHARACTER);
+        is_text.then(|| (time, format!("<DataSet{attributes}/>\n")))
+    };
+    let mut elements: Vec<_> =
+        text.split_once("<Collection")?.1.split("<DataSet").skip(1).collect();
+    // Only the last element is ever written in place, so only it can be torn.
+    elements.pop_if(|last| !last.contains("/>"));
+    let mut entries: Vec<(f64, _)> = elements.into_iter().map(entry).collect::<Option<_>>()?;
+    entries.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Some(entries)
 }

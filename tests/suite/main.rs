@@ -25,6 +25,7 @@ mod references;
 mod refills;
 mod saving;
 mod scans;
+mod series;
 mod snapshots;
 mod stability;
 mod support;
