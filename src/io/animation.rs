@@ -40,17 +40,24 @@ impl Animation {
     /// Appends a frame.
     ///
     /// # Errors
-    /// If its size is not the first frame's, or the file cannot be written.
+    /// If its size is not the first frame's, a side has more than 65,535 pixels, or the file cannot
+    /// be written.
     pub fn add(&mut self, picture: &Picture<'_>) -> Result<()> {
         let image = picture.render()?;
-        let ([width, height], failed) =
-            (image.size, |error| Error::io(&self.path)(io::Error::other(error)));
+        let [Ok(width), Ok(height)] = image.size.map(u16::try_from) else {
+            return Err(Error::parameter(
+                "the frame's longer side",
+                image.size[0].max(image.size[1]).into(),
+                "at most 65,535 pixels, the limit of the GIF format; lower the zoom, or save PNG files",
+            ));
+        };
+        let failed = |error| Error::io(&self.path)(io::Error::other(error));
         if let Some(file) = self.file.take() {
             let mut encoder = gif::Encoder::new(file, width, height, &[]).map_err(failed)?;
             encoder.set_repeat(gif::Repeat::Infinite).map_err(failed)?;
-            self.encoder = Some((encoder, image.size));
+            self.encoder = Some((encoder, [width, height]));
         }
-        let Some((encoder, _)) = self.encoder.as_mut().filter(|(_, size)| *size == image.size)
+        let Some((encoder, _)) = self.encoder.as_mut().filter(|(_, size)| *size == [width, height])
         else {
             let problem = format!("a frame of {width} × {height} pixels differs from the first");
             return Err(Error::setup(problem, "give every frame the same field size and zoom"));

@@ -5,6 +5,9 @@ use super::raster::{self, SHADES};
 use crate::error::require;
 use crate::{Error, Field, Result};
 
+/// The pixels that a side of a PNG file can have.
+const LONGEST_SIDE: usize = i32::MAX as usize;
+
 /// A perceptual colour map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -38,7 +41,7 @@ pub struct Picture<'a> {
 
 /// Pixels as indices into 256 colours, from the top left.
 pub(super) struct Image {
-    pub size: [u16; 2],
+    pub size: [u32; 2],
     pub pixels: Vec<u8>,
     pub colours: Vec<u8>,
 }
@@ -73,8 +76,7 @@ impl<'a> Picture<'a> {
         super::files::check_extension(path, &["png"])?;
         let write = || {
             let mut file = super::create(path)?;
-            let mut encoder =
-                png::Encoder::new(&mut file, image.size[0].into(), image.size[1].into());
+            let mut encoder = png::Encoder::new(&mut file, image.size[0], image.size[1]);
             encoder.set_color(png::ColorType::Indexed);
             encoder.set_palette(&image.colours);
             let mut writer = encoder.write_header()?;
@@ -97,14 +99,12 @@ impl<'a> Picture<'a> {
         let zoom = self.zoom.unwrap_or((800 / cells[0].max(cells[1])).max(1));
         let sides = cells.map(|n| n.saturating_mul(zoom));
         let is_modest = zoom == 1 || sides[0].saturating_mul(sides[1]) <= 100_000_000;
-        let ([Ok(width @ 1..), Ok(height @ 1..)], true) = (sides.map(u16::try_from), is_modest)
-        else {
-            return Err(Error::parameter(
-                "the zoom",
-                zoom as f64,
-                "the pixels for each cell, with 1 to 65,535 on a side and 100 million in all",
-            ));
-        };
+        let expected =
+            "the pixels for each cell: at least 1, and 100 million at most in the picture";
+        require(zoom > 0 && is_modest, "the zoom", zoom as f64, expected)?;
+        let longer = sides[0].max(sides[1]);
+        let expected = "at most 2,147,483,647 pixels, the limit of the PNG format";
+        require(longer <= LONGEST_SIDE, "the picture's longer side", longer as f64, expected)?;
         let signed = if low < 0.0 && 0.0 < high { Palette::BlueRed } else { Palette::Viridis };
         let palette = self.palette.unwrap_or(signed);
         let shades = (0..SHADES).flat_map(|shade| {
@@ -119,7 +119,7 @@ impl<'a> Picture<'a> {
         let (not_finite, solid, wall) = ([255, 0, 255], [200; 3], [30; 3]);
         let pixels = raster::draw(self.field, zoom, [low, high]);
         Ok(Image {
-            size: [width, height],
+            size: sides.map(|side| side as u32),
             pixels,
             colours: shades.chain(not_finite).chain(solid).chain(wall).collect(),
         })

@@ -126,7 +126,12 @@ fn pictures_show_the_field_the_solid_and_its_wall() {
     assert_eq!([at(25, 20), at(41, 20), at(119, 79)], [254, 255, 252]);
     assert!(at(60, 20) < at(100, 20));
 
-    assert_mentions(&refusal(Picture::new(&speed).zoom(3000).save(&still)), &["zoom", "each cell"]);
+    for zoom in [0, 3000, usize::MAX] {
+        assert_mentions(
+            &refusal(Picture::new(&speed).zoom(zoom).save(&still)),
+            &["zoom", "each cell"],
+        );
+    }
     let signed = folder.path().join("b.png");
     picture.clone().palette(Palette::BlueRed).save(&signed).unwrap();
     assert_ne!(read(signed).unwrap(), read(&still).unwrap());
@@ -147,6 +152,26 @@ fn a_picture_spreads_its_colours_over_its_range() {
     let (path, along) = (folder.path().join("a.png"), flow().velocity().component(Axis::X));
     Picture::new(&along).zoom(1).range(0.0025, 0.0065).save(&path).unwrap();
     assert_eq!(read_png(&path).1[..9], [0, 0, 0, 63, 126, 189, 252, 252, 252]);
+}
+
+#[cfg(feature = "image")]
+#[test]
+fn a_field_that_is_too_long_for_a_gif_fits_a_png() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut animation = Animation::create(folder.path().join("a.gif"), 10.0).unwrap();
+    // The last pixel is at the bottom right.
+    for (size, last) in [([65_536, 1], 252), ([1, 65_536], 0)] {
+        let builder = trt(0.8).builder(size).initial_density(|[x, y]| 1.0 + 1e-6 * (x + y));
+        let (density, path) = (builder.build().unwrap().density(), folder.path().join("a.png"));
+        Picture::new(&density).save(&path).unwrap();
+        let (info, pixels) = read_png(&path);
+        assert_eq!([info.width, info.height], size.map(|n| n as u32));
+        assert_eq!([pixels[0], pixels[65_535]], [252 - last, last]);
+        let refused = refusal(animation.add(&Picture::new(&density)));
+        assert_mentions(&refused, &["65536", "65,535", "GIF"]);
+    }
+    animation.add(&Picture::new(&flow().density()).zoom(1)).unwrap();
+    animation.finish().unwrap();
 }
 
 #[test]
