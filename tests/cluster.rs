@@ -266,5 +266,6 @@ fn vtk_joins_the_pieces() {
         Vtk::new(&flow).vorticity().save(folder.join("a&b.vti")).unwrap();
         let (found, curl) = (vtk::read_with_vtk(&folder.join("a&b.pvti")), flow.vorticity());
         assert_eq!(vtk::array(&found, "vorticity"), curl.values().as_flattened());
+        vtk::assert_hides_the_solid(&found);
     });
 }

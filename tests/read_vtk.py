@@ -20,7 +20,8 @@ def read(path: Path) -> dict[str, object]:
         array.GetName(): [str(array.GetValue(k)) for k in range(array.GetNumberOfValues())]
         for array in arrays
     }
-    return {"bounds": image.GetBounds(), "arrays": values}
+    hidden = [k for k in range(image.GetNumberOfCells()) if not image.IsCellVisible(k)]
+    return {"bounds": image.GetBounds(), "arrays": values, "hidden": hidden}
 
 
 def main() -> None:

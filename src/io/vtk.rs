@@ -11,7 +11,12 @@ use crate::geometry::vector::pad;
 use crate::simulation::{Core, Observable, Reader};
 use crate::{Error, Field, Quantity, Result, Simulation, Units};
 
+/// `HIDDENCELL` of VTK's `vtkDataSetAttributes`.
+const HIDDEN_CELL: u8 = 32;
+
 /// A snapshot of a flow for ParaView: density, pressure, velocity and the solid mask, as cell data.
+///
+/// Solid cells are also marked as hidden in the array `vtkGhostType`, so ParaView shows the fluid alone.
 ///
 /// ```no_run
 /// # use elibb::prelude::*;
@@ -35,8 +40,13 @@ pub(super) struct Snapshot<'a> {
 #[derive(Clone)]
 enum Source<'a> {
     Flow(Observable, Quantity),
-    Solid,
-    Given { values: &'a [f64], size: [usize; 3], width: usize },
+    /// This value in solid cells, and zero in the others.
+    Solid(u8),
+    Given {
+        values: &'a [f64],
+        size: [usize; 3],
+        width: usize,
+    },
 }
 
 impl Source<'_> {
@@ -44,7 +54,7 @@ impl Source<'_> {
     fn format(&self) -> (usize, &'static str, usize) {
         match self {
             Self::Flow(observable, _) => (observable.width(), "Float64", 8),
-            Self::Solid => (1, "UInt8", 1),
+            Self::Solid(_) => (1, "UInt8", 1),
             // ParaView takes only three components for a vector.
             Self::Given { width, .. } => (if *width == 2 { 3 } else { *width }, "Float64", 8),
         }
@@ -73,7 +83,8 @@ impl<'a, const D: usize> Vtk<'a, D> {
         .with("density", Source::Flow(Observable::Density, Quantity::Density))
         .with("pressure", Source::Flow(Observable::Pressure, Quantity::Pressure))
         .with("velocity", Source::Flow(Observable::Velocity, Quantity::Velocity))
-        .with("solid", Source::Solid)
+        .with("solid", Source::Solid(1))
+        .with("vtkGhostType", Source::Solid(HIDDEN_CELL))
     }
 
     /// Writes lengths, the time and the flow in SI units. Fields of your own stay as they are.
@@ -298,9 +309,9 @@ impl Snapshot<'_> {
                 zs.clone().flat_map(|z| ys.clone().filter_map(move |y| engine.row_of([0, y, z])))
             {
                 let unit = match source {
-                    Source::Solid => {
+                    Source::Solid(mark) => {
                         xs.clone().try_for_each(|x| {
-                            file.write_all(&[engine.cuts[row].solid.contains(x).into()])
+                            file.write_all(&[mark * u8::from(engine.cuts[row].solid.contains(x))])
                         })?;
                         continue;
                     }

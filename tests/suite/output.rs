@@ -5,7 +5,7 @@ use std::fs::{read, read_to_string};
 use elibb::prelude::*;
 
 use crate::support::{assert_mentions, refusal, trt, trt_3d};
-use crate::vtk::{array, read_with_vtk};
+use crate::vtk::{array, assert_hides_the_solid, read_with_vtk};
 
 fn flow() -> Simulation<2> {
     let builder = trt(0.8).builder([12, 8]).initial_velocity(|[x, y]| [1e-3 * x, 1e-3 * y]);
@@ -38,7 +38,12 @@ fn a_vtk_file_holds_its_sub_box_in_si_units() {
     let start = bytes.windows(6).position(|window| window == b"raw\">_").unwrap() + 6;
     assert_mentions(
         std::str::from_utf8(&bytes[..start]).unwrap(),
-        &["Extent=\"3 5 2 3 0 0\"", "Spacing=\"2.5e-1", "a&#60;b &#38; &#34;c&#34;"],
+        &[
+            "UInt8\" Name=\"vtkGhostType",
+            "Extent=\"3 5 2 3 0 0\"",
+            "Spacing=\"2.5e-1",
+            "a&#60;b &#38; &#34;c&#34;",
+        ],
     );
     // Each array is a length and two nodes: density, pressure, then velocity.
     let words: Vec<_> =
@@ -46,6 +51,7 @@ fn a_vtk_file_holds_its_sub_box_in_si_units() {
     let [u, v] = units.to_si(Quantity::Velocity, flow.velocity()[[4, 2]]);
     assert_eq!(words[7..13], [0.0, 0.0, 0.0, u, v, 0.0]);
     assert_eq!(bytes[start + 14 * 8..][..2], [1, 0]);
+    assert_eq!(bytes[start + 15 * 8 + 2..][..2], [32, 0]);
 
     assert_mentions(
         &refusal(Vtk::new(&flow).within([3, 2], [13, 3]).save(&path)),
@@ -207,8 +213,11 @@ fn vtk_itself_reads_the_same_values() {
     assert_eq!(array(found, "vorticity"), solid.vorticity().values().as_flattened());
     assert_eq!(array(found, "stress"), solid.stress().values().as_flattened().as_flattened());
     assert_eq!(array(found, "solid").iter().sum::<f64>(), 8.0);
+    assert_hides_the_solid(found);
 
     let (plane, path) = (flow(), folder.path().join("plane.vti"));
+    plane.write_vtk(&path).unwrap();
+    assert_hides_the_solid(&read_with_vtk(&path));
     let (units, own) = (Units::from_speed(1.0, 1.0, 0.01, 4.0).unwrap(), plane.velocity());
     Vtk::new(&plane).units(units).within([4, 2], [5, 3]).vectors(name, &own).save(&path).unwrap();
     let (found, [u, v]) = (read_with_vtk(&path), own[[4, 2]]);
