@@ -88,12 +88,12 @@ pub enum Error {
         cause: Box<Error>,
     },
     /// No wall or body has this name.
-    #[error("nothing is named \"{name}\"; the names are {known:?}")]
+    #[error("nothing is named \"{name}\"; {}", nearest_names(name, known))]
     #[non_exhaustive]
     UnknownName {
         /// The name that was asked for.
         name: String,
-        /// The names that exist.
+        /// All the names that exist. The message lists the nearest few.
         known: Vec<String>,
     },
     /// The flow blew up.
@@ -157,6 +157,21 @@ pub enum Error {
         /// That error.
         cause: Arc<dyn std::error::Error + Send + Sync>,
     },
+}
+
+/// A bed of particles has thousands of names, so only those that `name` may be a slip for are shown.
+fn nearest_names(name: &str, known: &[String]) -> String {
+    const SHOWN: usize = 6;
+    if known.len() <= SHOWN {
+        return format!("the names are {known:?}");
+    }
+    let name = name.to_lowercase();
+    let likeness =
+        |other: &str| strsim::normalized_damerau_levenshtein(&name, &other.to_lowercase());
+    let mut ranked: Vec<_> = known.iter().map(|other| (likeness(other), other)).collect();
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let nearest: Vec<_> = ranked[..SHOWN].iter().map(|(_, other)| other).collect();
+    format!("the nearest of the {} names are {nearest:?}", known.len())
 }
 
 impl fmt::Debug for Error {

@@ -136,6 +136,21 @@ fn walls_that_make_no_sense() {
 }
 
 #[test]
+fn an_unknown_name_among_many_is_answered_with_the_nearest() {
+    let flow = (0..400_u32).fold(trt(0.8).builder([60, 60]), |builder, k| {
+        let centre = [k % 20, k / 20].map(|place| 3.0 * f64::from(place) + 1.5);
+        builder.solid(format!("grain {k}"), Ball::new(centre, 0.8), Halfway)
+    });
+    let flow = flow.walls(Axis::Y, Halfway).build().unwrap();
+    for (slip, meant) in [("grian 317", "grain 317"), ("GRAIN 25", "grain 25"), ("ymax", "y-max")] {
+        let error = flow.load(slip).unwrap_err();
+        assert_mentions(&error.to_string(), &[slip, &format!("402 names are [\"{meant}\"")]);
+        assert!(error.to_string().len() < 200, "{error}");
+        assert!(matches!(error, Error::UnknownName { known, .. } if known.len() == 402));
+    }
+}
+
+#[test]
 fn a_blow_up_is_reported_with_its_step_place_and_cause() {
     let error = TaylorCouette::new(10.0).run(&method(trt(0.8), ElibbUq)).unwrap_err();
     let Error::Diverged { step, position, cause, .. } = &error else { panic!("{error}") };
