@@ -11,8 +11,8 @@ use flate2::read::GzDecoder;
 use crate::support::largest_difference;
 
 /// Another processor rounds differently.
-const DOUBLE: f64 = 1e-12;
-const SINGLE: f64 = 2e-6;
+const DOUBLE: f64 = 1e-13;
+const SINGLE: f64 = 3e-7;
 
 fn goes_on<const D: usize>(
     name: &str,
