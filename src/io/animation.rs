@@ -1,13 +1,16 @@
 use std::fmt;
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use super::Picture;
 use crate::error::require;
 use crate::{Error, Result};
 
-/// A looping GIF file, written frame by frame.
+/// The last byte of a GIF file.
+const TRAILER: u8 = 0x3b;
+
+/// A looping GIF file, written frame by frame. It is complete after each frame.
 pub struct Animation {
     path: PathBuf,
     hundredths: u16,
@@ -37,17 +40,24 @@ impl Animation {
     /// Appends a frame.
     ///
     /// # Errors
-    /// If its size is not the first frame's, or the file cannot be written.
+    /// If its size is not the first frame's, a side has more than 65,535 pixels, or the file cannot
+    /// be written.
     pub fn add(&mut self, picture: &Picture<'_>) -> Result<()> {
         let image = picture.render()?;
-        let ([width, height], failed) =
-            (image.size, |error| Error::io(&self.path)(io::Error::other(error)));
+        let [Ok(width), Ok(height)] = image.size.map(u16::try_from) else {
+            return Err(Error::parameter(
+                "the frame's longer side",
+                image.size[0].max(image.size[1]).into(),
+                "at most 65,535 pixels, the limit of the GIF format; lower the zoom, or save PNG files",
+            ));
+        };
+        let failed = |error| Error::io(&self.path)(io::Error::other(error));
         if let Some(file) = self.file.take() {
             let mut encoder = gif::Encoder::new(file, width, height, &[]).map_err(failed)?;
             encoder.set_repeat(gif::Repeat::Infinite).map_err(failed)?;
-            self.encoder = Some((encoder, image.size));
+            self.encoder = Some((encoder, [width, height]));
         }
-        let Some((encoder, _)) = self.encoder.as_mut().filter(|(_, size)| *size == image.size)
+        let Some((encoder, _)) = self.encoder.as_mut().filter(|(_, size)| *size == [width, height])
         else {
             let problem = format!("a frame of {width} × {height} pixels differs from the first");
             return Err(Error::setup(problem, "give every frame the same field size and zoom"));
@@ -55,7 +65,8 @@ impl Animation {
         let mut frame =
             gif::Frame::from_palette_pixels(width, height, image.pixels, image.colours, None);
         frame.delay = self.hundredths;
-        encoder.write_frame(&frame).map_err(failed)
+        encoder.write_frame(&frame).map_err(failed)?;
+        complete(encoder.get_mut()).map_err(Error::io(&self.path))
     }
 
     /// Completes the file. Dropping the animation does so too, but cannot report a failure.
@@ -67,6 +78,16 @@ impl Animation {
         let file = self.encoder.ok_or_else(empty)?.0.into_inner().map_err(io::Error::other);
         file.and_then(|mut file| file.flush()).map_err(Error::io(self.path))
     }
+}
+
+/// Ends the file in such a way that the next frame goes on with it.
+fn complete(file: &mut BufWriter<File>) -> io::Result<()> {
+    // A pipe cannot go back.
+    if file.stream_position().is_ok() {
+        file.write_all(&[TRAILER])?;
+        file.seek_relative(-1)?;
+    }
+    file.flush()
 }
 
 impl fmt::Debug for Animation {
