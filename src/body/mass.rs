@@ -50,7 +50,7 @@ impl Moments {
 
 /// A shape within finite bounds. Positions in its results count from their middle.
 pub(super) struct Survey<'a> {
-    pub region: &'a (dyn Region + 'static),
+    pub region: &'a dyn Region,
     pub bounds: Bounds,
     pub dims: usize,
 }

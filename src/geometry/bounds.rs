@@ -18,6 +18,10 @@ impl Bounds {
         Self { min: pad(min, f64::NEG_INFINITY), max: pad(max, f64::INFINITY) }
     }
 
+    pub fn around(points: impl IntoIterator<Item = Vector>) -> Self {
+        points.into_iter().map(|p| Self { min: p, max: p }).fold(Self::NOTHING, Self::hull)
+    }
+
     pub fn corners<const D: usize>(self) -> [[f64; D]; 2] {
         [lower(self.min), lower(self.max)]
     }
@@ -42,6 +46,15 @@ impl Bounds {
 
     pub fn length(&self, axis: usize) -> f64 {
         self.max[axis] - self.min[axis]
+    }
+
+    pub fn longest_side(&self) -> f64 {
+        self.length(0).max(self.length(1)).max(self.length(2))
+    }
+
+    /// A length that is not large for a shape within these bounds, which may come in any unit.
+    pub fn yardstick(&self) -> f64 {
+        (0..3).map(|axis| self.length(axis)).filter(|&side| side > 0.0).fold(1.0, f64::min)
     }
 
     pub fn finite_axes(&self) -> usize {

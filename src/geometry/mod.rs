@@ -19,6 +19,7 @@ pub(crate) mod vector;
 mod velocity;
 
 pub(crate) use bounds::Bounds;
+pub(crate) use box_tree::BoxTree;
 #[cfg(test)]
 use cut::cut_grid;
 pub use cut::{Axis, Face};
@@ -26,7 +27,7 @@ pub(crate) use cut::{Band, Block, Cut, Cutter, Edge, Grid, Obstacle, RowCuts, Sp
 #[cfg(feature = "mesh")]
 pub use mesh::Mesh;
 use region::combine;
-pub(crate) use region::{Crossing, Placed, Region, SharedRegion};
+pub(crate) use region::{Crossing, Misfill, Placed, Region, SharedRegion};
 pub use rotation::Rotation;
 pub use scan::Scan;
 pub(crate) use shape::region_shape;

@@ -1,8 +1,8 @@
 use std::sync::Arc;
 
-use super::region::{Implicit, Marched, normal_of};
+use super::region::{Implicit, Level, Marched, Pose};
 use super::vector::{Vector, lift, lower};
-use super::{Bounds, Placed, Rotation, SharedRegion, Velocity, combine};
+use super::{Bounds, Rotation, SharedRegion, Velocity, combine};
 use crate::Result;
 
 /// A part of space in `D` dimensions, which can be made a solid, a shell or a body.
@@ -24,8 +24,9 @@ use crate::Result;
 pub trait Shape<const D: usize>: Sized + Send + Sync + 'static {
     /// The distance to the surface, negative inside.
     ///
-    /// Any continuous function with that sign gives exact wall positions. Parts thinner than a
-    /// cell are found as long as it does not overstate the distance.
+    /// Only the sign has to be right: the shape is the function's zero level, and no result depends
+    /// on its scale. A part thinner than an eighth of a link is found if the function falls towards
+    /// it, as a distance does.
     fn distance(&self, point: [f64; D]) -> f64;
 
     /// The unit normal that points out of the shape, at a `point` on its surface.
@@ -39,8 +40,8 @@ pub trait Shape<const D: usize>: Sized + Send + Sync + 'static {
     /// assert_eq!(Ball::new([0.0, 0.0], 5.0).inverted().normal([5.0, 0.0]), [-1.0, 0.0]);
     /// ```
     fn normal(&self, point: [f64; D]) -> [f64; D] {
-        let bounds = Bounds::from_corners(self.bounds());
-        lower(normal_of(&|point| self.distance(lower(point)), lift(point), bounds))
+        let size = Bounds::from_corners(self.bounds()).yardstick();
+        lower(Level::new(&|point| self.distance(lower(point)), D).normal(lift(point), size))
     }
 
     /// The lowest and highest corner of a box round the inside, infinite by default.
@@ -58,7 +59,7 @@ pub trait Shape<const D: usize>: Sized + Send + Sync + 'static {
     /// Whether `point` is inside or on the surface. It follows from the distance, so do not
     /// override it.
     fn contains(&self, point: [f64; D]) -> bool {
-        self.distance(point) <= super::region::ON_SURFACE
+        Level::new(&|point| self.distance(lower(point)), D).contains(lift(point), true)
     }
 
     /// The same shape under the one type that all shapes can take, for choices at run time.
@@ -67,9 +68,9 @@ pub trait Shape<const D: usize>: Sized + Send + Sync + 'static {
         Compound(Arc::new(Marched::new(Box::new(Lifted(self)), D, bounds)))
     }
 
-    /// What is in either shape. For many shapes, [`Compound::union_of`] is faster.
+    /// What is in either shape. For a list of shapes there is [`Compound::union_of`].
     fn union(self, other: impl Shape<D>) -> Compound<D> {
-        Compound(combine::union(self.into_compound().0, other.into_compound().0))
+        Compound(combine::union_of(vec![self.into_compound().0, other.into_compound().0]))
     }
 
     /// What is in both shapes.
@@ -89,19 +90,18 @@ pub trait Shape<const D: usize>: Sized + Send + Sync + 'static {
 
     /// The shape moved by `shift`.
     fn translated(self, shift: [f64; D]) -> Compound<D> {
-        Compound(Placed::translated(self.into_compound().0, lift(shift)))
+        self.into_compound().placed(Pose { position: lift(shift), ..Pose::default() })
     }
 
     /// The shape turned about the point `pivot`.
     fn rotated(self, rotation: Rotation<D>, pivot: [f64; D]) -> Compound<D> {
-        let (region, pivot) = (self.into_compound().0, lift(pivot));
-        Compound(Placed::shared(region, pivot, rotation.cast(), 1.0, pivot))
+        let (rotation, pivot) = (rotation.cast(), lift(pivot));
+        self.into_compound().placed(Pose { anchor: pivot, rotation, factor: 1.0, position: pivot })
     }
 
     /// The shape with every coordinate multiplied by `factor`.
     fn scaled(self, factor: f64) -> Compound<D> {
-        let (region, origin) = (self.into_compound().0, [0.0; 3]);
-        Compound(Placed::shared(region, origin, Rotation::default(), factor, origin))
+        self.into_compound().placed(Pose { factor, ..Pose::default() })
     }
 
     /// Lets the surface slide, at a velocity that depends on the position. The shape stays put.
@@ -130,6 +130,10 @@ impl<const D: usize> Compound<D> {
     /// What is in any of the shapes, sorted into a tree so that thousands stay fast.
     pub fn union_of<S: Shape<D>>(shapes: impl IntoIterator<Item = S>) -> Self {
         Self(combine::union_of(shapes.into_iter().map(|shape| shape.into_compound().0).collect()))
+    }
+
+    fn placed(self, pose: Pose) -> Self {
+        Self(combine::place(self.0, pose))
     }
 }
 

@@ -158,3 +158,19 @@ fn a_mesh_in_the_wrong_units_is_refused() {
     assert_mentions(&refusal(build(1e-3)), &["part", "smaller than a cell", "units"]);
     assert_mentions(&refusal(build(1e3)), &["part", "misses the box", "units"]);
 }
+
+#[test]
+fn a_closed_mesh_without_a_volume_warns_as_a_solid_only() {
+    let sheet = boxes(&[[[4.2; 3], [11.0, 11.0, 4.2]]]);
+    let corners = [[4.2; 3], [11.0, 4.2, 4.2], [11.0, 11.0, 4.2], [4.2, 11.0, 4.2]];
+    let two_sided = Mesh::new(corners, [[0, 1, 2], [0, 2, 3], [1, 0, 3], [1, 3, 2]]).unwrap();
+    for mesh in [sheet, two_sided] {
+        let shape = mesh.translated([0.5; 3]).union(Ball::new([8.0; 3], 2.0));
+        assert_mentions(
+            &forced(shape.clone(), false).warnings()[0].to_string(),
+            &["\"shape\"", "no volume", "shell"],
+        );
+        assert_eq!(forced(shape, true).warnings(), []);
+    }
+    assert_eq!(forced(globe(0), false).warnings(), []);
+}

@@ -191,7 +191,8 @@ impl<'a> Cutter<'a> {
         let (grid, stencil) = (self.grid, self.stencil);
         let start = grid.position(node);
         let interior = (0..grid.dims).all(|a| 0 < node[a] && node[a] + 1 < grid.size[a]);
-        let approach = obstacle.region.approach(start).filter(|_| interior);
+        let approach =
+            obstacle.region.approach(start, self.longest_link + SLACK).filter(|_| interior);
         let may_reach = |o: usize| approach.is_none_or(|v| dot(v, stencil.c[o]) >= 1.0);
         for o in (0..stencil.q).filter(|&o| stencil.opposite[o] != o && may_reach(o)) {
             let route = match interior {

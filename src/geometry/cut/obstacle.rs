@@ -1,7 +1,7 @@
 use super::grid::Grid;
 use super::route::Route;
 use crate::geometry::vector::{Vector, sub};
-use crate::geometry::{Bounds, Crossing, SharedRegion};
+use crate::geometry::{Bounds, Crossing, Misfill, SharedRegion};
 
 /// A shape as it stands in the box.
 #[derive(Clone)]
@@ -19,9 +19,17 @@ impl Obstacle {
         Self { bounds: region.bounds(), region, solid, wall, open_edges }
     }
 
+    /// What keeps a solid from being filled.
+    pub fn misfill(&self) -> Option<Misfill> {
+        self.solid.then(|| self.region.misfill()).flatten()
+    }
+
     /// Whether `point` is inside a solid by more than round-off.
     pub fn buries(&self, point: Vector) -> bool {
-        self.solid && self.region.contains(point, false) && self.region.distance(point) < -1e-6
+        let region = &self.region;
+        self.solid
+            && region.contains(point, false)
+            && (!region.is_near(point, 1e-3) || region.true_distance(point, 1.0) < -1e-6)
     }
 
     /// Whether its surface lies between a `node` and a `point`, which may be on it.
@@ -30,7 +38,11 @@ impl Obstacle {
             (self.region.contains(node, true), Route::straight(node, sub(point, node)));
         // A point on a shell is read from outside.
         let is_behind = side && !self.region.contains(point, false);
-        is_behind || self.first_wall(&sight, side, crossings).is_some_and(|t| t < 1.0 - 1e-4)
+        // A function that gives only a sign can miss a short chord that ends on the point.
+        let last = 1.0 - 1e-4;
+        is_behind
+            || self.first_wall(&sight, side, crossings).is_some_and(|t| t < last)
+            || self.solid && self.region.contains(sight.at(last), true) != side
     }
 
     /// The first place where `route` leaves the `side` of the surface that it starts on, or meets

@@ -55,7 +55,7 @@ impl Route {
     #[inline]
     pub(super) fn first_wall(
         &self,
-        region: &(dyn Region + 'static),
+        region: &dyn Region,
         solid: bool,
         side: bool,
         crossings: &mut Vec<Crossing>,
@@ -89,7 +89,7 @@ impl Route {
 
     fn walk(
         &self,
-        region: &(dyn Region + 'static),
+        region: &dyn Region,
         solid: bool,
         mut side: bool,
         crossings: &[Crossing],
@@ -125,7 +125,7 @@ impl Route {
 
     /// Whether the link only dips into a smooth surface, leaving by the side that it entered. The
     /// dip is as shallow as the schemes' own error, so it makes no wall. A thin plate or an edge does.
-    fn grazes(&self, region: &(dyn Region + 'static), entry: f64, exit: f64) -> bool {
+    fn grazes(&self, region: &dyn Region, entry: f64, exit: f64) -> bool {
         let [first, second] = [entry, exit].map(|t| {
             let normal = region.slope(self.at(t), 1e-2 * (exit - entry));
             from_fn(|axis| normal[axis] * self.mirror(t)[axis])

@@ -1,8 +1,9 @@
 //! Splits an outline into triangles, by clipping ears.
 
+use std::collections::BTreeSet;
+
 use super::triangle::{Triangle, leftness};
 use super::weld::by_position;
-use crate::geometry::Bounds;
 use crate::geometry::box_tree::BoxTree;
 use crate::geometry::vector::{Vector, add};
 
@@ -23,29 +24,44 @@ pub(super) fn triangulate(vertices: &[Vector], outline: &[u32], triangles: &mut 
     let mut next: Vec<_> = (1..count).chain([0]).collect();
     let dents = (0..count).filter(|&a| turn(a, next[a], next[next[a]]) <= 0.0);
     let dents: Vec<_> = dents.map(|a| next[a]).collect();
-    let tree = BoxTree::new(dents.len(), |dent| Bounds::around([point(dents[dent])]));
+    let tree = BoxTree::of_simplices(dents.len(), |dent| [point(dents[dent])]);
 
-    let mut clipped = vec![false; count];
-    let (mut a, mut left, mut misses, mut tangled) = (0, count, 0, false);
+    // A corner that starts no ear is tried again only when a neighbour or its intruder is gone.
+    let mut untried: BTreeSet<_> = (0..count).collect();
+    let mut blocked_by = vec![Vec::new(); count];
+    let mut previous: Vec<_> = [count - 1].into_iter().chain(0..count - 1).collect();
+    let (mut clipped, mut left) = (vec![false; count], count);
+    let (mut cursor, mut after_last_ear) = (0, 0);
     while left >= 3 {
+        let Some(&a) = untried.range(cursor..).next().or(untried.first()) else { break };
         let (b, c) = (next[a], next[next[a]]);
-        let ear = [a, b, c].map(point);
-        let intrudes = |dent: usize| {
-            !clipped[dent]
-                && !ear.contains(&point(dent))
-                && turn(a, b, dent).min(turn(b, c, dent)).min(turn(c, a, dent)) >= 0.0
-        };
-        // An outline that crosses itself may have no ear. Any triangles then still have its rim.
-        tangled |= misses > left;
-        if tangled
-            || turn(a, b, c) > 0.0 && !tree.any(Bounds::around(ear), 0.0, |i| intrudes(dents[i]))
-        {
-            triangles.push([a, b, c].map(|corner| outline[corner]));
-            (next[a], clipped[b]) = (c, true);
-            (a, left, misses) = (c, left - 1, 0);
-        } else {
-            (a, misses) = (b, misses + 1);
+        untried.remove(&a);
+        cursor = b;
+        if clipped[a] || turn(a, b, c) <= 0.0 {
+            continue;
         }
+        let ear = [a, b, c].map(point);
+        let is_blocked = tree.any(ear, 0.0, |index| {
+            let dent = dents[index];
+            let intrudes = !clipped[dent]
+                && !ear.contains(&point(dent))
+                && turn(a, b, dent).min(turn(b, c, dent)).min(turn(c, a, dent)) >= 0.0;
+            blocked_by[dent].extend(intrudes.then_some(a));
+            intrudes
+        });
+        if !is_blocked {
+            triangles.push([a, b, c].map(|corner| outline[corner]));
+            (next[a], previous[c], clipped[b]) = (c, a, true);
+            untried.extend(blocked_by[b].drain(..).chain([previous[a], a]));
+            (cursor, after_last_ear, left) = (c, c, left - 1);
+        }
+    }
+    // An outline that crosses itself may have no ear. Any triangles then still have its rim.
+    let mut a = next[after_last_ear];
+    for _ in 2..left {
+        let (b, c) = (next[a], next[next[a]]);
+        triangles.push([a, b, c].map(|corner| outline[corner]));
+        (next[a], a) = (c, c);
     }
 }
 

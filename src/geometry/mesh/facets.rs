@@ -1,5 +1,7 @@
 //! The triangles of a mesh and of its caps, sorted into a tree.
 
+use std::ops::Range;
+
 use super::patches::{self, Facet, Patch, Role};
 use super::triangle::Triangle;
 use super::weld::Welded;
@@ -19,8 +21,8 @@ pub(super) struct Facets {
 impl Facets {
     pub fn new(mesh: Welded) -> Self {
         let ((facets, patches), vertices) = (patches::classify(&mesh), mesh.vertices);
-        let bounds_of = |index: usize| Triangle::new(&vertices, facets[index].corners).bounds();
-        let tree = BoxTree::new(facets.len(), bounds_of);
+        let corners_of = |index: usize| Triangle::new(&vertices, facets[index].corners).0;
+        let tree = BoxTree::of_simplices(facets.len(), corners_of);
         Self { tolerance: segment::tolerance(tree.bounds()), vertices, facets, patches, tree }
     }
 
@@ -38,10 +40,22 @@ impl Facets {
         Triangle::new(&self.vertices, facet.corners)
     }
 
-    /// Visits at least the facets that touch `query`.
+    /// Visits at least the facets that touch the segment between these `ends`.
     #[inline]
-    pub fn for_each_facet(&self, query: Bounds, mut visit: impl FnMut(&Facet)) {
-        self.tree.for_each(query, self.tolerance, |index| visit(&self.facets[index]));
+    fn for_each_facet(&self, ends: [Vector; 2], mut visit: impl FnMut(&Facet)) {
+        self.tree.for_each(ends, self.tolerance, |index| visit(&self.facets[index]));
+    }
+
+    /// Visits at least the facets that touch `triangle`, but for the `skipped` ones.
+    pub fn for_each_other(
+        &self,
+        skipped: Range<usize>,
+        triangle: Triangle,
+        mut visit: impl FnMut(&Facet),
+    ) {
+        self.tree.for_each_except(skipped, triangle.0, self.tolerance, |index| {
+            visit(&self.facets[index])
+        });
     }
 
     /// The parts that enclose `point`, from a ray along x to the nearer end of the mesh.
@@ -50,7 +64,7 @@ impl Facets {
         let forwards = max[0] - point[0] < point[0] - min[0];
         let end = [if forwards { max[0] } else { min[0] }, point[1], point[2]];
         let mut passed = Vec::new();
-        self.for_each_facet(Bounds::around([point, end]), |facet| {
+        self.for_each_facet([point, end], |facet| {
             if self.triangle(facet).pierce(point).is_some_and(|x| (x > point[0]) == forwards) {
                 passed.push(self.patch(facet));
             }
@@ -61,7 +75,7 @@ impl Facets {
     }
 
     pub fn is_on_surface(&self, point: Vector) -> bool {
-        self.tree.any(Bounds::around([point]), self.tolerance, |index| {
+        self.tree.any([point], self.tolerance, |index| {
             let triangle = self.triangle(&self.facets[index]);
             triangle.plane_is_near(point, self.tolerance)
                 && triangle.distance(point) <= self.tolerance
@@ -69,7 +83,7 @@ impl Facets {
     }
 
     pub fn meet(&self, from: Vector, to: Vector, mut report: impl FnMut(Role, f64)) {
-        self.for_each_facet(Bounds::around([from, to]), |facet| {
+        self.for_each_facet([from, to], |facet| {
             self.triangle(facet)
                 .meet(from, to, self.tolerance, |t| report(self.patch(facet).role, t));
         });
@@ -77,7 +91,7 @@ impl Facets {
 
     /// The distance to the nearest facet.
     pub fn gap(&self, point: Vector) -> f64 {
-        self.tree.nearest(point, |i| self.triangle(&self.facets[i]).distance(point))
+        self.tree.nearest(point, f64::INFINITY, |i| self.triangle(&self.facets[i]).distance(point))
     }
 
     /// The facets nearest to `point`. Those without area have no normal, and are left out.
@@ -92,6 +106,6 @@ impl Facets {
     /// False only if no facet lies within `radius` of `point`.
     pub fn is_near(&self, point: Vector, radius: f64) -> bool {
         let plane_is_near = |i: usize| self.triangle(&self.facets[i]).plane_is_near(point, radius);
-        self.tree.any(Bounds::around([point]), radius, plane_is_near)
+        self.tree.any([point], radius, plane_is_near)
     }
 }

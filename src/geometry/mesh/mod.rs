@@ -3,6 +3,7 @@
 mod ears;
 mod facets;
 mod holes;
+mod misfill;
 mod nesting;
 mod patches;
 mod polyhedron;

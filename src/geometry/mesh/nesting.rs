@@ -47,11 +47,13 @@ impl Nested {
         let part = mesh.patch(&facets[0]).part;
         let mut hosts = mesh.parts_around(mesh.triangle(&facets[0]).0[0]);
         hosts.retain(|&host| host != part);
+        // The part's own triangles are skipped, since all those of a fan touch each other.
+        let first = mesh.facets.partition_point(|facet| mesh.patch(facet).part < part);
         for triangle in facets.iter().map(|facet| mesh.triangle(facet)) {
             if hosts.is_empty() {
                 break;
             }
-            mesh.for_each_facet(triangle.bounds(), |other| {
+            mesh.for_each_other(first..first + facets.len(), triangle, |other| {
                 hosts.retain(|&host| {
                     host != mesh.patch(other).part
                         || !triangle.touches(&mesh.triangle(other), mesh.tolerance)

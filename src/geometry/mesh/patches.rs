@@ -10,12 +10,12 @@ use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hasher};
 
 use super::triangle::Triangle;
-use super::weld::Welded;
+use super::weld::{Side, Welded};
 use super::{ears, holes};
 use crate::geometry::vector::{Vector, norm, sub};
 
 /// A part thinner than this share of its length is a plate, and its thickness is rounding.
-const FLAT: f64 = 1e-5;
+pub(super) const FLAT: f64 = 1e-5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
@@ -38,6 +38,8 @@ pub(super) struct Patch {
 pub(super) struct Facet {
     pub corners: [u32; 3],
     pub patch: u32,
+    /// Whether its corners run against those of its patch's first triangle.
+    pub is_reversed: bool,
 }
 
 /// The triangles of `mesh` and of the caps that it needs, sorted by part, and their patches.
@@ -56,7 +58,7 @@ pub(super) fn classify(mesh: &Welded) -> (Vec<Facet>, Vec<Patch>) {
     for rim in holes::rims(mesh) {
         let (patch, mut cap) = (borders.len() as u32, Vec::new());
         ears::triangulate(&mesh.vertices, &rim, &mut cap);
-        facets.extend(cap.into_iter().map(|corners| Facet { corners, patch }));
+        facets.extend(cap.into_iter().map(|corners| Facet { corners, patch, is_reversed: false }));
         let edges = rim.iter().zip(rim.iter().cycle().skip(1));
         borders.push(edges.map(|(&a, &b)| seams[&[a.min(b), a.max(b)]]).collect());
     }
@@ -89,13 +91,21 @@ pub(super) fn classify(mesh: &Welded) -> (Vec<Facet>, Vec<Patch>) {
 
 /// Each triangle with its patch, and the number of patches.
 fn group_triangles(mesh: &Welded) -> (Vec<Facet>, usize) {
-    let pairs = mesh.edges().filter(|sides| sides.len() == 2).map(|sides| [sides[0].1, sides[1].1]);
-    let firsts = first_of_each_group(mesh.triangles.len(), pairs);
-    let (mut facets, mut count) = (Vec::<Facet>::with_capacity(firsts.len()), 0);
-    for (&corners, first) in mesh.triangles.iter().zip(firsts) {
-        let patch = facets.get(first as usize).map_or(count, |first| first.patch);
+    // Each triangle has two faces, which are joined across an edge so that the windings agree. Its
+    // corners are sorted, so only the side from the first to the last runs backwards.
+    let face = |([low, high], triangle): Side| {
+        let [first, _, last] = mesh.triangles[triangle as usize];
+        2 * triangle + u32::from([low, high] == [first, last])
+    };
+    let joints =
+        mesh.edges().filter(|sides| sides.len() == 2).map(|sides| [sides[0], sides[1]].map(face));
+    let pairs = joints.flat_map(|[a, b]| [[a, b ^ 1], [a ^ 1, b]]);
+    let firsts = first_of_each_group(2 * mesh.triangles.len(), pairs);
+    let (mut facets, mut count) = (Vec::<Facet>::with_capacity(mesh.triangles.len()), 0);
+    for (&corners, first) in mesh.triangles.iter().zip(firsts.into_iter().step_by(2)) {
+        let patch = facets.get(first as usize / 2).map_or(count, |first| first.patch);
         count = count.max(patch + 1);
-        facets.push(Facet { corners, patch });
+        facets.push(Facet { corners, patch, is_reversed: first % 2 == 1 });
     }
     (facets, count as usize)
 }

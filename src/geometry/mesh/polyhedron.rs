@@ -1,26 +1,29 @@
 //! The region that a mesh bounds.
 
 use std::array::from_fn;
+use std::sync::OnceLock;
 
 use super::facets::Facets;
+use super::misfill;
 use super::nesting::Nesting;
 use super::patches::Role;
 use super::weld::Welded;
 use crate::Result;
 use crate::geometry::segment::{self, SIDESTEP};
 use crate::geometry::vector::{Vector, add, between, norm, scale, sub};
-use crate::geometry::{Bounds, Crossing, Region};
+use crate::geometry::{Bounds, Crossing, Misfill, Region};
 
 pub(super) struct Polyhedron {
     surface: Facets,
     nesting: Nesting,
     open_edges: usize,
+    misfill: OnceLock<Option<Misfill>>,
 }
 
 impl Polyhedron {
     pub fn new(mesh: Welded) -> Self {
         let (open_edges, surface) = (mesh.open_edges().count(), Facets::new(mesh));
-        Self { nesting: Nesting::new(&surface), surface, open_edges }
+        Self { nesting: Nesting::new(&surface), surface, open_edges, misfill: OnceLock::new() }
     }
 
     /// Whether `point` is inside. On the surface, the answer may be either.
@@ -107,6 +110,10 @@ impl Region for Polyhedron {
 
     fn is_near(&self, point: Vector, radius: f64) -> bool {
         self.surface.is_near(point, radius)
+    }
+
+    fn misfill(&self) -> Option<Misfill> {
+        *self.misfill.get_or_init(|| misfill::find(&self.surface, self.open_edges > 0))
     }
 
     fn open_edges(&self) -> usize {

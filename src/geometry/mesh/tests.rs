@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use super::Mesh;
 use crate::geometry::cut_grid::{CutGrid, Random};
 use crate::geometry::vector::{Vector, add, norm, scale, sub};
-use crate::geometry::{Ball, Compound, Cuboid, Rotation, Shape};
+use crate::geometry::{Ball, Compound, Cuboid, Region, Rotation, Shape};
 
 type Triangles = Vec<[Vector; 3]>;
 
@@ -257,4 +257,98 @@ fn a_fine_sphere_has_the_walls_and_distances_of_the_ball() {
         let wall = from_fn(|axis| node[axis] as f64 + 0.5 + q * f64::from(step[axis]));
         assert!((5.198..=5.2).contains(&norm(sub(wall, centre))));
     }
+}
+
+fn misfill(triangles: &[[Vector; 3]]) -> &'static str {
+    mesh(triangles).0.misfill().map_or("", |misfill| misfill.problem)
+}
+
+#[test]
+fn a_mesh_that_encloses_nothing_says_so() {
+    let two_sided = |[a, b, c, d]: [Vector; 4]| [quad([a, b, c, d]), quad([b, a, d, c])].concat();
+    let (turn, cube) = (random_turn(&mut Random(9)), cuboid([9.0; 3], [12.0; 3]));
+    let rounded = |points: [Vector; 4]| points.map(|p| turn.apply(p).map(|x| f64::from(x as f32)));
+    let floor = rounded([[0.0; 3], [5.0, 0.0, 0.0], [5.0, 5.0, 0.0], [0.0, 5.0, 0.0]]);
+    let wall = rounded([[0.0; 3], [5.0, 0.0, 0.0], [5.0, 0.0, 5.0], [0.0, 0.0, 5.0]]);
+    let shrunk = |&[a, b, c]: &[Vector; 3]| {
+        [a, b, c].map(|p| add(scale(p, 0.997), scale(add(add(a, b), c), 1e-3)))
+    };
+    for (case, triangles) in [
+        quad(floor).to_vec(),
+        two_sided(floor),
+        [two_sided(floor), two_sided(wall)].concat(),
+        [two_sided(floor), cube.clone()].concat(),
+        cuboid([0.0; 3], [5.0, 5.0, 0.0]),
+        cube.iter().map(shrunk).collect(),
+    ]
+    .iter()
+    .enumerate()
+    {
+        assert!(misfill(triangles).contains("no volume"), "case {case}");
+    }
+}
+
+#[test]
+fn a_mesh_that_crosses_itself_or_is_in_pieces_says_so() {
+    // A tube along a figure of eight, whose two passes are `lift` above and below the middle.
+    let eight = |lift: f64| -> Triangles {
+        let point = |[i, j]: [usize; 2]| {
+            let [t, about] = [i, j].map(|k| TAU * ((k % 24) as f64 + 0.3) / 24.0);
+            let (middle, ahead) = (
+                [12.0 * t.sin(), 6.0 * (2.0 * t).sin(), lift * t.cos()],
+                [t.cos(), (2.0 * t).cos()],
+            );
+            let out = 1.5 * about.cos() / ahead[0].hypot(ahead[1]);
+            add(middle, [out * ahead[1], -out * ahead[0], 1.5 * about.sin()])
+        };
+        let cells = (0..24).flat_map(|i| (0..24).map(move |j| (i, j)));
+        cells
+            .flat_map(|(i, j)| quad([[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]].map(point)))
+            .collect()
+    };
+    assert_eq!(misfill(&eight(3.0)), "");
+    assert!(misfill(&eight(0.1)).contains("through itself"));
+    let parted = |triangle: &[Vector; 3]| {
+        let octant = triangle.iter().copied().fold([0.0; 3], add).map(f64::signum);
+        triangle.map(|point| add(point, scale(octant, 0.01)))
+    };
+    let octants: Triangles = sphere([0.0; 3], 5.0, 12).iter().map(parted).collect();
+    assert!(misfill(&octants).contains("pieces"));
+}
+
+#[test]
+fn sound_meshes_are_not_doubted() {
+    let (cube, ball) = (cuboid([0.0; 3], [4.0; 3]), sphere([0.0; 3], 5.0, 12));
+    let other_diagonals =
+        cube.chunks(2).flat_map(|pair| quad([pair[0][1], pair[0][2], pair[1][2], pair[0][0]]));
+    for (case, triangles) in [
+        cube.repeat(2),
+        cube.iter().copied().chain(other_diagonals).collect(),
+        [cube.clone(), ball.clone()].concat(),
+        [cube.clone(), cuboid([1.0; 3], [3.0; 3])].concat(),
+        [cube.clone(), cuboid([4.0, 0.0, 0.0], [8.0, 4.0, 4.0])].concat(),
+        cuboid([0.0; 3], [100.0, 100.0, 0.01]),
+        cube[4..].to_vec(),
+        ball[96..].to_vec(),
+    ]
+    .iter()
+    .enumerate()
+    {
+        assert_eq!(misfill(triangles), "", "case {case}");
+    }
+}
+
+#[test]
+fn a_concave_face_of_many_corners_is_tiled_exactly() {
+    const COUNT: usize = 100_000;
+    let corner = |k: usize| {
+        let (radius, angle) =
+            (if 2 * k < COUNT { 1.0 } else { 0.7 }, 1e-4 * k.min(COUNT - 1 - k) as f64);
+        [radius * angle.cos(), radius * angle.sin(), 0.0]
+    };
+    let (vertices, mut triangles) = ((0..COUNT).map(corner).collect::<Vec<_>>(), Vec::new());
+    super::ears::triangulate(&vertices, &(0..COUNT as u32).collect::<Vec<_>>(), &mut triangles);
+    let area = |&corners| 0.5 * norm(super::triangle::Triangle::new(&vertices, corners).normal());
+    assert_eq!(triangles.len(), COUNT - 2);
+    assert!((triangles.iter().map(area).sum::<f64>() - 0.5 * 0.51 * 4.9999).abs() < 1e-8);
 }

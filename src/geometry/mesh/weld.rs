@@ -77,12 +77,12 @@ impl Welded {
         rim.dedup();
         let gap = GAP * self.bounds().longest_side();
         let position = |i: usize| self.vertices[rim[i] as usize];
-        let tree = BoxTree::new(rim.len(), |i| Bounds::around([position(i)]));
+        let tree = BoxTree::of_simplices(rim.len(), |i| [position(i)]);
         let mut names: Vec<_> = (0..self.vertices.len() as u32).collect();
         let mut merged = false;
         for (i, &vertex) in rim.iter().enumerate() {
             if names[vertex as usize] == vertex {
-                tree.for_each(Bounds::around([position(i)]), gap, |other| {
+                tree.for_each([position(i)], gap, |other| {
                     if other > i && norm(sub(position(other), position(i))) <= gap {
                         (names[rim[other] as usize], merged) = (vertex, true);
                     }

@@ -1,170 +1,72 @@
-//! Union and complement. Intersection and difference are made of these two.
+//! Union, complement and placement. Intersection and difference are made of the first two.
+//!
+//! A chain of these would nest as deeply as it is long. So each is rewritten as it is made, into
+//! at most a complement of a placement of [`Layers`].
 
+use std::any::Any;
 use std::sync::Arc;
 
-use crate::Result;
-use crate::geometry::vector::{Vector, add, between, norm, scale, sub, unit};
-use crate::geometry::{Bounds, Crossing, Region, SharedRegion};
+use super::SharedRegion;
+use super::complement::Complement;
+use super::layers::{Layer, Layers};
+use super::place::{Placed, Pose};
 
-/// Covers round-off in a part's bounds.
-const MARGIN: f64 = 1e-9;
-
-struct Union {
-    parts: Vec<(SharedRegion, Bounds)>,
-}
-
-struct Complement(SharedRegion);
-
-pub(crate) fn union(a: SharedRegion, b: SharedRegion) -> SharedRegion {
-    Union::shared(vec![a, b])
-}
+/// Up to this depth, placements nest as they were given, which adds no round-off.
+const SHALLOW: usize = 8;
 
 pub(crate) fn complement(region: SharedRegion) -> SharedRegion {
-    Arc::new(Complement(region))
+    match downcast::<Complement>(&region) {
+        Some(Complement(inner)) => inner.clone(),
+        None => Arc::new(Complement(region)),
+    }
 }
 
-/// A tree of unions, halved along the longest axis at each level.
+pub(crate) fn place(region: SharedRegion, pose: Pose) -> SharedRegion {
+    if let Some(Complement(inner)) = downcast(&region) {
+        complement(place(inner.clone(), pose))
+    } else if let Some(deep) = deep_placement(&region) {
+        let (mut inner, mut pose) = (&deep.inner, deep.pose.then(pose));
+        while let Some(placed) = downcast::<Placed>(inner) {
+            (inner, pose) = (&placed.inner, placed.pose.then(pose));
+        }
+        place(inner.clone(), pose)
+    } else {
+        Arc::new(Placed::new(region, pose))
+    }
+}
+
+/// The other parts are painted over the deepest, which is the chain if there is one.
 pub(crate) fn union_of(mut parts: Vec<SharedRegion>) -> SharedRegion {
-    if parts.len() <= 4 {
-        return Union::shared(parts);
-    }
-    let centre = |part: &SharedRegion| part.bounds().centre([0.0; 3]);
-    let spread = parts.iter().map(centre).map(|c| Bounds { min: c, max: c });
-    let spread = spread.fold(Bounds::NOTHING, Bounds::hull);
-    let axis = (0..3).max_by(|&a, &b| spread.length(a).total_cmp(&spread.length(b))).unwrap_or(0);
-    parts.sort_by(|a, b| centre(a)[axis].total_cmp(&centre(b)[axis]));
-    let upper = parts.split_off(parts.len() / 2);
-    union(union_of(parts), union_of(upper))
-}
-
-impl Union {
-    fn shared(parts: Vec<SharedRegion>) -> SharedRegion {
-        Arc::new(Self { parts: parts.iter().map(|part| (part.clone(), part.bounds())).collect() })
-    }
-
-    fn near(&self, point: Vector, radius: f64) -> impl Iterator<Item = &SharedRegion> {
-        let near = move |part: &&(_, Bounds)| part.1.is_near(point, radius + MARGIN);
-        self.parts.iter().filter(near).map(|part| &part.0)
-    }
-
-    /// The mean normal of the parts nearest to `point`, and whether there are several.
-    fn nearest_normals(&self, point: Vector) -> (Vector, bool) {
-        let least = self.distance(point);
-        let mut nearest = self
-            .near(point, least.max(0.0))
-            .filter(|part| part.distance(point) <= least + MARGIN)
-            .map(|part| part.normal(point));
-        let first = nearest.next().unwrap_or_default();
-        match nearest.reduce(add).map(|rest| unit(add(first, rest))) {
-            // Parts that touch face to face have opposite normals.
-            None | Some([0.0, 0.0, 0.0]) => (first, false),
-            Some(mean) => (mean, true),
-        }
-    }
-
-    fn all(&self) -> impl Iterator<Item = &SharedRegion> {
-        self.parts.iter().map(|part| &part.0)
+    match (0..parts.len()).rev().max_by_key(|&index| parts[index].depth()) {
+        Some(deepest) => paint(&parts.remove(deepest), parts, true),
+        None => Arc::new(Layers::new(Vec::new())),
     }
 }
 
-impl Region for Union {
-    fn distance(&self, point: Vector) -> f64 {
-        self.parts.iter().fold(f64::INFINITY, |nearest, (part, bounds)| {
-            let can_beat = bounds.is_near(point, nearest.max(0.0));
-            if can_beat { nearest.min(part.distance(point)) } else { nearest }
-        })
+/// `base` with the `parts` made `solid`, or cleared.
+fn paint(base: &SharedRegion, parts: Vec<SharedRegion>, solid: bool) -> SharedRegion {
+    if let Some(Complement(inner)) = downcast(base) {
+        return complement(paint(inner, parts, !solid));
+    } else if let Some(Placed { inner, pose, .. }) = deep_placement(base) {
+        let parts = parts.into_iter().map(|part| place(part, pose.inverse())).collect();
+        return place(paint(inner, parts, solid), *pose);
     }
-
-    fn normal(&self, point: Vector) -> Vector {
-        let (normals, tied) = self.nearest_normals(point);
-        if !tied {
-            return normals;
-        }
-        // Where parts meet, an edge of one may lie flat in another. A step outside tells.
-        let (beside, _) = self.nearest_normals(add(point, scale(normals, 100.0 * MARGIN)));
-        if beside == [0.0; 3] { normals } else { beside }
+    let mut layers = vec![Layer::new(base.clone(), true)];
+    layers.extend(parts.into_iter().map(|part| Layer::new(part, solid)));
+    // The logarithmic method: a stack takes in the one under it once it is half as high. So n
+    // layers nest log n deep, and each is copied log n times.
+    while let Some(under) = downcast::<Layers>(&layers[0].region).map(Layers::as_slice)
+        && (1..=2 * layers.len().max(Layers::FEW)).contains(&under.len())
+    {
+        layers = [under, &layers[1..]].concat();
     }
-
-    fn bounds(&self) -> Bounds {
-        self.parts.iter().map(|part| part.1).fold(Bounds::NOTHING, Bounds::hull)
-    }
-
-    fn crossings(&self, from: Vector, to: Vector, found: &mut Vec<Crossing>) {
-        for part in self.near(between(from, to, 0.5), 0.5 * norm(sub(to, from))) {
-            let first = found.len();
-            part.crossings(from, to, found);
-            // A sheet is no wall where another part swallows it.
-            for crossing in &mut found[first..] {
-                if let Crossing::Sheet(t) = *crossing {
-                    let point = between(from, to, t);
-                    let mut others = self.near(point, 0.0).filter(|p| !Arc::ptr_eq(p, part));
-                    if others.any(|other| other.contains(point, false)) {
-                        *crossing = Crossing::Boundary(t);
-                    }
-                }
-            }
-        }
-    }
-
-    fn check(&self) -> Result<()> {
-        self.all().try_for_each(|part| part.check())
-    }
-
-    fn contains(&self, point: Vector, with_surface: bool) -> bool {
-        self.near(point, 0.0).any(|part| part.contains(point, with_surface))
-    }
-
-    fn is_near(&self, point: Vector, radius: f64) -> bool {
-        self.near(point, radius).any(|part| part.is_near(point, radius))
-    }
-
-    fn outside_bounds(&self) -> Bounds {
-        self.all().map(|part| part.outside_bounds()).fold(Bounds::EVERYTHING, Bounds::overlap)
-    }
-
-    fn open_edges(&self) -> usize {
-        self.all().map(|part| part.open_edges()).sum()
-    }
+    Arc::new(Layers::new(layers))
 }
 
-impl Region for Complement {
-    fn distance(&self, point: Vector) -> f64 {
-        -self.0.distance(point)
-    }
+fn deep_placement(region: &SharedRegion) -> Option<&Placed> {
+    downcast(region).filter(|_| region.depth() > SHALLOW)
+}
 
-    fn normal(&self, point: Vector) -> Vector {
-        scale(self.0.normal(point), -1.0)
-    }
-
-    fn bounds(&self) -> Bounds {
-        self.0.outside_bounds()
-    }
-
-    fn crossings(&self, from: Vector, to: Vector, found: &mut Vec<Crossing>) {
-        self.0.crossings(from, to, found);
-    }
-
-    fn check(&self) -> Result<()> {
-        self.0.check()
-    }
-
-    fn contains(&self, point: Vector, with_surface: bool) -> bool {
-        !self.0.contains(point, !with_surface)
-    }
-
-    fn is_near(&self, point: Vector, radius: f64) -> bool {
-        self.0.is_near(point, radius)
-    }
-
-    fn outside_bounds(&self) -> Bounds {
-        self.0.bounds()
-    }
-
-    fn is_plane(&self) -> bool {
-        self.0.is_plane()
-    }
-
-    fn open_edges(&self) -> usize {
-        self.0.open_edges()
-    }
+fn downcast<T: Any>(region: &SharedRegion) -> Option<&T> {
+    (&**region as &dyn Any).downcast_ref()
 }

@@ -1,15 +1,23 @@
 //! What the cutter asks of a shape, and the ways to place and combine the answers.
 
 pub(super) mod combine;
+mod complement;
+mod layers;
+mod level;
 mod marched;
 mod place;
+#[cfg(test)]
+mod tests;
+mod zeros;
 
+use std::any::Any;
 use std::sync::Arc;
 
+pub(super) use self::level::Level;
 pub(super) use self::marched::{Implicit, Marched};
-pub(crate) use self::place::Placed;
+pub(crate) use self::place::{Placed, Pose};
 use super::Bounds;
-use super::vector::{Vector, norm, scale, shifted, unit};
+use super::vector::{Vector, norm, scale};
 use crate::Result;
 
 /// A point this close to a surface is on it. It is far above round-off and far below any length
@@ -40,15 +48,30 @@ impl Crossing {
     }
 }
 
+/// What keeps a surface from being filled as a solid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Misfill {
+    pub problem: &'static str,
+    pub fix: &'static str,
+}
+
 /// A part of space. A plane shape extends along z without end.
-pub trait Region: Send + Sync {
-    /// The distance to the surface, negative inside. It has to be accurate near the surface only.
+pub trait Region: Any + Send + Sync {
+    /// The distance to the surface, negative inside. Of a user's function it may have only the
+    /// sign, so take lengths from [`true_distance`](Self::true_distance).
     fn distance(&self, point: Vector) -> f64;
+
+    /// The signed distance as a length. It has to be accurate near the surface only, and beyond
+    /// `reach` any value that is at least as large will do.
+    fn true_distance(&self, point: Vector, reach: f64) -> f64 {
+        let _ = reach;
+        self.distance(point)
+    }
 
     /// The unit normal out of the region, at a `point` on the surface. On an edge it lies between
     /// those of the faces, and a sheet's may point to either side. It is zero if there is none.
     fn normal(&self, point: Vector) -> Vector {
-        normal_of(&|point| self.distance(point), point, self.bounds())
+        Level::new(&|point| self.distance(point), 3).normal(point, self.bounds().yardstick())
     }
 
     /// A box round the inside.
@@ -71,10 +94,10 @@ pub trait Region: Send + Sync {
         self.distance(point).abs() <= radius
     }
 
-    /// A vector v such that no segment from `point` to `point + step` comes near the region while
-    /// v·step < 1. A convex shape finds one from a tangent plane.
-    fn approach(&self, point: Vector) -> Option<Vector> {
-        let _ = point;
+    /// A vector v such that no segment from `point` to `point + step` meets the surface while
+    /// v·step < 1, for steps within `reach`. A convex shape finds one from a tangent plane.
+    fn approach(&self, point: Vector, reach: f64) -> Option<Vector> {
+        let _ = (point, reach);
         None
     }
 
@@ -86,6 +109,16 @@ pub trait Region: Send + Sync {
     /// Whether the surface is a plane, which has no inner side.
     fn is_plane(&self) -> bool {
         false
+    }
+
+    /// How many placements and stacks of layers lie within each other.
+    fn depth(&self) -> usize {
+        0
+    }
+
+    /// Why its inside is not what its surface suggests, if that is so.
+    fn misfill(&self) -> Option<Misfill> {
+        None
     }
 
     /// How many edges border a hole in the surface.
@@ -101,23 +134,13 @@ impl dyn Region {
         if outside.finite_axes() > inside.finite_axes() { outside } else { inside }
     }
 
-    /// The direction out of the region, from differences of the distance over `step`.
+    /// The direction out of the region, from differences of the distance over `step`. It is for
+    /// points within a cell of the surface.
     pub fn slope(&self, point: Vector, step: f64) -> Vector {
-        let slope = differences(&|point| self.distance(point), point, step);
+        let slope = level::differences(&|point| self.true_distance(point, 2.0), point, step, 3);
         let length = norm(slope);
         if length > 0.0 { scale(slope, 1.0 / length) } else { [0.0; 3] }
     }
-}
-
-/// Central differences of `level` along each axis, not divided by their `step`.
-fn differences(level: &dyn Fn(Vector) -> f64, point: Vector, step: f64) -> Vector {
-    [0, 1, 2].map(|axis| level(shifted(point, axis, step)) - level(shifted(point, axis, -step)))
-}
-
-/// The direction in which `level` rises. The shape's `bounds` tell its unit of length.
-pub(super) fn normal_of(level: &dyn Fn(Vector) -> f64, point: Vector, bounds: Bounds) -> Vector {
-    let size = (0..3).map(|axis| bounds.length(axis)).fold(1.0, f64::min);
-    unit(differences(level, point, 1e-5 * size + 1e-10 * norm(point)))
 }
 
 pub(crate) type SharedRegion = Arc<dyn Region>;

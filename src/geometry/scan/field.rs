@@ -166,8 +166,8 @@ fn zero(cubic: Cubic, mut low: f64, mut high: f64) -> f64 {
 
 impl<T, F, const D: usize> Region for Field<T, F, D>
 where
-    T: Copy + Send + Sync,
-    F: Fn(T) -> f64 + Send + Sync,
+    T: Copy + Send + Sync + 'static,
+    F: Fn(T) -> f64 + Send + Sync + 'static,
 {
     /// The value over its slope, so that the unit of the samples does not matter.
     fn distance(&self, point: Vector) -> f64 {

@@ -8,7 +8,7 @@ use std::array::from_fn;
 
 use super::phases::{Phases, Voxel, Window, planes_between, voxels_in};
 use crate::Result;
-use crate::geometry::region::{ON_SURFACE, normal_of};
+use crate::geometry::region::{Level, ON_SURFACE};
 use crate::geometry::vector::{Vector, add, between, norm, shifted, unit};
 use crate::geometry::{Bounds, Crossing, Region};
 
@@ -99,7 +99,7 @@ impl<const D: usize> Region for Mask<D> {
                 return if sum == [0.0; 3] { first } else { unit(sum) };
             }
         }
-        normal_of(&|point| self.distance(point), point, self.bounds())
+        Level::new(&|point| self.distance(point), D).normal(point, 1.0)
     }
 
     fn bounds(&self) -> Bounds {

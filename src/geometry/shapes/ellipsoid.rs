@@ -129,7 +129,7 @@ impl Region for Quadric {
         (inner * inner..=outer * outer).contains(&dot(offset, offset))
     }
 
-    fn approach(&self, point: Vector) -> Option<Vector> {
+    fn approach(&self, point: Vector, _: f64) -> Option<Vector> {
         let inwards = self.squeezed(sub(self.centre, point));
         let length = norm(inwards);
         let gap = length - self.shortest * (1.0 + 1e-6) - ON_SURFACE;

@@ -26,7 +26,7 @@ impl Polygon {
         let vertices: Vec<_> = vertices.into_iter().map(lift).collect();
         let is_finite = vertices.as_flattened().iter().all(|x| x.is_finite());
         let count = if is_finite { vertices.len() } else { 0 };
-        let sides = BoxTree::new(count, |index| Bounds::around(side(&vertices, index)));
+        let sides = BoxTree::of_simplices(count, |index| side(&vertices, index));
         Self(Arc::new(Outline { vertices, tolerance: segment::tolerance(sides.bounds()), sides }))
     }
 }
@@ -49,7 +49,7 @@ fn flattened([x, y, _]: Vector) -> Vector {
 
 impl Outline {
     fn encloses(&self, point: Vector) -> bool {
-        let ray = Bounds { min: point, max: [f64::INFINITY, point[1], 0.0] };
+        let ray = [point, [self.sides.bounds().max[0].max(point[0]), point[1], 0.0]];
         let mut inside = false;
         self.sides.for_each(ray, 0.0, |index| {
             let passage = segment::passage(side(&self.vertices, index), 1, point[1]);
@@ -62,7 +62,9 @@ impl Outline {
 impl Region for Outline {
     fn distance(&self, point: Vector) -> f64 {
         let point = flattened(point);
-        let gap = self.sides.nearest(point, |i| segment::distance(side(&self.vertices, i), point));
+        let gap = self
+            .sides
+            .nearest(point, f64::INFINITY, |i| segment::distance(side(&self.vertices, i), point));
         if self.encloses(point) { -gap } else { gap }
     }
 
@@ -88,7 +90,7 @@ impl Region for Outline {
         let (from, to) = (flattened(from), flattened(to));
         let step = sub(to, from);
         let slack = self.tolerance * norm(step);
-        self.sides.for_each(Bounds::around([from, to]), self.tolerance, |index| {
+        self.sides.for_each([from, to], self.tolerance, |index| {
             let [start, end] = side(&self.vertices, index).map(|vertex| sub(vertex, from));
             let [before, after] = [start, end].map(|vertex| cross(step, vertex)[2]);
             // Each vertex starts one side, so one on the segment's line is reported once.
@@ -119,7 +121,7 @@ impl Region for Outline {
     fn is_near(&self, point: Vector, radius: f64) -> bool {
         let point = flattened(point);
         let is_near = |index| segment::distance(side(&self.vertices, index), point) <= radius;
-        self.sides.any(Bounds::around([point]), radius, is_near)
+        self.sides.any([point], radius, is_near)
     }
 }
 

@@ -4,7 +4,7 @@ use super::{FaceSetup, Role, Setup};
 use crate::Warning;
 use crate::boundary::Exposure;
 use crate::engine::Engine;
-use crate::geometry::{Face, Grid, Obstacle};
+use crate::geometry::{Face, Grid, Misfill, Obstacle};
 
 pub(super) fn of_walls(engine: &Engine, obstacles: &[Obstacle]) -> Vec<Warning> {
     let censuses = engine.census();
@@ -25,6 +25,10 @@ pub(super) fn of_walls(engine: &Engine, obstacles: &[Obstacle]) -> Vec<Warning> 
     }
     for obstacle in obstacles {
         let (wall, edges) = (engine.walls[obstacle.wall].name.clone(), obstacle.open_edges);
+        warnings.extend(obstacle.misfill().map(|Misfill { problem, fix }| Warning::Setup {
+            problem: format!("\"{wall}\" cannot be filled: {problem}"),
+            fix: fix.into(),
+        }));
         if censuses[obstacle.wall].links == 0 {
             warnings.push(Warning::Untouched { wall });
         } else if obstacle.solid && edges > 0 {
