@@ -4,17 +4,21 @@
 //! is as stiff as the bodies are heavy, so that every contact lasts the same dozen steps.
 
 use std::array::from_fn;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
 use super::Rigid;
 use super::dynamics::sum;
 use crate::geometry::vector::{Vector, add, cross, dot, norm, scale, sub};
-use crate::geometry::{Edge, Face, Grid, HalfSpace, Obstacle, Shape, SharedRegion};
+use crate::geometry::{
+    Bounds, BoxTree, Edge, Face, Grid, HalfSpace, Obstacle, Shape, SharedRegion,
+};
 
 /// Below this gap, the lattice no longer resolves the fluid that would keep two surfaces apart.
 const RANGE: f64 = 1.0;
+/// How far distances are measured. Some shapes understate them a little.
+const REACH: f64 = 2.0 * RANGE;
 /// In radians per step. A body at a speed of 0.25 is stopped within the range.
 const FREQUENCY: f64 = 0.25;
 const DAMPING: f64 = 0.25;
@@ -30,11 +34,17 @@ pub(super) struct Barrier {
     solid: bool,
 }
 
+/// The barriers, and a tree over their bounds.
+pub(super) struct Barriers {
+    pub list: Vec<Barrier>,
+    tree: BoxTree,
+}
+
 pub(super) fn barriers(
     grid: &Grid,
     obstacles: &[Obstacle],
     walls: &[crate::engine::Wall],
-) -> Vec<Barrier> {
+) -> Barriers {
     let faces = Face::ALL.into_iter().filter(|&face| match grid.edges[face as usize] {
         Edge::Wall(wall) => !walls[wall].open,
         edge => edge == Edge::Mirror,
@@ -53,7 +63,8 @@ pub(super) fn barriers(
         region: fixed.region.clone(),
         solid: fixed.solid,
     });
-    faces.chain(fixed).collect()
+    let list: Vec<_> = faces.chain(fixed).collect();
+    Barriers { tree: BoxTree::new(list.len(), |index| list[index].region.bounds()), list }
 }
 
 /// What a body is close to.
@@ -61,6 +72,14 @@ pub(super) fn barriers(
 pub(super) enum Other {
     Body(usize),
     Barrier(usize),
+}
+
+/// A body that may be within range of something else.
+struct Pair {
+    body: usize,
+    other: Other,
+    /// Those of the body's surface that may be, where they are now.
+    points: Vec<Vector>,
 }
 
 /// A point of a body's surface near another surface.
@@ -74,15 +93,15 @@ struct Touch {
 pub(super) struct Scene<'a> {
     pub grid: &'a Grid,
     pub bodies: &'a [Rigid],
-    pub barriers: &'a [Barrier],
+    pub barriers: &'a Barriers,
 }
 
 impl Scene<'_> {
     /// How deep each body lies within the range of something else.
     pub fn depths(&self) -> Vec<f64> {
         let mut depths = vec![0.0; self.bodies.len()];
-        for (body, other) in self.close_pairs() {
-            let touches = self.touches(&self.bodies[body], other, RANGE);
+        for pair in self.close_pairs() {
+            let (body, touches) = (pair.body, self.touches(&pair, RANGE));
             depths[body] = touches.iter().map(|touch| touch.depth).fold(depths[body], f64::max);
         }
         depths
@@ -94,15 +113,13 @@ impl Scene<'_> {
         let range =
             |body: usize| RANGE - first_depths[body] * (1.0 - step as f64 / EASING).max(0.0);
         let mut pairs = self.close_pairs();
-        pairs.retain(|&(body, other)| {
+        pairs.retain(|&Pair { body, other, .. }| {
             self.bodies[body].is_free() || self.body(other).is_some_and(Rigid::is_free)
         });
-        let pushes: Vec<_> = pairs
-            .par_iter()
-            .map(|&(body, other)| self.push(&self.bodies[body], other, range(body)))
-            .collect();
+        let pushes: Vec<_> =
+            pairs.par_iter().map(|pair| self.push(pair, range(pair.body))).collect();
         let mut loads = vec![[[0.0; 3]; 2]; self.bodies.len()];
-        for ((body, other), [on_body, on_other]) in pairs.into_iter().zip(pushes) {
+        for (Pair { body, other, .. }, [on_body, on_other]) in pairs.into_iter().zip(pushes) {
             loads[body] = sum(loads[body], on_body);
             if let Other::Body(other) = other {
                 loads[other] = sum(loads[other], on_other);
@@ -113,25 +130,39 @@ impl Scene<'_> {
 
     /// A body that reaches into another body, or a free one that reaches into a wall.
     pub fn first_overlap(&self) -> Option<(usize, Other)> {
-        let both_ways = self.close_pairs().into_iter().flat_map(|(body, other)| match other {
-            Other::Body(second) => vec![(body, other), (second, Other::Body(body))],
-            Other::Barrier(_) if self.bodies[body].is_free() => vec![(body, other)],
-            Other::Barrier(_) => Vec::new(),
-        });
-        both_ways.into_iter().find(|&(body, other)| {
-            let (body, region) = (&self.bodies[body], self.region(other));
-            let distance = |point| region.distance(self.seen_by(other, point));
-            let any = |side: f64| body.points().any(|point| side * distance(point) > TOUCH);
-            // Two copies of one shape have no point of their surfaces inside each other.
-            let shares_middle = !body.is_endless
-                && body.region().contains(body.middle(), false)
-                && distance(body.middle()) < -TOUCH;
-            if self.is_solid(other) {
-                any(-1.0) || shares_middle
-            } else {
-                any(-1.0) && any(1.0) && region.open_edges() == 0
+        self.close_pairs().into_iter().find_map(|Pair { body, other, points }| match other {
+            Other::Body(second) => {
+                let reverse =
+                    || self.overlaps(second, Other::Body(body), self.bodies[second].points());
+                let forward =
+                    self.overlaps(body, other, points.into_iter()).then_some((body, other));
+                forward.or_else(|| reverse().then_some((second, Other::Body(body))))
+            }
+            Other::Barrier(_) => {
+                let overlaps =
+                    self.bodies[body].is_free() && self.overlaps(body, other, points.into_iter());
+                overlaps.then_some((body, other))
             }
         })
+    }
+
+    /// Whether `body` reaches into `other`, which only its `close` points can.
+    fn overlaps(&self, body: usize, other: Other, mut close: impl Iterator<Item = Vector>) -> bool {
+        let (body, region) = (&self.bodies[body], self.region(other));
+        let is_beyond = |side: f64, point| {
+            side * region.true_distance(self.seen_by(other, point), REACH) > TOUCH
+        };
+        let enters = close.any(|point| is_beyond(-1.0, point));
+        if !self.is_solid(other) {
+            return enters
+                && region.open_edges() == 0
+                && body.points().any(|point| is_beyond(1.0, point));
+        }
+        // Two copies of one shape have no point of their surfaces inside each other.
+        enters
+            || !body.is_endless
+                && body.region().contains(body.middle(), false)
+                && is_beyond(-1.0, body.middle())
     }
 
     fn body(&self, other: Other) -> Option<&Rigid> {
@@ -141,14 +172,14 @@ impl Scene<'_> {
     fn region(&self, other: Other) -> SharedRegion {
         match other {
             Other::Body(index) => self.bodies[index].region(),
-            Other::Barrier(index) => self.barriers[index].region.clone(),
+            Other::Barrier(index) => self.barriers.list[index].region.clone(),
         }
     }
 
     fn is_solid(&self, other: Other) -> bool {
         match other {
             Other::Body(index) => self.bodies[index].given.region.open_edges() == 0,
-            Other::Barrier(index) => self.barriers[index].solid,
+            Other::Barrier(index) => self.barriers.list[index].solid,
         }
     }
 
@@ -160,72 +191,108 @@ impl Scene<'_> {
         }
     }
 
-    /// The pairs whose bounding spheres are in range, each with its smaller body first. Bodies are
-    /// sorted into cells, so that the cost follows their number.
-    fn close_pairs(&self) -> Vec<(usize, Other)> {
-        let (grid, bodies) = (self.grid, self.bodies);
-        let extent = |body: &Rigid| if body.is_endless { f64::INFINITY } else { body.radius };
-        let reach = 2.0 * bodies.iter().map(extent).fold(0.0, f64::max) + RANGE;
-        let counts = grid.size.map(|n| ((n as f64 / reach) as i64).max(1));
-        let wrap = |cell: [i64; 3]| {
-            from_fn(|a| {
-                if grid.is_periodic(a) {
-                    cell[a].rem_euclid(counts[a])
-                } else {
-                    cell[a].clamp(0, counts[a] - 1)
-                }
-            })
-        };
-        let mut cells = HashMap::<[i64; 3], Vec<usize>>::new();
+    /// The pairs that may be within range, each with its smaller body first. They come from trees,
+    /// so that the cost follows their number.
+    fn close_pairs(&self) -> Vec<Pair> {
+        let mut neighbours = self.neighbours().into_iter().peekable();
         let mut pairs = Vec::new();
-        for (index, body) in bodies.iter().enumerate() {
-            let middle = grid.wrapped(body.middle());
-            let cell =
-                wrap(from_fn(|a| (middle[a] * counts[a] as f64 / grid.size[a] as f64) as i64));
-            let around =
-                (0..27).map(|k| wrap(from_fn(|a| cell[a] + k / 3_i64.pow(a as u32) % 3 - 1)));
-            let mut earlier: Vec<_> =
-                around.filter_map(|cell| cells.get(&cell)).flatten().copied().collect();
-            earlier.sort_unstable();
-            earlier.dedup();
-            for other in earlier {
-                let gap = norm(grid.nearest_image(sub(middle, bodies[other].middle()), [true; 3]));
-                if gap <= extent(body) + extent(&bodies[other]) + RANGE {
-                    let size = |body: &Rigid| (body.is_endless, body.surface.len());
-                    let is_smaller = size(body) <= size(&bodies[other]);
-                    pairs.push(if is_smaller {
-                        (index, Other::Body(other))
-                    } else {
-                        (other, Other::Body(index))
-                    });
-                }
+        for index in 0..self.bodies.len() {
+            while let Some([_, earlier]) = neighbours.next_if(|&[later, _]| later == index) {
+                pairs.extend(self.pair_of_bodies(index, earlier));
             }
-            cells.entry(cell).or_default().push(index);
-            let is_close = |barrier: &Barrier| {
-                let crosses_seam = (0..grid.dims).any(|a| {
-                    grid.is_periodic(a)
-                        && (middle[a] - 0.5 * grid.size[a] as f64).abs() + body.radius
-                            > 0.5 * grid.size[a] as f64
-                });
-                let is_buried = barrier.solid && barrier.region.contains(middle, true);
-                barrier.region.is_near(middle, body.radius + RANGE)
-                    || is_buried
-                    || crosses_seam && !barrier.region.is_plane()
-            };
-            pairs.extend(
-                (0..self.barriers.len())
-                    .filter(|&k| is_close(&self.barriers[k]))
-                    .map(|k| (index, Other::Barrier(k))),
-            );
+            pairs.extend(self.pairs_with_barriers(index));
         }
         pairs
     }
 
-    fn touches(&self, body: &Rigid, other: Other, range: f64) -> Vec<Touch> {
+    /// The bodies whose bounding spheres are in range, the later of each two first, in order.
+    fn neighbours(&self) -> Vec<[usize; 2]> {
+        let (grid, bodies) = (self.grid, self.bodies);
+        let extent = |k: usize| if bodies[k].is_endless { f64::INFINITY } else { bodies[k].radius };
+        let middles: Vec<_> = bodies.iter().map(|body| grid.wrapped(body.middle())).collect();
+        let tree = BoxTree::new(bodies.len(), |k| Bounds::around([middles[k]]));
+        let mut found = Vec::new();
+        // The larger of two finds the smaller, so one long body does not widen every search.
+        for (own, &middle) in middles.iter().enumerate() {
+            let reach = 2.0 * extent(own) + RANGE;
+            for image in self.images(middle, reach) {
+                tree.for_each([image], reach, |other| {
+                    if (extent(other), other) < (extent(own), own)
+                        && norm(sub(image, middles[other])) <= extent(own) + extent(other) + RANGE
+                    {
+                        found.push([own.max(other), own.min(other)]);
+                    }
+                });
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    /// A point of the box, and those of its nearest periodic images that are within `reach` of it.
+    fn images(&self, point: Vector, reach: f64) -> impl Iterator<Item = Vector> {
+        let along = move |axis: usize| {
+            let (at, period) = (point[axis], self.grid.size[axis] as f64);
+            let wraps = axis < self.grid.dims && self.grid.is_periodic(axis);
+            let (above, below) = (wraps && at <= reach, wraps && period - at <= reach);
+            [Some(at), above.then_some(at + period), below.then_some(at - period)]
+                .into_iter()
+                .flatten()
+        };
+        along(0).flat_map(move |x| along(1).flat_map(move |y| along(2).map(move |z| [x, y, z])))
+    }
+
+    fn pair_of_bodies(&self, later: usize, earlier: usize) -> Option<Pair> {
+        let size = |k: usize| (self.bodies[k].is_endless, self.bodies[k].surface.len());
+        let (body, larger) =
+            if size(later) <= size(earlier) { (later, earlier) } else { (earlier, later) };
+        let (own, other) = (&self.bodies[body], Other::Body(larger));
+        // A long body fills little of its bounding sphere. Round it, the period is a box of its own.
+        let corner = sub(self.bodies[larger].middle(), scale(self.grid.bounds().max, 0.5));
+        let (region, within) = (self.region(other), sub(self.seen_by(other, own.middle()), corner));
+        let is_close =
+            self.images(within, own.radius).map(|image| add(image, corner)).any(|middle| {
+                region.is_near(middle, own.radius + RANGE) || region.contains(middle, true)
+            });
+        is_close.then(|| Pair { body, other, points: own.points().collect() })
+    }
+
+    fn pairs_with_barriers(&self, index: usize) -> impl Iterator<Item = Pair> {
+        let (body, Barriers { list, tree }) = (&self.bodies[index], self.barriers);
+        let (middle, mut close) = (self.grid.wrapped(body.middle()), BTreeMap::new());
+        for image in self.images(middle, body.radius) {
+            tree.for_each([image], body.radius + RANGE, |k| {
+                let Barrier { region, solid, .. } = &list[k];
+                let is_reached = || {
+                    region.is_near(image, body.radius + RANGE)
+                        || *solid && region.contains(image, true)
+                };
+                if (image == middle || !region.is_plane()) && is_reached() {
+                    close.insert(k, Vec::new());
+                }
+            });
+        }
+        if !close.is_empty() {
+            for point in body.points() {
+                tree.for_each([self.grid.wrapped(point)], REACH, |k| {
+                    close.entry(k).and_modify(|points| points.push(point));
+                });
+            }
+        }
+        close.into_iter().map(move |(k, points)| Pair {
+            body: index,
+            other: Other::Barrier(k),
+            points,
+        })
+    }
+
+    fn touches(&self, &Pair { other, ref points, .. }: &Pair, range: f64) -> Vec<Touch> {
         let (region, solid) = (self.region(other), self.is_solid(other));
         let touch = |point| {
             let seen = self.seen_by(other, point);
-            let distance = region.is_near(seen, RANGE).then(|| region.distance(seen))?;
+            let distance =
+                region.is_near(seen, RANGE).then(|| region.true_distance(seen, REACH))?;
             let side = if solid { 1.0 } else { distance.signum() };
             let depth = range - side * distance;
             (depth > 0.0).then(|| Touch {
@@ -234,17 +301,17 @@ impl Scene<'_> {
                 depth,
             })
         };
-        body.points().filter_map(touch).collect()
+        points.iter().copied().filter_map(touch).collect()
     }
 
     /// The loads on the body and on the other.
-    fn push(&self, body: &Rigid, other: Other, range: f64) -> [[Vector; 2]; 2] {
-        let (touches, mut loads) = (self.touches(body, other, range), [[[0.0; 3]; 2]; 2]);
+    fn push(&self, pair: &Pair, range: f64) -> [[Vector; 2]; 2] {
+        let (touches, mut loads) = (self.touches(pair, range), [[[0.0; 3]; 2]; 2]);
         if touches.is_empty() {
             return loads;
         }
-        let sides =
-            [Some(body), self.body(other)].map(|body| body.map(|body| (body, body.response())));
+        let sides = [Some(&self.bodies[pair.body]), self.body(pair.other)]
+            .map(|body| body.map(|body| (body, body.response())));
         let weights: f64 = touches.iter().map(|touch| touch.depth).sum();
         for Touch { points, normal, depth } in touches {
             let (mut approach, mut mobility, mut levers) = (0.0, 0.0, [[[0.0; 3]; 2]; 2]);
@@ -266,3 +333,6 @@ impl Scene<'_> {
         loads
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,6 +1,6 @@
 //! A step of the fluid with all its bodies: move, cut, refill, sweep, and take the loads.
 
-use super::contact::{self, Barrier, Other, Scene};
+use super::contact::{self, Barriers, Other, Scene};
 use super::fresh::{self, Fresh};
 use super::recut::{Change, Side, Track, recut};
 use super::{Rigid, loads};
@@ -22,7 +22,7 @@ pub(crate) struct Forces {
 pub(crate) struct Bodies {
     pub list: Vec<Rigid>,
     forces: Forces,
-    barriers: Vec<Barrier>,
+    barriers: Barriers,
     /// How deep each body starts within the range of the repulsion.
     first_depths: Vec<f64>,
     tracks: Vec<Track>,
@@ -42,7 +42,7 @@ impl Bodies {
         if let Some((body, other)) = scene.first_overlap() {
             let other = match other {
                 Other::Body(other) => name(other),
-                Other::Barrier(other) => &barriers[other].name,
+                Other::Barrier(other) => &barriers.list[other].name,
             };
             return Err(Error::setup(format!("it starts inside \"{other}\""), "move them apart")
                 .of_wall(name(body)));

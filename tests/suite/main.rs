@@ -27,3 +27,4 @@ mod stability;
 mod support;
 mod vtk;
 mod walls;
+mod zero_level;
