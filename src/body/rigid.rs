@@ -8,7 +8,7 @@ use super::{BodyState, Description};
 use crate::engine::{Domain, Motion};
 use crate::error::{require, require_finite};
 use crate::geometry::vector::{Matrix, Vector, add, apply, cross, norm, scale, sub};
-use crate::geometry::{Bounds, Grid, Placed, Rotation, SharedRegion};
+use crate::geometry::{Bounds, Grid, Obstacle, Placed, Rotation, SharedRegion};
 use crate::{Error, Result};
 
 /// All that changes about a body. Pairs are for translation and for rotation.
@@ -180,6 +180,10 @@ impl Rigid {
             1.0,
             self.now.position,
         )
+    }
+
+    pub fn obstacle(&self, grid: &Grid) -> Obstacle {
+        Obstacle::new(grid, self.region(), !self.given.shell, self.wall)
     }
 
     /// The points of the surface where they are now.

@@ -19,8 +19,8 @@ pub use units::{Amount, Quantity, Units};
 
 use crate::body::{Bodies, BodyState};
 use crate::engine::{Engine, Wall};
-use crate::geometry::Obstacle;
 use crate::geometry::vector::lower;
+use crate::geometry::{BoxTree, Obstacle};
 use crate::lattice::{Lattice, viscosity_of};
 use crate::simd::SimdLevel;
 use crate::{Error, Result, Warning};
@@ -52,6 +52,7 @@ pub(crate) struct Core {
     pub bodies: Bodies,
     /// The fixed solids and shells.
     obstacles: Vec<Obstacle>,
+    obstacle_tree: BoxTree,
     /// What is doubtful about the set-up, and the part of it that would explain a divergence.
     doubts: Vec<Warning>,
     suspect: Option<Warning>,
@@ -173,11 +174,6 @@ impl Core {
     fn wall_index(&self, name: &str) -> Result<usize> {
         let domain = self.engine.domain();
         domain.wall_named(name).ok_or_else(|| unknown(name, domain.walls()))
-    }
-
-    /// The fixed shapes, and the bodies where they are now.
-    fn all_obstacles(&self) -> Vec<Obstacle> {
-        [self.obstacles.clone(), self.bodies.obstacles(&self.engine)].concat()
     }
 }
 

@@ -34,3 +34,4 @@ mod support;
 mod vtk;
 mod wall_points;
 mod walls;
+mod zero_level;

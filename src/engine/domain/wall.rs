@@ -150,13 +150,25 @@ impl Wall {
 
     /// Whether it can cut a link of the nodes at this index along `axis`.
     pub(super) fn reaches(&self, grid: &Grid, axis: usize, index: usize) -> bool {
-        let (mut offset, half) = ([0.0; 3], 0.5 * self.bounds.length(axis));
-        offset[axis] = index as f64 + 0.5 - (self.bounds.min[axis] + half);
         // A shape that is not periodic can begin at the seam itself.
-        !half.is_finite()
-            || index == 0
+        index == 0
             || index + 1 == grid.size[axis]
-            || grid.nearest_image(offset, [true; 3])[axis].abs() <= half + 1.5
+            || self.gap(grid, axis, index as f64 + 0.5) <= 1.5
+    }
+
+    pub fn may_come_near(&self, grid: &Grid, point: Vector, reach: f64) -> bool {
+        (0..grid.dims).all(|axis| self.gap(grid, axis, point[axis]) <= reach)
+    }
+
+    /// From a place along `axis` to its bounds, or to their nearest periodic image.
+    fn gap(&self, grid: &Grid, axis: usize, at: f64) -> f64 {
+        let (mut offset, half) = ([0.0; 3], 0.5 * self.bounds.length(axis));
+        offset[axis] = at - (self.bounds.min[axis] + half);
+        if half.is_finite() {
+            grid.nearest_image(offset, [true; 3])[axis].abs() - half
+        } else {
+            0.0
+        }
     }
 
     pub fn name(&self) -> &str {

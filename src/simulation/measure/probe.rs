@@ -1,6 +1,7 @@
 //! The flow between the nodes.
 
 use std::array::from_fn;
+use std::collections::BTreeSet;
 
 use super::Fluid;
 use crate::algebra::solve;
@@ -68,7 +69,8 @@ impl Core {
     fn probe(&self, given: Vector) -> Result<Flow<f64>> {
         let (engine, grid) = (&self.engine, self.engine.grid());
         require_finite("the probe's position", &given)?;
-        let (point, obstacles) = (grid.wrapped(given), self.all_obstacles());
+        let point = grid.wrapped(given);
+        let obstacles = self.obstacles_near(point);
         let refusal = |place: &str| {
             let problem = format!("the point {:?} lies {place}", &given[..grid.dims]);
             Err(Error::setup(problem, "probe a point in the fluid, given in cells"))
@@ -114,6 +116,29 @@ impl Core {
             }
         }
         Ok(Flow { delta_rho: density.at_origin(self)[0], u: velocity.at_origin(self) })
+    }
+
+    /// The fixed shapes and the bodies that may come within reach, across a periodic seam too.
+    fn obstacles_near(&self, point: Vector) -> Vec<Obstacle> {
+        let (grid, domain) = (self.engine.grid(), self.engine.domain());
+        let corner = |code: usize| {
+            from_fn(|a| {
+                point[a] + if a < grid.dims { REACH * [-1.0, 1.0][code >> a & 1] } else { 0.0 }
+            })
+        };
+        let images = (0..8).map(|code| add(point, sub(grid.wrapped(corner(code)), corner(code))));
+        let fixed: BTreeSet<_> =
+            images.chain([point]).flat_map(|image| self.obstacle_tree.near(image, REACH)).collect();
+        let bodies = self
+            .bodies
+            .list
+            .iter()
+            .filter(|body| domain.walls()[body.wall].may_come_near(grid, point, REACH));
+        fixed
+            .into_iter()
+            .map(|k| self.obstacles[k].clone())
+            .chain(bodies.map(|body| body.obstacle(grid)))
+            .collect()
     }
 
     /// The fluid nodes within reach that no wall hides.

@@ -8,7 +8,7 @@ use super::{FaceSetup, Kind, Role, Setup, blockage, warnings};
 use crate::body::{Bodies, Forces, Rigid};
 use crate::engine::{Domain, Engine, Kernel, Partition, Wall, Workers, check_memory};
 use crate::error::{require, require_finite};
-use crate::geometry::{Edge, Face, Grid, Obstacle, SharedRegion, Velocity};
+use crate::geometry::{BoxTree, Edge, Face, Grid, Obstacle, SharedRegion, Velocity};
 use crate::lattice::Flow;
 use crate::simulation::{Core, Failure, Origin};
 use crate::{Error, Result, Warning};
@@ -78,6 +78,7 @@ fn start(setup: &Setup, parts: Parts, kernel: Arc<dyn Kernel>) -> Result<Core> {
         origin: if at_rest { Origin::default() } else { Origin::of(&engine) },
         flows_through: setup.flows_through(),
         failure: Failure::default(),
+        obstacle_tree: BoxTree::new(obstacles.len(), |k| obstacles[k].bounds),
         engine,
         bodies,
         obstacles,

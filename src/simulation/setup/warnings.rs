@@ -4,7 +4,7 @@ use super::Setup;
 use crate::Warning;
 
 use crate::engine::Engine;
-use crate::geometry::{Face, Grid, Obstacle};
+use crate::geometry::{Face, Grid, Misfill, Obstacle};
 
 pub(super) fn of_walls(engine: &Engine, obstacles: &[Obstacle]) -> Vec<Warning> {
     let censuses = engine.domain().census(engine.comm());
@@ -24,6 +24,10 @@ pub(super) fn of_walls(engine: &Engine, obstacles: &[Obstacle]) -> Vec<Warning> 
     for obstacle in obstacles {
         let (wall, edges) =
             (engine.domain().walls()[obstacle.wall].name().to_owned(), obstacle.open_edges);
+        warnings.extend(obstacle.misfill().map(|Misfill { problem, fix }| Warning::Setup {
+            problem: format!("\"{wall}\" cannot be filled: {problem}"),
+            fix: fix.into(),
+        }));
         if censuses[obstacle.wall].links() == 0 {
             warnings.push(Warning::Untouched { wall });
         } else if obstacle.solid && edges > 0 {
