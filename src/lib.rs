@@ -64,6 +64,7 @@ mod simulation;
 
 #[cfg(feature = "mpi")]
 pub use engine::Cluster;
+pub use engine::Storage;
 pub use error::{Error, Result, Warning};
 pub use simulation::{
     Amount, Builder, Field, Fluid, IntoModel, MassBalance, Model, Operators, Quantity, Simulation,
@@ -98,7 +99,7 @@ pub mod prelude {
         D2Q9, D3Q15, D3Q19, D3Q27, Hermite, Incompressible, Lattice, SecondOrder, U2, U3, U4,
     };
     pub use crate::simd::Lanes;
-    pub use crate::{Builder, Field, Fluid, Model, Quantity, Simulation, Units, Warning};
+    pub use crate::{Builder, Field, Fluid, Model, Quantity, Simulation, Storage, Units, Warning};
 }
 
 /// Compiles the programs in the manual.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use elibb::prelude::{Correction, Estimate, Scheme};
+use elibb::prelude::{Correction, Estimate, Scheme, Storage};
 
 /// Runs a flow with a known answer, and reports how close it comes.
 #[derive(Parser)]
@@ -42,6 +42,9 @@ pub struct Shared {
     /// The precision of the populations
     #[arg(long, global = true, default_value = "f64")]
     pub precision: PrecisionName,
+    /// Which nodes get memory: auto, dense or sparse
+    #[arg(long, global = true, default_value_t)]
+    pub storage: Storage,
     /// The relaxation time [default: the case's own]
     #[arg(long, global = true, allow_negative_numbers = true)]
     pub tau: Option<f64>,

@@ -103,8 +103,10 @@ fn with_walls<const D: usize>(model: Model<D>, flags: &Shared, bar: &ProgressBar
         .with_correction(flags.correction)
         .with_guard(flags.guard);
     let bar = bar.clone();
-    let method =
-        Method::new(model, wall).conserve_mass(flags.conserve_mass).progress(move |done, total| {
+    let method = Method::new(model, wall)
+        .conserve_mass(flags.conserve_mass)
+        .storage(flags.storage)
+        .progress(move |done, total| {
             if let Some(total) = total.filter(|&total| bar.length() != Some(total)) {
                 bar.set_style(ProgressStyle::default_bar());
                 bar.set_length(total);

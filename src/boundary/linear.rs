@@ -35,6 +35,14 @@ pub(crate) fn counts(factor: f64) -> bool {
 }
 
 impl Linear {
+    /// Whether it gives f*_o and nothing else.
+    pub(crate) fn is_bounce_back(&self) -> bool {
+        let Factors { before, after, constant, delta_rho, power } = self.factors;
+        after == [1.0, 0.0]
+            && [before, self.equilibrium, [constant, self.upstream], [delta_rho, power]]
+                == [[0.0; 2]; 4]
+    }
+
     /// The rule under which f_i keeps this `share` of its last value.
     pub(super) fn keeping(self, share: f64) -> Self {
         let (rest, mut factors) = (|factor: f64| (1.0 - share) * factor, self.factors);
@@ -80,7 +88,7 @@ impl Linear {
 impl<V> Factors<V> {
     /// Changes each factor by its counterpart in `other`.
     #[inline(always)]
-    pub(crate) fn update(&mut self, other: &Factors<f64>, change: impl Fn(&mut V, f64)) {
+    fn update(&mut self, other: &Factors<f64>, change: impl Fn(&mut V, f64)) {
         for k in 0..2 {
             change(&mut self.before[k], other.before[k]);
             change(&mut self.after[k], other.after[k]);

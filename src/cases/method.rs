@@ -7,7 +7,7 @@ use crate::engine::Format;
 use crate::geometry::vector::lower;
 use crate::geometry::{Face, Surface};
 use crate::simulation::{Kind, Options};
-use crate::{Builder, Model, Result, Simulation};
+use crate::{Builder, Model, Result, Simulation, Storage};
 
 type Progress = dyn Fn(u64, Option<u64>) + Send + Sync;
 
@@ -38,6 +38,13 @@ impl<const D: usize> Method<D> {
     #[must_use]
     pub fn cluster(mut self, cluster: &crate::Cluster) -> Self {
         self.options.comm = cluster.comm();
+        self
+    }
+
+    /// See [`Builder::storage`].
+    #[must_use]
+    pub fn storage(mut self, storage: Storage) -> Self {
+        self.options.storage = storage;
         self
     }
 

@@ -13,6 +13,9 @@ use crate::geometry::Cut;
 use crate::geometry::vector::Vector;
 use crate::lattice::{CS2, Flow};
 
+/// What a link last sent and its leak, unless it has just bounced.
+type LinkState<'a> = dyn Fn(&Cut) -> Option<[f64; 2]> + 'a;
+
 /// One thread's way to the populations. It is quickest if it reads the rows in order.
 pub(crate) struct Reader<'a> {
     engine: &'a Engine,
@@ -26,7 +29,7 @@ impl Reader<'_> {
         let Engine { domain, storage, tables, step, .. } = self.engine;
         let (strip, count, f) = (storage.strip_of(row), domain.stencil().directions, &mut self.f);
         let (cells, first) =
-            (storage.cells(strip, *step, &mut self.buffer), storage.slots(domain, row)(xs.start));
+            (storage.cells(strip, *step, &mut self.buffer), storage.slot(row, xs.start));
         f.resize(xs.len() * count, 0.0);
         for i in 0..count {
             for (slot, node) in (first..).zip(f.chunks_exact_mut(count)) {
@@ -49,7 +52,7 @@ impl Reader<'_> {
     ) {
         let engine = self.engine;
         let (lattice, storage) = (&engine.physics.lattice, &engine.storage);
-        let (strip, first) = (storage.strip_of(row), storage.slots(&engine.domain, row)(xs.start));
+        let (strip, first) = (storage.strip_of(row), storage.slot(row, xs.start));
         let nodes = self.populations(row, xs.clone()).chunks_exact(lattice.stencil.directions);
         for ((slot, x), f) in (first..).zip(xs).zip(nodes) {
             visit(x, lattice.flow(f, storage.acceleration_in(strip, slot)));
@@ -95,15 +98,26 @@ impl Reader<'_> {
     ) {
         let Engine { domain, storage, tables, step, .. } = self.engine;
         let (strip, cuts) = (storage.strip_of(row), domain.cuts(row).all());
-        let (links, mut slots, mut next) =
-            (&tables.strips()[strip], storage.slots(domain, row), None);
+        let (links, mut next) = (&tables.strips()[strip], None);
         let cells = storage.cells(strip, *step, &mut self.buffer);
         for cut in cuts.iter() {
-            let slot = slots(cut.x as usize);
-            let k =
-                links.find(next.get_or_insert_with(|| links.first_from(slot)), slot, cut.outgoing);
-            if let Some(k) = k.filter(|_| wanted(&cut)) {
-                visit(cut, links.exchange(&cells, k));
+            let (slot, outgoing) = (storage.slot(row, cut.x as usize), usize::from(cut.outgoing));
+            match links.find(next.get_or_insert_with(|| links.first_from(slot)), slot, cut.outgoing)
+            {
+                _ if !wanted(&cut) => {}
+                Some(k) => visit(cut, links.exchange(&cells, k)),
+                // After a panic, a table may be unfinished.
+                None if !storage.bounces() => {}
+                None => {
+                    let returned = cells.get(slot, domain.stencil().opposite[outgoing]);
+                    visit(
+                        cut,
+                        Exchange::bounced(
+                            if *step == 0 { cells.get(slot, outgoing) } else { returned },
+                            returned,
+                        ),
+                    );
+                }
             }
         }
     }
@@ -155,38 +169,35 @@ impl Engine {
         (f, accelerations)
     }
 
-    /// Replaces the populations `f` of the `runs` of nodes, in a row that was just relinked. For each of the
-    /// row's links, `state` may give what it last sent and its leak.
+    /// Replaces the populations `f` of the `runs` of nodes in a row that was just relinked, and perhaps the `state` of its links.
     pub fn write(
         &mut self,
         row: usize,
         runs: &[Range<usize>],
         f: &[f64],
-        mut state: Option<&mut dyn FnMut(&Cut) -> Option<[f64; 2]>>,
+        state: Option<&LinkState<'_>>,
     ) {
         let Self { domain, storage, tables, step, .. } = self;
         let (strip, count) = (storage.strip_of(row), domain.stencil().directions);
         let links = &mut tables.strips_mut()[strip];
         assert!(links.is_settled(), "the strip's walls would overwrite the new populations");
         storage.edit(strip, *step, |map, cells| {
-            let mut slots = map.slots(domain, row);
             for (x, node) in runs.iter().cloned().flatten().zip(f.chunks_exact(count)) {
-                let slot = slots(x);
+                let slot = map.slot(row, x);
                 node.iter().enumerate().for_each(|(i, &value)| cells.set(slot, i, value));
             }
-            let (Some(state), mut slots, mut next) = (&mut state, map.slots(domain, row), None)
-            else {
-                return;
-            };
+            let (Some(state), mut next) = (state, None) else { return };
             for cut in domain.cuts(row).all().iter() {
-                let slot = slots(cut.x as usize);
-                let k = links.find(
+                let slot = map.slot(row, cut.x as usize);
+                if let Some(k) = links.find(
                     next.get_or_insert_with(|| links.first_from(slot)),
                     slot,
                     cut.outgoing,
-                );
-                if let Some((k, state)) = k.zip(state(&cut)) {
-                    links.restore(k, state);
+                ) {
+                    let returned = cells
+                        .shared()
+                        .get(slot, domain.stencil().opposite[usize::from(cut.outgoing)]);
+                    links.restore(k, state(&cut).unwrap_or([returned, 0.0]));
                 }
             }
         });
@@ -204,12 +215,12 @@ impl Engine {
                 |map, strip, links, cells| {
                     links.settle(cells);
                     for row in map.rows_of(strip) {
-                        let mut slots = map.slots(domain, row);
                         for (x, region) in domain
                             .fluid_by_region(row)
                             .flat_map(|(xs, region)| xs.map(move |x| (x, region)))
                         {
-                            let (slot, momentum) = (slots(x), of(domain.node(row, x), region));
+                            let (slot, momentum) =
+                                (map.slot(row, x), of(domain.node(row, x), region));
                             for i in 0..stencil.directions {
                                 let change = stencil.w[i] * stencil.project(i, momentum) / CS2;
                                 cells.add(slot..slot + 1, i, change);

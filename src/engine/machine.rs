@@ -4,9 +4,6 @@ use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use crate::geometry::Grid;
-use crate::{Error, Result};
-
 /// The bytes of cache that one thread can count on.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Caches {
@@ -47,7 +44,7 @@ fn number(text: &str) -> Option<f64> {
     text.split_whitespace().next()?.parse().ok()
 }
 
-fn available_bytes() -> f64 {
+pub(super) fn available_bytes() -> f64 {
     let free = read_to_string("/proc/meminfo")
         .ok()
         .and_then(|text| number(text.split_once("MemAvailable:")?.1));
@@ -80,20 +77,6 @@ fn room_in_cgroups(mount: &Path, groups: &str) -> f64 {
         })
     });
     rooms.fold(f64::INFINITY, f64::min).max(0.0)
-}
-
-/// Refuses a grid that needs more bytes than the machine has, before they are allocated.
-pub(super) fn check_memory(grid: &Grid, needed: f64) -> Result<()> {
-    // Reading the limits takes longer than setting up a small grid.
-    let available = if needed < 1e7 { needed } else { available_bytes() };
-    if needed > available {
-        let size = grid.size[..grid.dims].to_vec();
-        let long_axes = size.iter().filter(|&&n| n > 1).count();
-        let shrink = (0.9 * available / needed).powf(1.0 / long_axes as f64);
-        let fits = size.iter().map(|&n| ((n as f64 * shrink) as usize).max(1)).collect();
-        return Err(Error::OutOfMemory { size, needed, available, fits });
-    }
-    Ok(())
 }
 
 #[cfg(test)]

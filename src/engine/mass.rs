@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::comm::Communicator;
 use super::domain::Domain;
-use super::storage::{Buffer, Storage, View};
+use super::storage::{Buffer, Store, View};
 use super::walls::WallTables;
 use crate::simd::Real;
 
@@ -67,7 +67,7 @@ fn each_run(domain: &Domain, row: usize, mut visit: impl FnMut(Range<usize>, usi
 }
 
 impl MassCorrection {
-    pub(super) fn new(domain: &Domain, storage: &Storage, has_bodies: bool) -> Self {
+    pub(super) fn new(domain: &Domain, storage: &Store, has_bodies: bool) -> Self {
         let stencil = domain.stencil();
         let is_small = domain.grid().size.iter().product::<usize>() * stencil.directions <= SMALL;
         Self {
@@ -124,16 +124,15 @@ impl MassCorrection {
     pub(super) fn add_sources<T: Real>(
         &self,
         domain: &Domain,
-        storage: &Storage,
+        storage: &Store,
         strip: usize,
         view: &View<'_, T>,
     ) {
         for row in storage.rows_of(strip).filter(|_| self.window > 1) {
-            let mut slots = storage.slots(domain, row);
             for stretch in domain.regions().stretches(row) {
                 let (xs, source) = (stretch.xs(), self.accounts[stretch.region()].source);
                 if source != 0.0 {
-                    let first = slots(xs.start);
+                    let first = storage.slot(row, xs.start);
                     view.add(first..first + xs.len(), self.rest as u8, source);
                 }
             }
@@ -151,7 +150,7 @@ impl MassCorrection {
     pub(super) fn balance(
         &mut self,
         domain: &Domain,
-        storage: &mut Storage,
+        storage: &mut Store,
         tables: &mut WallTables,
         comm: &Communicator,
         step: u64,
@@ -178,9 +177,8 @@ impl MassCorrection {
         let has_fluid = |_: &_, _, entries: &Vec<_>| !entries.is_empty();
         storage.edit_each(step, (&mut self.entries, grain), has_fluid, |map, strip, _, cells| {
             for row in map.rows_of(strip) {
-                let mut slots = map.slots(domain, row);
                 each_run(domain, row, |xs, account| {
-                    let first = slots(xs.start);
+                    let first = map.slot(row, xs.start);
                     cells.add(first..first + xs.len(), self.rest, refunds[account]);
                 });
             }
@@ -191,7 +189,7 @@ impl MassCorrection {
     fn collect_leaks(
         &mut self,
         domain: &Domain,
-        storage: &Storage,
+        storage: &Store,
         tables: &mut WallTables,
         step: u64,
         grain: usize,
@@ -203,14 +201,15 @@ impl MassCorrection {
                 let (cells, mut next) = (storage.cells(strip, step, buffer), 0);
                 entries.clear();
                 for row in storage.rows_of(strip) {
-                    let mut slots = storage.slots(domain, row);
                     let mut cuts = domain.cuts(row).all().iter().peekable();
                     each_run(domain, row, |xs, account| {
                         let mut leak = 0.0;
                         while let Some(cut) = cuts.next_if(|cut| (cut.x as usize) < xs.end) {
-                            if let Some(k) =
-                                links.find(&mut next, slots(cut.x as usize), cut.outgoing)
-                                && !domain.wall_of(&cut).is_open()
+                            if let Some(k) = links.find(
+                                &mut next,
+                                storage.slot(row, cut.x as usize),
+                                cut.outgoing,
+                            ) && !domain.wall_of(&cut).is_open()
                             {
                                 leak += links.take_leak(&cells, k);
                             }

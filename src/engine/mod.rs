@@ -11,6 +11,7 @@
 #![allow(unsafe_code)]
 
 mod access;
+mod budget;
 mod comm;
 mod domain;
 mod kernel;
@@ -25,30 +26,32 @@ mod walls;
 use std::sync::Arc;
 
 pub(crate) use access::Reader;
+pub(crate) use budget::Budget;
 #[cfg(feature = "mpi")]
 pub use comm::Cluster;
 pub(crate) use comm::{Communicator, Partition};
-pub(crate) use domain::{Domain, Motion, Wall};
+pub(crate) use domain::{Domain, Motion, Wall, fluid_in_rows, fluid_share};
 pub(crate) use kernel::{Kernel, compile};
 
 pub(crate) use mass::MassCorrection;
+pub use storage::Storage;
+use storage::Store;
 pub(crate) use storage::{Acceleration, Format};
-use storage::{CACHE_LINE, Storage};
 use sweep::Sweep;
 pub(crate) use sweep::{Fault, Workers};
-use walls::{StripLinks, WallTables};
+use walls::WallTables;
 
 use crate::Result;
 use crate::boundary::Physics;
+use crate::geometry::Grid;
 use crate::geometry::vector::Vector;
-use crate::geometry::{Grid, RowCuts};
 use crate::lattice::Stencil;
 
 /// The populations of a block of the grid, with the walls that cut it.
 pub(crate) struct Engine {
     comm: Communicator,
     domain: Domain,
-    storage: Storage,
+    storage: Store,
     kernel: Arc<dyn Kernel>,
     physics: Physics,
     tables: WallTables,
@@ -57,32 +60,19 @@ pub(crate) struct Engine {
     step: u64,
 }
 
-/// Refuses a grid that would not fit, before anything is allocated.
-pub(crate) fn check_memory(
-    grid: &Grid,
-    partition: &Partition,
-    kernel: &dyn Kernel,
-    comm: &Communicator,
-) -> Result<()> {
-    const ROW_TABLES: f64 = (size_of::<StripLinks>() + size_of::<RowCuts>()) as f64;
-    let [nx, ny, nz] = partition.block(comm.rank()).map(|range| range.len() as f64);
-    let line = nx * kernel.format().bytes() as f64 + 2.0 * CACHE_LINE as f64;
-    let row = kernel.physics().lattice.stencil.directions as f64 * line + ROW_TABLES;
-    machine::check_memory(grid, comm.ranks_here() as f64 * ny * nz * row)
-}
-
 impl Engine {
     /// An engine with no links yet, and its memory not yet touched.
     pub fn new(
         domain: Domain,
+        storage: Storage,
         kernel: Arc<dyn Kernel>,
         acceleration: &Acceleration,
         workers: Workers,
         comm: Communicator,
     ) -> Result<Self> {
-        let storage = Storage::new(&domain, kernel.format(), acceleration)?;
+        let storage = Store::new(&domain, storage, kernel.format(), acceleration)?;
         Ok(Self {
-            tables: WallTables::new(&storage),
+            tables: WallTables::new(&storage, &kernel.physics()),
             sweep: Sweep::new(workers, &domain, &storage),
             physics: kernel.physics(),
             correction: None,
@@ -127,6 +117,10 @@ impl Engine {
         &*self.kernel
     }
 
+    pub fn storage(&self) -> Storage {
+        self.storage.kind()
+    }
+
     pub fn workers(&self) -> &Workers {
         self.sweep.workers()
     }
@@ -143,7 +137,7 @@ impl Engine {
 
     #[inline]
     pub fn acceleration(&self, row: usize, x: usize) -> Vector {
-        self.storage.acceleration(&self.domain, row, x)
+        self.storage.acceleration(row, x)
     }
 
     pub fn mass_correction(&self) -> Option<&MassCorrection> {

@@ -18,7 +18,7 @@ pub(crate) use setup::{Kind, Options, Role};
 pub use units::{Amount, Quantity, Units};
 
 use crate::body::{Bodies, BodyState};
-use crate::engine::{Engine, Wall};
+use crate::engine::{Engine, Storage, Wall};
 use crate::geometry::vector::lower;
 use crate::geometry::{BoxTree, Obstacle};
 use crate::lattice::{Lattice, viscosity_of};
@@ -125,7 +125,12 @@ impl<const D: usize> Simulation<D> {
         self.core.engine.kernel().level()
     }
 
-    /// The bytes that the populations and the wall tables take in this process.
+    /// The storage that it has got, which is dense or sparse.
+    pub fn storage(&self) -> Storage {
+        self.core.engine.storage()
+    }
+
+    /// The bytes that the populations, their indices and the walls take in this process.
     pub fn memory_bytes(&self) -> usize {
         self.core.engine.bytes()
     }

@@ -124,7 +124,7 @@ fn a_wrong_file_is_named_and_changes_nothing() {
         bytes[at] ^= 1 << (at % 8);
         refused(&bytes, &["damaged"]);
     }
-    refused(&[&good[..8], &[2], &good[9..]].concat(), &["version 2", "upgrade"]);
+    refused(&[&good[..8], &[3], &good[9..]].concat(), &["version 3", "upgrade"]);
 
     fn saved<const D: usize>(builder: Builder<Model<D>, D>, path: &Path) -> Vec<u8> {
         builder.build().unwrap().save_checkpoint(path).unwrap();

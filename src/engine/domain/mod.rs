@@ -3,6 +3,7 @@
 mod census;
 mod motion;
 mod regions;
+mod survey;
 mod wall;
 
 use std::collections::HashMap;
@@ -10,6 +11,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use regions::Regions;
+pub(crate) use survey::{fluid_in_rows, fluid_share};
 pub(crate) use wall::{Contact, Motion, Wall, check_speed};
 
 use super::comm::{Communicator, Partition};

@@ -57,7 +57,7 @@ impl Dense {
         Self { size, format, pitch, bytes, places: Box::new(places) }
     }
 
-    pub fn bytes(&self) -> usize {
+    pub fn population_bytes(&self) -> usize {
         self.bytes
     }
 

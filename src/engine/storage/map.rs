@@ -3,26 +3,56 @@
 use std::ops::Range;
 
 use super::acceleration::{Acceleration, AccelerationField, Force};
+use super::choice::Storage;
 use super::dense::Dense;
 use super::memory::Format;
+use super::sparse::Sparse;
 use super::view::Runs;
-use crate::Result;
 use crate::engine::domain::Domain;
 use crate::geometry::vector::Vector;
+use crate::{Error, Result};
+
+pub(super) enum Layout {
+    Dense(Dense),
+    Sparse(Box<Sparse>),
+}
+
+/// Evaluates `$dense` or `$sparse`, with `$it` as that layout.
+macro_rules! by_layout {
+    ($map:expr, $it:pat => $dense:expr, $sparse:expr) => {
+        match &$map.layout {
+            $crate::engine::storage::map::Layout::Dense($it) => $dense,
+            $crate::engine::storage::map::Layout::Sparse($it) => $sparse,
+        }
+    };
+}
+pub(super) use by_layout;
 
 pub(in crate::engine) struct Map {
     format: Format,
-    pub(super) layout: Dense,
+    pub(super) layout: Layout,
     acceleration: AccelerationField,
 }
 
 impl Map {
     pub(super) fn new(
         domain: &Domain,
+        storage: Storage,
         format: Format,
         acceleration: &Acceleration,
     ) -> Result<Self> {
-        let layout = Dense::new(domain, format);
+        let too_many = || {
+            Error::setup(
+                "a rank has more fluid nodes than the sparse storage can index",
+                "use more ranks, or the dense storage",
+            )
+        };
+        let layout = match storage {
+            Storage::Sparse => {
+                Layout::Sparse(Sparse::new(domain, format).ok_or_else(too_many)?.into())
+            }
+            _ => Layout::Dense(Dense::new(domain, format)),
+        };
         let mut map = Self { format, layout, acceleration: AccelerationField::Uniform([0.0; 3]) };
         let nodes = (0..map.strip_count()).flat_map(|strip| {
             let start = map.first_slot(strip);
@@ -35,6 +65,16 @@ impl Map {
         Ok(map)
     }
 
+    pub fn kind(&self) -> Storage {
+        by_layout!(self, _ => Storage::Dense, Storage::Sparse)
+    }
+
+    /// Whether what goes out along a cut link comes back by itself, unless a rule replaces it.
+    #[inline]
+    pub fn bounces(&self) -> bool {
+        self.kind() == Storage::Sparse
+    }
+
     #[inline(always)]
     pub fn format(&self) -> Format {
         self.format
@@ -43,7 +83,7 @@ impl Map {
     /// The number of strips along y and z.
     #[inline(always)]
     pub fn strips(&self) -> [usize; 2] {
-        self.layout.rows()
+        by_layout!(self, it => it.rows(), it.strips())
     }
 
     pub fn strip_count(&self) -> usize {
@@ -52,39 +92,67 @@ impl Map {
 
     #[inline]
     pub fn strip_of(&self, row: usize) -> usize {
-        row
+        if let Layout::Sparse(sparse) = &self.layout { sparse.strip_of(row) } else { row }
     }
 
     #[inline]
     pub fn rows_of(&self, strip: usize) -> Range<usize> {
-        strip..strip + 1
+        if let Layout::Sparse(sparse) = &self.layout {
+            sparse.rows_of(strip)
+        } else {
+            strip..strip + 1
+        }
     }
 
-    /// The slots of a strip, and of the longest.
+    /// The slot of a node that no fixed solid covers.
     #[inline]
-    pub fn slot_count(&self, _strip: usize) -> usize {
-        self.layout.length()
+    pub fn slot(&self, row: usize, x: usize) -> usize {
+        if let Layout::Sparse(sparse) = &self.layout { sparse.slot(row, x) } else { x }
+    }
+
+    #[inline]
+    pub fn slot_count(&self, strip: usize) -> usize {
+        by_layout!(self, it => it.length(), it.slot_count(strip))
     }
 
     pub fn most_slots(&self) -> usize {
-        self.layout.length()
+        by_layout!(self, it => it.length(), it.most_slots())
     }
 
-    /// Gives the slot of each fluid node of a row, if it is asked in the order of x.
-    #[inline]
-    pub fn slots(&self, _domain: &Domain, _row: usize) -> impl FnMut(usize) -> usize + use<> {
-        |x| x
+    /// The place of a strip's first slot in a field, which has one value for every slot.
+    #[inline(always)]
+    fn first_slot(&self, strip: usize) -> usize {
+        by_layout!(self, it => it.first_slot(strip), it.first_slot(strip))
     }
 
     /// The slots of a strip that hold fluid, or a few more.
     pub fn runs(&self, domain: &Domain, strip: usize, runs: &mut Runs) {
         runs.clear();
-        self.layout.runs(domain.fluid(strip), runs);
+        by_layout!(self, it => it.runs(domain.fluid(strip), runs), {
+            runs.extend(Some(0..it.slot_count(strip) as u32).filter(|run| !run.is_empty()));
+        });
+    }
+
+    /// The runs of fluid in a strip: the row, the nodes, and the first one's slot.
+    #[inline]
+    pub fn fluid<'a>(
+        &'a self,
+        domain: &'a Domain,
+        strip: usize,
+    ) -> impl Iterator<Item = (usize, Range<usize>, usize)> {
+        self.rows_of(strip).flat_map(move |row| {
+            domain.fluid(row).map(move |xs| (row, xs.clone(), self.slot(row, xs.start)))
+        })
     }
 
     #[inline]
-    pub fn acceleration(&self, domain: &Domain, row: usize, x: usize) -> Vector {
-        self.acceleration.at(|| self.first_slot(self.strip_of(row)) + self.slots(domain, row)(x))
+    pub fn acceleration(&self, row: usize, x: usize) -> Vector {
+        self.acceleration.at(|| self.first_slot(self.strip_of(row)) + self.slot(row, x))
+    }
+
+    #[inline]
+    pub fn acceleration_in(&self, strip: usize, slot: usize) -> Vector {
+        self.acceleration.at(|| self.first_slot(strip) + slot)
     }
 
     pub fn uniform_acceleration(&self) -> Option<Vector> {
@@ -96,31 +164,8 @@ impl Map {
         self.acceleration.force_from(|| self.first_slot(strip))
     }
 
-    /// The place of a strip's first slot in a field, which has one value for every slot.
-    #[inline(always)]
-    fn first_slot(&self, strip: usize) -> usize {
-        self.layout.first_slot(strip)
-    }
-
-    /// The runs of fluid in a strip: the row, the nodes, and the first one's slot.
-    #[inline]
-    pub fn fluid<'a>(
-        &'a self,
-        domain: &'a Domain,
-        strip: usize,
-    ) -> impl Iterator<Item = (usize, Range<usize>, usize)> {
-        self.rows_of(strip).flat_map(move |row| {
-            let mut slots = self.slots(domain, row);
-            domain.fluid(row).map(move |xs| (row, xs.clone(), slots(xs.start)))
-        })
-    }
-
-    #[inline]
-    pub fn acceleration_in(&self, strip: usize, slot: usize) -> Vector {
-        self.acceleration.at(|| self.first_slot(strip) + slot)
-    }
-
     pub(super) fn bytes(&self) -> usize {
         self.acceleration.bytes()
+            + if let Layout::Sparse(sparse) = &self.layout { sparse.index_bytes() } else { 0 }
     }
 }

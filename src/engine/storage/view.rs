@@ -64,6 +64,11 @@ impl<'a> Strip<'a> {
         Self { start, places }
     }
 
+    #[inline(always)]
+    pub(super) fn start(&self) -> *mut u8 {
+        self.start
+    }
+
     /// # Safety
     /// The lines must hold `T` and belong to this thread, and every slot and direction that the view is
     /// given must lie in the strip. A register may reach into the padding, up to the end of a cache line.
@@ -353,6 +358,8 @@ struct Room {
     places: Places,
     pitch: usize,
     format: Format,
+    /// The strip that it holds a copy of, for readers.
+    copy_of: Option<usize>,
 }
 
 impl Buffer {
@@ -360,16 +367,31 @@ impl Buffer {
     pub fn new(stencil: &Stencil, slots: usize, format: Format) -> Self {
         let pitch = Self::pitch(slots, format);
         let memory = Memory::on_heap(stencil.directions * pitch);
-        Self(Some(Box::new(Room { memory, places: Places::still(stencil, pitch), pitch, format })))
+        Self(Some(Box::new(Room {
+            memory,
+            places: Places::still(stencil, pitch),
+            pitch,
+            format,
+            copy_of: None,
+        })))
     }
 
-    /// Itself, once it has lines. It keeps those that it has.
+    /// Itself, once it has such lines.
     #[inline(always)]
     pub fn fitted(&mut self, stencil: &Stencil, slots: usize, format: Format) -> &mut Self {
-        if self.0.is_none() {
+        let shape =
+            (Self::pitch(slots, format), stencil.directions * Self::pitch(slots, format), format);
+        if self.0.as_ref().is_none_or(|room| (room.pitch, room.memory.len(), room.format) != shape)
+        {
             *self = Self::new(stencil, slots, format);
         }
         self
+    }
+
+    /// Notes which strip it holds, and returns whether it held that one already.
+    #[inline]
+    pub(super) fn holds(&mut self, strip: Option<usize>) -> bool {
+        self.0.as_mut().is_some_and(|room| std::mem::replace(&mut room.copy_of, strip) == strip)
     }
 
     /// An odd number of cache lines, against cache conflicts.

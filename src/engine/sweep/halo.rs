@@ -5,7 +5,7 @@
 
 use crate::engine::comm::{Communicator, Message};
 use crate::engine::domain::Domain;
-use crate::engine::storage::{Border, Storage};
+use crate::engine::storage::{Border, Store};
 
 #[derive(Default)]
 pub(super) struct Halo {
@@ -30,7 +30,7 @@ pub(super) struct Post {
 
 impl Halo {
     /// For at most `depth` fused steps.
-    pub fn new(domain: &Domain, storage: &Storage, comm: &Communicator, depth: usize) -> Self {
+    pub fn new(domain: &Domain, storage: &Store, comm: &Communicator, depth: usize) -> Self {
         let (borders, strips) = ([1, 2].map(|axis| domain.borders(axis)), storage.strips());
         // The rim is not fused, and grows with the depth. All ranks need the same.
         let split = (0..2).filter(|&axis| borders[axis].contains(&true));
@@ -41,7 +41,7 @@ impl Halo {
             let clearance = rim.clearance(strip);
             rim.layers.get_mut(clearance).into_iter().for_each(|layer| layer.push(strip));
         }
-        let borders = storage.borders(domain);
+        let borders = storage.borders(domain, comm);
         let message = |border: &Border| Message::new(border.peer(), border.lengths());
         Self { rim, post: Post { messages: borders.iter().map(message).collect(), borders } }
     }
@@ -75,7 +75,7 @@ impl Post {
     /// No other thread may use the populations, but for those that `meanwhile` starts and ends.
     pub unsafe fn swap(
         &mut self,
-        storage: &Storage,
+        storage: &Store,
         comm: &Communicator,
         step: u64,
         meanwhile: &mut dyn FnMut(),

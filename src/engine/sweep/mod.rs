@@ -21,7 +21,7 @@ use super::domain::Domain;
 use super::kernel::Kernel;
 use super::machine::CACHES;
 use super::mass::MassCorrection;
-use super::storage::{Storage, with_real};
+use super::storage::{Store, with_real};
 use super::walls::{StripLinks, WallTables};
 use crate::boundary::Physics;
 
@@ -38,7 +38,7 @@ pub(super) struct Sweep {
 }
 
 impl Sweep {
-    pub fn new(workers: Workers, domain: &Domain, storage: &Storage) -> Self {
+    pub fn new(workers: Workers, domain: &Domain, storage: &Store) -> Self {
         let slots: usize = (0..storage.strip_count()).map(|strip| storage.slot_count(strip)).sum();
         Self {
             scratch: (0..workers.count()).map(|_| Scratch::new(domain, storage)).collect(),
@@ -57,7 +57,7 @@ impl Sweep {
     pub fn plan(
         &mut self,
         domain: &Domain,
-        storage: &Storage,
+        storage: &Store,
         tables: &WallTables,
         comm: &Communicator,
     ) {
@@ -67,7 +67,8 @@ impl Sweep {
         };
         let costs: Vec<_> = tables.strips().iter().map(cost).collect();
         let links: usize = tables.strips().iter().map(StripLinks::hot_bytes).sum();
-        let strip_bytes = (storage.bytes() + links) / costs.len();
+        let stored = (0..costs.len()).filter(|&strip| storage.slot_count(strip) > 0).count();
+        let strip_bytes = (storage.bytes() + links) / stored.max(1);
         self.schedule =
             Schedule::new(storage.strips(), &costs, strip_bytes, self.workers.count(), *CACHES);
         if comm.ranks() > 1 {
@@ -96,7 +97,7 @@ impl Sweep {
     pub fn advance(
         &mut self,
         (domain, kernel, physics): (&Domain, &dyn Kernel, &Physics),
-        (storage, tables): (&mut Storage, &mut WallTables),
+        (storage, tables): (&mut Store, &mut WallTables),
         correction: Option<&MassCorrection>,
         comm: &Communicator,
         steps: Range<u64>,
@@ -105,8 +106,8 @@ impl Sweep {
         // Equal batches leave no short one at the end.
         let steps = steps.div_ceil(steps.div_ceil(self.schedule.depth() as u64));
         let threads = if self.is_worth_sharing(steps) { self.scratch.len() } else { 1 };
-        let stepper =
-            Stepper { domain, storage, kernel, physics, links: tables.shared(), correction };
+        let (links, weights) = tables.shared();
+        let stepper = Stepper { domain, storage, kernel, physics, links, weights, correction };
         let batch = Batch {
             stepper,
             schedule: &self.schedule,

@@ -7,8 +7,8 @@ use crate::boundary::Physics;
 use crate::engine::domain::Domain;
 use crate::engine::kernel::{DELTA_RHO, Flows, Job, Kernel, VELOCITY};
 use crate::engine::mass::MassCorrection;
-use crate::engine::storage::{Buffer, Storage, Visit};
-use crate::engine::walls::{Caller, Refusal, SharedLinks, Unfetched};
+use crate::engine::storage::{Buffer, Store, Visit};
+use crate::engine::walls::{Caller, Refusal, SharedLinks, Unfetched, Weights};
 use crate::lattice::{CS2, Flow};
 use crate::simd::Real;
 
@@ -30,9 +30,9 @@ pub(super) struct Scratch {
 }
 
 impl Scratch {
-    pub fn new(domain: &Domain, storage: &Storage) -> Self {
+    pub fn new(domain: &Domain, storage: &Store) -> Self {
         let flow = Buffer::new(domain.stencil(), storage.most_slots(), storage.format());
-        Self { populations: Buffer::default(), flow, caller: Caller::default(), fault: None }
+        Self { populations: storage.buffer(), flow, caller: Caller::default(), fault: None }
     }
 
     pub fn reserve(&mut self, calls: usize) {
@@ -46,10 +46,11 @@ impl Scratch {
 
 pub(super) struct Stepper<'a> {
     pub domain: &'a Domain,
-    pub storage: &'a Storage,
+    pub storage: &'a Store,
     pub kernel: &'a dyn Kernel,
     pub physics: &'a Physics,
     pub links: SharedLinks<'a>,
+    pub weights: &'a Weights,
     pub correction: Option<&'a MassCorrection>,
 }
 
@@ -95,7 +96,12 @@ impl Stepper<'_> {
         let flows = unsafe { Flows::<T>::new(fields, storage.slot_count(strip)) };
         let mut refusal = None;
         if has_walls {
-            links.after_collision((&view, &flows), &physics.lattice, watched, next_links);
+            links.after_collision(
+                (&view, &flows),
+                (&physics.lattice, self.weights),
+                watched,
+                next_links,
+            );
             if links.call_count() > 0 {
                 refusal = scratch.caller.after_collision(
                     links,
@@ -107,7 +113,8 @@ impl Stepper<'_> {
         } else {
             next_links.fetch_rest();
         }
-        storage.close(now, view);
+        // SAFETY: as for `open`.
+        unsafe { storage.close(now, view) };
         if watched && refusal.is_none() {
             refusal = self.first_blown_up(strip, &flows).map(Refusal::BlowUp);
         }

@@ -2,6 +2,7 @@
 
 use super::calls::Calls;
 use super::link::CutLink;
+use super::pack::Weights;
 use super::slide;
 use super::strip::StripLinks;
 use crate::Result;
@@ -14,13 +15,14 @@ pub(super) struct Plan<'a> {
     pub domain: &'a Domain,
     pub map: &'a Map,
     pub physics: &'a Physics,
+    pub weights: &'a Weights,
     pub step: u64,
     pub tallies: bool,
 }
 
 impl Plan<'_> {
     pub fn link(&self, strip: usize, links: &mut StripLinks) -> Result<()> {
-        let Self { domain, map, physics, step, tallies } = *self;
+        let Self { domain, map, physics, weights, step, tallies } = *self;
         let StripLinks { runs, table, narrow, calls, faces, .. } = links;
         map.runs(domain, strip, runs);
         let mut spare = calls.take();
@@ -28,11 +30,11 @@ impl Plan<'_> {
         faces.iter_mut().for_each(|faces| faces.close(table));
         let cuts = || map.rows_of(strip).map(|row| domain.cuts(row).all());
         let is_open = cuts().flat_map(Cuts::walls).any(|wall| domain.walls()[wall].is_open());
-        table.reset(cuts().map(Cuts::len).sum(), tallies || is_open);
+        table.reset(cuts().map(Cuts::len).sum());
         for row in map.rows_of(strip) {
-            let ([_, y, z], mut slots) = (domain.node(row, 0), map.slots(domain, row));
+            let [_, y, z] = domain.node(row, 0);
             for (x, cuts) in domain.cuts(row).all().by_node() {
-                let (slot, node) = (slots(x), [x, y, z]);
+                let (slot, node) = (map.slot(row, x), [x, y, z]);
                 let (acceleration, slides) =
                     (map.acceleration_in(strip, slot), self.may_slide(cuts));
                 for (cut, site, contact) in domain.sites(node, cuts, step, acceleration) {
@@ -52,7 +54,10 @@ impl Plan<'_> {
                     if slides && !wall.is_unsteady() {
                         rule.factors.delta_rho += self.slide_correction(node, cuts, &cut);
                     }
-                    table.push(domain.stencil(), link, &rule);
+                    if map.bounces() && rule.is_bounce_back() && !wall.is_open() {
+                        continue;
+                    }
+                    table.push(weights, link, &rule, acceleration != [0.0; 3]);
                     if let Some(spot) = spot {
                         let calls = calls.get_or_insert_with(|| Calls::reusing(spare.take()));
                         calls.push(
@@ -71,6 +76,10 @@ impl Plan<'_> {
                     }
                 }
             }
+        }
+        table.finish(!map.bounces(), tallies || is_open);
+        if map.bounces() {
+            table.shrink_to_fit();
         }
         Ok(())
     }

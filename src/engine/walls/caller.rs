@@ -84,7 +84,7 @@ impl Caller {
             for (&k, whole) in calls.places[own()].iter().zip(incoming) {
                 let link = table.link(k);
                 let at_rest = (1.0 - link.upstream) * stencil.w[usize::from(link.incoming)];
-                table.add_to_partial_sum::<T>(k, whole - at_rest);
+                table.set_partial_sum(k, link.partial_sum + (whole - at_rest));
                 if !whole.is_finite() && first.is_none() {
                     first = Some(if after.iter().all(|f| f.abs() < 1.0) {
                         let found = Error::parameter("what its rule returns", whole, "finite");

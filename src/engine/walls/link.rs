@@ -42,6 +42,11 @@ pub(crate) struct Exchange {
 }
 
 impl Exchange {
+    /// On a link that the storage bounces.
+    pub(in crate::engine) fn bounced(sent: f64, returned: f64) -> Self {
+        Self { sent, returned, leak: 0.0 }
+    }
+
     /// What went out in the last step.
     #[inline]
     pub fn sent(&self) -> f64 {

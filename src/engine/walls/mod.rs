@@ -8,6 +8,7 @@ mod caller;
 mod calls;
 mod faces;
 mod link;
+mod pack;
 mod reflect;
 mod slide;
 mod strip;
@@ -18,25 +19,28 @@ use std::sync::Mutex;
 
 pub(super) use caller::{Caller, Refusal};
 pub(crate) use link::Exchange;
+pub(super) use pack::{LINK_VALUES, Weights};
 pub(super) use reflect::Unfetched;
 pub(super) use strip::StripLinks;
 
 use super::domain::{BAND, Domain};
-use super::storage::{CACHE_LINE, Storage};
+use super::storage::{CACHE_LINE, Store};
 use crate::boundary::Physics;
 use crate::simd::prefetch;
 use crate::{Error, Result};
 
 pub(super) struct WallTables {
     strips: Vec<StripLinks>,
+    weights: Weights,
     /// Whether every link keeps count of the mass that it leaks.
     tallies: bool,
 }
 
 impl WallTables {
-    pub fn new(storage: &Storage) -> Self {
-        let strips = (0..storage.strip_count()).map(|_| StripLinks::new(storage.format()));
-        Self { strips: strips.collect(), tallies: false }
+    pub fn new(storage: &Store, physics: &Physics) -> Self {
+        let strips = (0..storage.strip_count())
+            .map(|_| StripLinks::new(physics.lattice.stencil, storage.format()));
+        Self { strips: strips.collect(), weights: Weights::new(physics), tallies: false }
     }
 
     pub fn tally_leaks(&mut self) {
@@ -54,7 +58,7 @@ impl WallTables {
     pub fn relink(
         &mut self,
         domain: &Domain,
-        storage: &mut Storage,
+        storage: &mut Store,
         physics: &Physics,
         step: u64,
         changed: &(dyn Fn(usize) -> bool + Sync),
@@ -66,7 +70,14 @@ impl WallTables {
             |map, strip, _| map.rows_of(strip).any(changed),
             |map, strip, links, cells| {
                 links.settle(cells);
-                let plan = build::Plan { domain, map, physics, step, tallies: self.tallies };
+                let plan = build::Plan {
+                    domain,
+                    map,
+                    physics,
+                    weights: &self.weights,
+                    step,
+                    tallies: self.tallies,
+                };
                 if let Err(error) = plan.link(strip, links)
                     && let Ok(mut first) = first_failure.lock()
                     && first.as_ref().is_none_or(|(earlier, _)| strip < *earlier)
@@ -83,8 +94,8 @@ impl WallTables {
         self.strips.iter().map(StripLinks::call_count).max().unwrap_or(0)
     }
 
-    pub fn shared(&mut self) -> SharedLinks<'_> {
-        SharedLinks(self.strips.as_mut_ptr(), PhantomData)
+    pub fn shared(&mut self) -> (SharedLinks<'_>, &Weights) {
+        (SharedLinks(self.strips.as_mut_ptr(), PhantomData), &self.weights)
     }
 
     pub fn bytes(&self) -> usize {

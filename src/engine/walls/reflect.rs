@@ -4,8 +4,9 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use super::link::finish;
+use super::pack::{LANES, LinkPack, Weights};
 use super::strip::StripLinks;
-use super::table::{LANES, LinkPack, Table};
+use super::table::Table;
 use crate::boundary::weigh;
 use crate::engine::kernel::{DELTA_RHO, Flows, POWER, VELOCITY};
 use crate::engine::storage::{CACHE_LINE, View};
@@ -18,7 +19,8 @@ pub(in crate::engine) struct Unfetched(Range<*const u8>);
 impl Unfetched {
     #[inline(always)]
     pub fn of(links: &StripLinks, notes_sent: bool) -> Self {
-        let Table { sent, leak, upstream, equilibria, packs, .. } = &links.table;
+        let Table { sent, leak, upstream, flow, equilibria, packs, .. } = &links.table;
+        flow.iter().for_each(|factors| prefetch::<2>(factors));
         for (column, wanted) in [(sent, notes_sent), (leak, true), (upstream, true)] {
             if wanted {
                 column.0.iter().step_by(2).for_each(|four| prefetch::<2>(four));
@@ -88,12 +90,12 @@ impl StripLinks {
     pub fn after_collision<T: Real>(
         &mut self,
         (view, flows): (&View<'_, T>, &Flows<'_, T>),
-        lattice: &LatticeModel,
+        (lattice, weights): (&LatticeModel, &Weights),
         notes_sent: bool,
         mut next: Unfetched,
     ) {
-        let (node, table) = ((*view, *flows), &mut self.table);
-        let notes = [notes_sent, table.tallies()];
+        let (node, table) = ((*view, *flows, weights), &mut self.table);
+        let notes = [notes_sent && !table.sent.0.is_empty(), table.tallies()];
         // The commonest cases get loops without branches.
         match ([table.needs_delta_rho, table.needs_power], notes) {
             ([true, true], [false, false]) => {
@@ -104,7 +106,15 @@ impl StripLinks {
             }
             (flow, _) => table.add_collided(node, flow, notes, &mut next),
         }
-        let Table { packs, equilibria, .. } = table;
+        let Table { packs, flow, equilibria, .. } = table;
+        for (pack, &factors) in packs.typed::<T>().iter_mut().zip(&*flow) {
+            let slots = slots_of(pack);
+            let values = [
+                flow_of(flows, DELTA_RHO, slots).cast::<f64>(),
+                flow_of(flows, POWER, slots).cast::<f64>(),
+            ];
+            pack.partial_sum = weigh(pack.partial_sum.cast::<f64>(), values, factors).cast::<T>();
+        }
         let lattice = *lattice;
         for (pack, terms) in packs.typed::<T>().iter_mut().zip(equilibria) {
             let parts = if lattice.expansion.is_none() {
@@ -179,26 +189,27 @@ impl Table {
             if tallies && let Some(leak) = leaks.next() {
                 *leak += finished.cast::<f64>();
             }
-            pack.partial_sum =
-                weigh(pack.factors.constant, [arrived, finished], pack.factors.before);
+            pack.partial_sum = weigh(pack.constant, [arrived, finished], pack.before);
         }
     }
 
     #[inline(always)]
     fn add_collided<T: Real>(
         &mut self,
-        (view, flows): (View<'_, T>, Flows<'_, T>),
+        (view, flows, weights): (View<'_, T>, Flows<'_, T>, &Weights),
         [delta_rho, power]: [bool; 2],
         [notes_sent, tallies]: [bool; 2],
         next: &mut Unfetched,
     ) {
+        let [compressibility, of_power] =
+            [weights.compressibility, weights.power].map(Four::<T>::splat);
         let (mut notes, mut leaks) = (self.sent.0.iter_mut(), self.leak.0.iter_mut());
         for pack in self.packs.typed::<T>() {
             next.fetch(size_of::<LinkPack<T>>());
             let slots = slots_of(pack);
             let sent = Pack::of(|lane| view.opposite_after(slots[lane], pack.incoming[lane]));
             let collided = Pack::of(|lane| view.after(slots[lane], pack.incoming[lane]));
-            let mut sum = weigh(pack.partial_sum, [sent, collided], pack.factors.after);
+            let mut sum = weigh(pack.partial_sum, [sent, collided], pack.after);
             if notes_sent && let Some(noted) = notes.next() {
                 *noted = sent.cast::<f64>();
             }
@@ -206,10 +217,12 @@ impl Table {
                 *leak -= sent.cast::<f64>();
             }
             if delta_rho {
-                sum = flow_of(&flows, DELTA_RHO, slots).mul_add(pack.factors.delta_rho, sum);
-            }
-            if power {
-                sum = flow_of(&flows, POWER, slots).mul_add(pack.factors.power, sum);
+                let deficit = pack.deficit(weights);
+                let factor = pack.constant.mul_add(compressibility, deficit);
+                sum = flow_of(&flows, DELTA_RHO, slots).mul_add(factor, sum);
+                if power {
+                    sum = flow_of(&flows, POWER, slots).mul_add(deficit * of_power, sum);
+                }
             }
             pack.partial_sum = sum;
         }

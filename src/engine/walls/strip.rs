@@ -7,6 +7,7 @@ use super::faces::FaceTally;
 use super::link::Exchange;
 use super::table::Table;
 use crate::engine::storage::{Cells, CellsMut, Format, Runs};
+use crate::lattice::Stencil;
 
 /// It takes whole cache lines, which the sweep fetches ahead.
 #[repr(align(64))]
@@ -22,8 +23,8 @@ pub(in crate::engine) struct StripLinks {
 }
 
 impl StripLinks {
-    pub(super) fn new(format: Format) -> Self {
-        let table = Table::new(format);
+    pub(super) fn new(stencil: &'static Stencil, format: Format) -> Self {
+        let table = Table::new(stencil, format);
         Self {
             runs: Runs::new(),
             table,
@@ -52,7 +53,7 @@ impl StripLinks {
     #[inline(always)]
     pub fn needs(&self) -> [bool; 2] {
         let velocity = self.calls.is_some() || !self.table.equilibria.is_empty();
-        [velocity || self.table.needs_delta_rho || self.table.needs_power, velocity]
+        [velocity || self.table.needs_delta_rho || !self.table.flow.is_empty(), velocity]
     }
 
     /// Puts what the links still hold into the populations.
@@ -61,9 +62,21 @@ impl StripLinks {
             for k in 0..self.len() {
                 let link = self.table.link(k);
                 let finished = link.finished(&cells.shared());
+                if self.table.sent.0.is_empty() {
+                    self.note_sent(k, cells.shared().get(link.slot as usize, link.incoming.into()));
+                }
                 cells.set(link.slot as usize, link.incoming.into(), finished);
                 self.table.leak.add(k, finished);
             }
+        }
+    }
+
+    /// Where the storage bounces, what a link sent waits in its slot. Once that holds the finished population,
+    /// it takes the place of the partial sum.
+    fn note_sent(&mut self, k: usize, sent: f64) {
+        match self.table.sent.0.is_empty() {
+            true => self.table.set_partial_sum(k, sent),
+            false => self.table.sent.set(k, sent),
         }
     }
 
@@ -75,7 +88,7 @@ impl StripLinks {
     pub fn start(&mut self, cells: &Cells<'_>) {
         for k in 0..self.len() {
             let link = self.table.link(k);
-            self.table.sent.set(k, cells.get(link.slot as usize, link.outgoing.into()));
+            self.note_sent(k, cells.get(link.slot as usize, link.outgoing.into()));
         }
     }
 
@@ -111,12 +124,16 @@ impl StripLinks {
     #[inline]
     pub fn exchange(&self, cells: &Cells<'_>, k: usize) -> Exchange {
         let (link, table) = (self.table.link(k), &self.table);
-        let (returned, pending) = match self.settled {
-            true => (cells.get(link.slot as usize, link.incoming.into()), 0.0),
-            false => (link.finished(cells), 1.0),
+        let stored = || cells.get(link.slot as usize, link.incoming.into());
+        let (returned, pending) =
+            if self.settled { (stored(), 0.0) } else { (link.finished(cells), 1.0) };
+        let sent = match (table.sent.0.is_empty(), self.settled) {
+            (false, _) => table.sent.get(k),
+            (true, true) => link.partial_sum,
+            (true, false) => stored(),
         };
         let leak = if table.tallies() { table.leak.get(k) + pending * returned } else { 0.0 };
-        Exchange { sent: table.sent.get(k), returned, leak }
+        Exchange { sent, returned, leak }
     }
 
     pub fn has_open_faces(&self) -> bool {
@@ -130,7 +147,7 @@ impl StripLinks {
 
     /// The reverse of [`exchange`](Self::exchange), in a strip that is settled.
     pub fn restore(&mut self, k: usize, [sent, leak]: [f64; 2]) {
-        self.table.sent.set(k, sent);
+        self.note_sent(k, sent);
         self.table.leak.set(k, leak);
     }
 

@@ -1,28 +1,14 @@
-//! The cut links of a strip, stored four abreast so that their rules run on SIMD lanes.
+//! The links of a strip that have rules, four abreast.
 
 use std::any::Any;
 use std::ops::Range;
 
 use super::link::CutLink;
-use crate::boundary::{Factors, Linear, counts};
+use super::pack::{LANES, LinkPack, Weights, with_lane};
+use crate::boundary::{Linear, counts};
 use crate::engine::storage::Format;
 use crate::lattice::Stencil;
 use crate::simd::{Four, Real};
-
-pub(super) const LANES: usize = 4;
-
-/// Four links with their rules, in the precision of the populations. The spare lanes at the end of
-/// a strip point at its last link, and have no rule.
-#[derive(Clone, Copy, Default)]
-#[repr(C)]
-pub(super) struct LinkPack<T: Real> {
-    pub slot: [u32; LANES],
-    pub incoming: [u8; LANES],
-    pub outgoing: [u8; LANES],
-    pub partial_sum: Four<T>,
-    /// Zero for a link whose rule is called instead.
-    pub factors: Factors<Four<T>>,
-}
 
 pub(super) enum Packs {
     Single(Vec<LinkPack<f32>>),
@@ -87,26 +73,38 @@ impl Column {
     }
 }
 
-/// In the order of the strip's cuts. What few rules need lies apart, since a step's time goes with
-/// the bytes that it reads.
+/// In the order of the strip's cuts. What few rules need lies apart, since a step's time goes with the bytes that
+/// it reads. Such a list ends with the last pack that needs it. A link gets the same bits with any neighbours:
+/// what it does not need, it takes with a factor of exactly zero.
 pub(super) struct Table {
     pub packs: Packs,
-    /// f*_o, for the momentum exchange. It is noted in the steps after which someone may look.
+    /// f*_o, for the momentum exchange, unless the storage keeps it. It is noted in the steps after which
+    /// someone may look.
     pub sent: Column,
     /// What came back less what was sent.
     pub leak: Column,
     /// The weights of the upstream samples.
     pub upstream: Column,
-    /// One for each pack, up to the last that takes any.
+    /// The factors of ρ − 1 and of the force's power that do not follow from the others.
+    pub flow: Vec<[Four<f64>; 2]>,
     pub equilibria: Vec<Equilibria>,
+    stencil: &'static Stencil,
     len: usize,
-    /// Whether any rule has a factor of ρ − 1, and of the force's power.
+    /// Whether any link takes ρ − 1, and the power, by the factors in its pack.
     pub needs_delta_rho: bool,
     pub needs_power: bool,
 }
 
+/// The item at `index`, with zeros before it if the list was shorter.
+fn grown<X: Copy + Default>(list: &mut Vec<X>, index: usize) -> &mut X {
+    if list.len() <= index {
+        list.resize(index + 1, X::default());
+    }
+    &mut list[index]
+}
+
 impl Table {
-    pub fn new(format: Format) -> Self {
+    pub fn new(stencil: &'static Stencil, format: Format) -> Self {
         Self {
             packs: match format {
                 Format::Single => Packs::Single(Vec::new()),
@@ -115,43 +113,69 @@ impl Table {
             sent: Column::default(),
             leak: Column::default(),
             upstream: Column::default(),
+            flow: Vec::new(),
             equilibria: Vec::new(),
+            stencil,
             len: 0,
             needs_delta_rho: false,
             needs_power: false,
         }
     }
 
-    /// Empties it, to take so many links.
-    pub fn reset(&mut self, links: usize, tallies: bool) {
-        let packs = links.div_ceil(LANES);
-        either!(&mut self.packs, |list| refill(list, packs));
-        refill(&mut self.sent.0, packs);
-        refill(&mut self.leak.0, if tallies { packs } else { 0 });
-        self.upstream.0.clear();
+    /// Empties it, with room for so many links.
+    pub fn reset(&mut self, links: usize) {
+        either!(&mut self.packs, |list| {
+            list.clear();
+            list.reserve_exact(links.div_ceil(LANES));
+        });
+        [&mut self.sent, &mut self.leak, &mut self.upstream]
+            .into_iter()
+            .for_each(|column| column.0.clear());
+        self.flow.clear();
         self.equilibria.clear();
         (self.len, self.needs_delta_rho, self.needs_power) = (0, false, false);
     }
 
     #[inline]
-    pub fn push(&mut self, stencil: &Stencil, link: CutLink, rule: &Linear) {
-        let (index, lane) = (self.len / LANES, self.len % LANES);
-        either!(&mut self.packs, |list| list[index].set(lane, link, &rule.factors));
-        self.needs_delta_rho |= counts(rule.factors.delta_rho);
-        self.needs_power |= counts(rule.factors.power);
+    pub fn push(&mut self, weights: &Weights, link: CutLink, rule: &Linear, is_forced: bool) {
+        let (index, lane, i) = (self.len / LANES, self.len % LANES, usize::from(link.incoming));
+        let (has_deficit, flow) = weights.split(rule, link.incoming, is_forced);
+        either!(&mut self.packs, |list| grown(list, index).set(lane, link, rule, has_deficit));
+        self.needs_delta_rho |=
+            has_deficit || weights.compressibility * rule.factors.constant != 0.0;
+        self.needs_power |= has_deficit && is_forced;
         if link.upstream != 0.0 {
-            self.upstream.0.resize(self.sent.0.len(), Default::default());
-            self.upstream.set(self.len, link.upstream);
+            *grown(&mut self.upstream.0, index).lane_mut(lane) = link.upstream;
+        }
+        if flow.into_iter().any(counts) {
+            (0..2).for_each(|k| *grown(&mut self.flow, index)[k].lane_mut(lane) = flow[k]);
         }
         if rule.equilibrium.into_iter().any(counts) {
-            self.equilibria.resize(index + 1, Equilibria::default());
-            let (terms, i) = (&mut self.equilibria[index], usize::from(link.incoming));
-            (0..3).for_each(|axis| terms.c[axis][lane] = stencil.steps[i][axis] as i8);
+            let terms = grown(&mut self.equilibria, index);
+            (0..3).for_each(|axis| terms.c[axis][lane] = self.stencil.steps[i][axis] as i8);
             (0..2).for_each(|k| {
-                *terms.factors[k].lane_mut(lane) = rule.equilibrium[k] * stencil.w[i]
+                *terms.factors[k].lane_mut(lane) = rule.equilibrium[k] * self.stencil.w[i]
             });
         }
         self.len += 1;
+    }
+
+    /// Ends the pushing, and adds the columns that are wanted.
+    pub fn finish(&mut self, notes_sent: bool, tallies: bool) {
+        for (column, _) in
+            [(&mut self.sent, notes_sent), (&mut self.leak, tallies)].into_iter().filter(|it| it.1)
+        {
+            column.0.reserve_exact(self.len.div_ceil(LANES));
+            column.0.resize(self.len.div_ceil(LANES), Default::default());
+        }
+    }
+
+    /// For a table that is to last.
+    pub fn shrink_to_fit(&mut self) {
+        either!(&mut self.packs, |list| list.shrink_to_fit());
+        self.upstream.0.shrink_to_fit();
+        self.flow.shrink_to_fit();
+        self.equilibria.shrink_to_fit();
     }
 
     #[inline(always)]
@@ -166,58 +190,42 @@ impl Table {
 
     #[inline(always)]
     pub fn link(&self, k: usize) -> CutLink {
-        either!(&self.packs, |list| list[k / LANES].link(k % LANES, self.upstream.get(k)))
+        let lane = k % LANES;
+        let (slot, incoming, partial_sum) = either!(&self.packs, |list| {
+            let pack = &list[k / LANES];
+            (
+                pack.slot[lane],
+                pack.incoming[lane],
+                num_traits::AsPrimitive::<f64>::as_({ pack.partial_sum }.lane(lane)),
+            )
+        });
+        let outgoing = self.stencil.opposite[usize::from(incoming)] as u8;
+        CutLink { slot, incoming, outgoing, partial_sum, upstream: self.upstream.get(k) }
     }
 
     /// The first link from a slot on.
     pub fn first_from(&self, slot: u32) -> usize {
-        let before = either!(&self.packs, |list| {
-            list[..self.len.div_ceil(LANES)].partition_point(|pack| pack.slot[LANES - 1] < slot)
-        });
+        let before =
+            either!(&self.packs, |list| list.partition_point(|pack| pack.slot[LANES - 1] < slot));
         (before * LANES..self.len).find(|&k| self.link(k).slot >= slot).unwrap_or(self.len)
     }
 
     #[inline]
-    pub fn add_to_partial_sum<T: Real>(&mut self, k: usize, amount: f64) {
-        let sum = self.packs.typed::<T>()[k / LANES].partial_sum.lane_mut(k % LANES);
-        *sum = T::nearest(sum.as_() + amount);
+    pub fn set_partial_sum(&mut self, k: usize, value: f64) {
+        fn set<T: Real>(pack: &mut LinkPack<T>, lane: usize, value: f64) {
+            pack.partial_sum = with_lane::<T>(pack.partial_sum, lane, value);
+        }
+        either!(&mut self.packs, |list| set(&mut list[k / LANES], k % LANES, value));
     }
 
     pub fn hot_bytes(&self) -> usize {
         either!(&self.packs, |list| size_of_val(&**list))
             + self.upstream.bytes()
+            + size_of_val(&*self.flow)
             + size_of_val(&*self.equilibria)
     }
 
     pub fn bytes(&self) -> usize {
         self.hot_bytes() + self.sent.bytes() + self.leak.bytes()
-    }
-}
-
-/// Makes it so many zeros, with no room to spare.
-fn refill<X: Copy + Default>(list: &mut Vec<X>, len: usize) {
-    list.clear();
-    list.reserve_exact(len);
-    list.resize(len, X::default());
-}
-
-impl<T: Real> LinkPack<T> {
-    #[inline(always)]
-    fn set(&mut self, lane: usize, link: CutLink, factors: &Factors<f64>) {
-        self.slot[lane..].fill(link.slot);
-        self.incoming[lane..].fill(link.incoming);
-        self.outgoing[lane] = link.outgoing;
-        self.factors.update(factors, |old, new| *old.lane_mut(lane) = T::nearest(new));
-    }
-
-    #[inline(always)]
-    fn link(&self, lane: usize, upstream: f64) -> CutLink {
-        CutLink {
-            slot: self.slot[lane],
-            incoming: self.incoming[lane],
-            outgoing: self.outgoing[lane],
-            partial_sum: self.partial_sum.lane(lane).as_(),
-            upstream,
-        }
     }
 }

@@ -36,7 +36,8 @@ pub(crate) struct Band {
 
 pub(crate) struct Cutter<'a> {
     grid: &'a Grid,
-    stencil: &'a Stencil,
+    /// Without one it finds the nodes inside, and no links.
+    stencil: Option<&'a Stencil>,
     longest_link: f64,
     crossings: Vec<Crossing>,
 }
@@ -44,7 +45,11 @@ pub(crate) struct Cutter<'a> {
 impl<'a> Cutter<'a> {
     pub fn new(grid: &'a Grid, stencil: &'a Stencil) -> Self {
         let longest_link = stencil.c.iter().map(|&c| norm(c)).fold(0.0, f64::max);
-        Self { grid, stencil, longest_link, crossings: Vec::new() }
+        Self { grid, stencil: Some(stencil), longest_link, crossings: Vec::new() }
+    }
+
+    pub fn of_nodes(grid: &'a Grid) -> Self {
+        Self { grid, stencil: None, longest_link: 0.0, crossings: Vec::new() }
     }
 
     /// Adds the cuts of `obstacle` to the `rows` of `band`, and hands `inside` each stretch of
@@ -137,7 +142,7 @@ impl<'a> Cutter<'a> {
         inner: bool,
         cuts: &mut Vec<Cut>,
     ) {
-        let (grid, stencil) = (self.grid, self.stencil);
+        let (grid, Some(stencil)) = (self.grid, self.stencil) else { return };
         let start = grid.position(node);
         let interior = (0..grid.dims).all(|a| 0 < node[a] && node[a] + 1 < grid.size[a]);
         let approach =
@@ -157,7 +162,7 @@ impl<'a> Cutter<'a> {
 
     /// Adds the links that the walled and open faces of the box cut.
     pub fn trace_faces(&self, band: &Band, rows: &mut [Trace]) {
-        let Grid { size, edges, .. } = self.grid;
+        let (Grid { size, edges, .. }, Some(stencil)) = (self.grid, self.stencil) else { return };
         let at_wall = |axis: usize, at: usize| {
             let walled = |high: usize| matches!(edges[2 * axis + high], Edge::Wall(_));
             at == 0 && walled(0) || at == size[axis] - 1 && walled(1)
@@ -165,8 +170,8 @@ impl<'a> Cutter<'a> {
         for (y, row) in band.y.clone().zip(rows) {
             let stride = if at_wall(1, y) || at_wall(2, band.z) { 1 } else { (size[0] - 1).max(1) };
             for x in (0..size[0]).step_by(stride).filter(|&x| stride == 1 || at_wall(0, x)) {
-                for o in 0..self.stencil.directions {
-                    if let Some(wall) = self.grid.path([x, y, band.z], self.stencil.steps[o]).wall {
+                for o in 0..stencil.directions {
+                    if let Some(wall) = self.grid.path([x, y, band.z], stencil.steps[o]).wall {
                         let (x, wall) = (x as u32, wall as u32);
                         row.cuts.push(Cut { q: 0.5, x, wall, outgoing: o as u8, inner: false });
                     }

@@ -10,13 +10,13 @@ use crate::io::replacement::Replacement;
 use crate::{Error, Result};
 
 const MAGIC: &[u8; 8] = b"ELIBBCKP";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The magic, the version, the file's length, the checksum of the rest, and that of these four.
 const LENGTH: usize = 28;
 
-fn envelope(length: u64, checksum: u32) -> Vec<u8> {
+fn envelope(version: u32, length: u64, checksum: u32) -> Vec<u8> {
     let fields =
-        [&MAGIC[..], &VERSION.to_le_bytes(), &length.to_le_bytes(), &checksum.to_le_bytes()]
+        [&MAGIC[..], &version.to_le_bytes(), &length.to_le_bytes(), &checksum.to_le_bytes()]
             .concat();
     [&fields[..], &crc32fast::hash(&fields).to_le_bytes()].concat()
 }
@@ -37,7 +37,7 @@ impl Sealer {
     pub fn seal(mut self) -> io::Result<()> {
         let length = self.new.file.stream_position()?;
         self.new.file.rewind()?;
-        self.new.file.write_all(&envelope(length, self.checksum.finalize()))?;
+        self.new.file.write_all(&envelope(VERSION, length, self.checksum.finalize()))?;
         self.new.commit()
     }
 }
@@ -52,8 +52,8 @@ impl Write for Sealer {
     }
 }
 
-/// The file, just behind its envelope. One rank is enough to `verify` the checksum.
-pub(super) fn open(path: &Path, verify: bool) -> Result<File> {
+/// The file, just behind its envelope, and its version. One rank is enough to `verify` the checksum.
+pub(super) fn open(path: &Path, verify: bool) -> Result<(File, u32)> {
     let check = |file: &mut File| {
         let (mut start, found) = (Vec::new(), file.metadata()?.len());
         file.take(LENGTH as u64).read_to_end(&mut start)?;
@@ -77,7 +77,7 @@ pub(super) fn open(path: &Path, verify: bool) -> Result<File> {
                 "it has format version {version}, newer than this release's {VERSION}, or is damaged"
             );
             return Ok(Err(Error::file(path, problem, "upgrade elibb")));
-        } else if start != envelope(length, checksum) {
+        } else if version == 0 || start != envelope(version as u32, length, checksum) {
             return fault("it is damaged: the checksum of its first bytes does not match".into());
         } else if found != length {
             let how = if found < length { "cut off" } else { "damaged" };
@@ -85,10 +85,10 @@ pub(super) fn open(path: &Path, verify: bool) -> Result<File> {
         } else if verify && checksum_of(file)? != checksum {
             return fault("it is damaged: its checksum does not match".into());
         }
-        file.seek(SeekFrom::Start(LENGTH as u64)).map(|_| Ok(()))
+        file.seek(SeekFrom::Start(LENGTH as u64)).map(|_| Ok(version as u32))
     };
     let mut file = File::open(path).map_err(Error::io(path))?;
-    check(&mut file).map_err(Error::io(path))?.map(|()| file)
+    check(&mut file).map_err(Error::io(path))?.map(|version| (file, version))
 }
 
 fn checksum_of(file: &mut File) -> io::Result<u32> {

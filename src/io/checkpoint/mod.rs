@@ -19,7 +19,8 @@ impl<const D: usize> Simulation<D> {
     /// whole and on the disk.
     ///
     /// # Errors
-    /// If the file cannot be written, or the run has failed. An older file is then left as it was.
+    /// If the file cannot be written, or the run has failed. An older file is then left as it was,
+    /// unless only the last sync of the folder failed.
     pub fn save_checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
         save(&self.core, path.as_ref())
     }
@@ -27,7 +28,7 @@ impl<const D: usize> Simulation<D> {
     /// Goes back to a saved state, also after a run has failed.
     ///
     /// Build the simulation as before, and then call this. The grid, lattice, precision and geometry
-    /// must be the same. The collision, the wall rules, the forces, the threads and the ranks may
+    /// must be the same. The collision, the wall rules, the forces, the storage, the threads and the ranks may
     /// differ.
     ///
     /// ```no_run
@@ -79,7 +80,8 @@ fn save(core: &Core, path: &Path) -> Result<()> {
 /// Nothing is changed until the whole file has passed its checks.
 fn restore(core: &mut Core, path: &Path) -> Result<()> {
     let (comm, own) = (core.engine.comm().clone(), Header::of(core));
-    let mut file = BufReader::new(comm.agree(envelope::open(path, comm.rank() == 0))?);
+    let (file, version) = comm.agree(envelope::open(path, comm.rank() == 0))?;
+    let mut file = BufReader::new(file);
     let malformed = |error: io::Error| match error.kind() {
         io::ErrorKind::UnexpectedEof => {
             Error::file(path, "its contents do not follow the format", "use another checkpoint")
@@ -94,7 +96,7 @@ fn restore(core: &mut Core, path: &Path) -> Result<()> {
             "build the simulation as it was when the checkpoint was saved",
         ));
     }
-    comm.agree(rows::check(&core.engine, &mut file).map_err(malformed))?;
+    comm.agree(rows::check(&core.engine, &mut file, version).map_err(malformed))?;
 
     core.recover(|Core { engine, bodies, .. }| {
         engine.go_to_step(saved.step);
@@ -102,9 +104,9 @@ fn restore(core: &mut Core, path: &Path) -> Result<()> {
         bodies.cut(engine);
         let keeps_accounts =
             !saved.accounts.is_empty() && saved.accounts.len() == own.accounts.len();
-        let applied = engine
-            .relink(|_| true)
-            .and_then(|()| rows::apply(engine, &mut file, keeps_accounts).map_err(malformed));
+        let applied = engine.relink(|_| true).and_then(|()| {
+            rows::apply(engine, &mut file, version, keeps_accounts).map_err(malformed)
+        });
         comm.agree(applied)?;
         match engine.mass_correction_mut() {
             Some(correction) if keeps_accounts => correction.set_accounts(&saved.accounts),

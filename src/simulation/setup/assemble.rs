@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::fingerprint::check_ranks_agree;
 use super::{FaceSetup, Kind, Role, Setup, blockage, warnings};
 use crate::body::{Bodies, Forces, Rigid};
-use crate::engine::{Domain, Engine, Kernel, Partition, Wall, Workers, check_memory};
+use crate::engine::{
+    Budget, Domain, Engine, Kernel, Partition, Storage, Wall, Workers, fluid_in_rows, fluid_share,
+};
 use crate::error::{require, require_finite};
 use crate::geometry::{BoxTree, Edge, Face, Grid, Obstacle, SharedRegion, Velocity};
 use crate::lattice::Flow;
@@ -19,7 +21,6 @@ struct Parts {
     walls: Vec<Wall>,
     obstacles: Vec<Obstacle>,
     bodies: Vec<Rigid>,
-    partition: Partition,
     workers: Workers,
 }
 
@@ -30,18 +31,33 @@ pub(super) fn assemble(setup: Setup, kernel: Arc<dyn Kernel>) -> Result<Core> {
 }
 
 fn start(setup: &Setup, parts: Parts, kernel: Arc<dyn Kernel>) -> Result<Core> {
-    let (Parts { grid, walls, obstacles, bodies, partition, workers }, comm) =
-        (parts, &setup.options.comm);
+    let (Parts { grid, walls, obstacles, bodies, workers }, comm) = (parts, &setup.options.comm);
     let forces = Forces {
         gravity: setup.gravity,
         repulsion: setup.repulsion,
         acceleration: setup.acceleration.clone(),
     };
+    let obstacle_tree = BoxTree::new(obstacles.len(), |k| obstacles[k].bounds);
+    let wanted = if bodies.is_empty() { setup.options.storage } else { Storage::Dense };
+    let budget = Budget::new(&grid, &*kernel, comm, wanted, &setup.acceleration);
+    comm.agree(budget.check_ahead(|| fluid_share(&grid, &obstacles, &obstacle_tree)))?;
+    let too_long = "below 2^28; turn the box so that another axis is the longest";
+    require(setup.size[0] < 1 << 28, "the size along x", setup.size[0] as f64, too_long)?;
+    let is_uneven = comm.ranks() > 1 && obstacles.iter().any(|obstacle| obstacle.solid);
+    let work = is_uneven.then(|| fluid_in_rows(&grid, &obstacles, comm));
+    let partition = Partition::new(&grid, comm.ranks(), work.as_deref())?;
     let domain =
         Domain::new(grid, kernel.physics().lattice.stencil, walls, &obstacles, partition, comm);
+    let storage = budget.storage_for(&domain)?;
     let mut bodies = comm.agree(Bodies::new(&domain, bodies, &obstacles, forces))?;
-    let mut engine =
-        comm.agree(Engine::new(domain, kernel, &setup.acceleration, workers, comm.clone()))?;
+    let mut engine = comm.agree(Engine::new(
+        domain,
+        storage,
+        kernel,
+        &setup.acceleration,
+        workers,
+        comm.clone(),
+    ))?;
     if setup.options.conserve_mass {
         engine.conserve_mass(!bodies.list.is_empty());
     }
@@ -78,7 +94,7 @@ fn start(setup: &Setup, parts: Parts, kernel: Arc<dyn Kernel>) -> Result<Core> {
         origin: if at_rest { Origin::default() } else { Origin::of(&engine) },
         flows_through: setup.flows_through(),
         failure: Failure::default(),
-        obstacle_tree: BoxTree::new(obstacles.len(), |k| obstacles[k].bounds),
+        obstacle_tree,
         engine,
         bodies,
         obstacles,
@@ -131,12 +147,8 @@ fn describe(setup: &Setup, kernel: &dyn Kernel) -> Result<Parts> {
     }
     check_walls(&walls)?;
 
-    let (workers, comm) = (Workers::new(setup.options.threads)?, &setup.options.comm);
-    let partition = Partition::new(&grid, comm.ranks())?;
-    check_memory(&grid, &partition, kernel, comm)?;
-    let too_long = "below 2^28; turn the box so that another axis is the longest";
-    require(setup.size[0] < 1 << 28, "the size along x", setup.size[0] as f64, too_long)?;
-    Ok(Parts { grid, walls, obstacles, bodies, partition, workers })
+    let workers = Workers::new(setup.options.threads)?;
+    Ok(Parts { grid, walls, obstacles, bodies, workers })
 }
 
 /// The grid, and the walls of its faces, which are numbered from zero.

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::body::Body;
 use crate::boundary::{Boundary, NodeRule};
 use crate::collision::Collision;
-use crate::engine::Acceleration;
+use crate::engine::{Acceleration, Storage};
 use crate::geometry::vector::{lift, lower, pad};
 use crate::geometry::{IntoSurface, Surface, Velocity};
 use crate::lattice::{Equilibrium, Lattice};
@@ -154,6 +154,13 @@ impl<M, const D: usize> Builder<M, D> {
     /// Runs on so many threads of its own, instead of rayon's pool. Results do not depend on it.
     pub fn threads(mut self, threads: usize) -> Self {
         self.setup.options.threads = Some(threads);
+        self
+    }
+
+    /// Chooses which nodes get memory. By default that follows from the geometry. A flow with bodies always gets
+    /// the dense storage.
+    pub fn storage(mut self, storage: Storage) -> Self {
+        self.setup.options.storage = storage;
         self
     }
 

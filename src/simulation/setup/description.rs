@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::body::Description;
 use crate::boundary::NodeRule;
-use crate::engine::{Acceleration, Communicator};
+use crate::engine::{Acceleration, Communicator, Storage};
 use crate::geometry::vector::Vector;
 use crate::geometry::{Face, SharedRegion, Velocity};
 
@@ -32,6 +32,7 @@ pub(crate) struct Options {
     pub threads: Option<usize>,
     pub comm: Communicator,
     pub conserve_mass: bool,
+    pub storage: Storage,
 }
 
 #[derive(Clone)]

@@ -109,7 +109,11 @@ pub(super) fn check_ranks_agree(setup: &Setup, kernel: &dyn Kernel) -> Result<()
         walls.add(body.given.density).add([body.given.shell.into()]);
         walls.add(body.given.motion.iter().flat_map(|motion| motion(0.0)));
     }
-    options.add([setup.options.conserve_mass, setup.repulsion].map(f64::from));
+    options.add([setup.options.conserve_mass, setup.repulsion].map(f64::from)).add([setup
+        .options
+        .storage
+        as usize
+        as f64]);
 
     let all = comm.gather(digests.iter().flat_map(|digest| [digest.sum, digest.size]).collect());
     for (rank, own) in all.iter().enumerate() {

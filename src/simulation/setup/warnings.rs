@@ -3,7 +3,7 @@
 use super::Setup;
 use crate::Warning;
 
-use crate::engine::Engine;
+use crate::engine::{Engine, Storage};
 use crate::geometry::{Face, Grid, Misfill, Obstacle};
 
 pub(super) fn of_walls(engine: &Engine, obstacles: &[Obstacle]) -> Vec<Warning> {
@@ -40,6 +40,12 @@ pub(super) fn of_walls(engine: &Engine, obstacles: &[Obstacle]) -> Vec<Warning> 
 pub(super) fn of_setup(setup: &Setup, grid: &Grid) -> Vec<Warning> {
     let mut warnings = Vec::new();
     let mut warn = |problem, fix: &str| warnings.push(Warning::Setup { problem, fix: fix.into() });
+    if setup.options.storage == Storage::Sparse && !setup.bodies.is_empty() {
+        warn(
+            "bodies need the dense storage, so that was taken".into(),
+            "leave the choice to `Storage::Auto`",
+        );
+    }
     if setup.gravity != [0.0; 3] && setup.bodies.iter().all(|body| body.given.density.is_none()) {
         let problem = "gravity acts on free bodies only, and there is none".into();
         warn(problem, "drive the fluid with `acceleration`");

@@ -1,0 +1,117 @@
+//! Four links with their rules, so that those run on SIMD lanes.
+
+use super::link::CutLink;
+use crate::boundary::{Linear, Physics};
+use crate::lattice::MAX_Q;
+use crate::simd::{Four, Lanes, Pack, Real};
+
+pub(super) const LANES: usize = 4;
+/// The values of the stored type that a link takes.
+pub(in crate::engine) const LINK_VALUES: usize = 6;
+/// In place of a direction, for a link that has no [deficit](LinkPack::deficit).
+const NO_WEIGHT: u8 = MAX_Q as u8;
+
+/// In the precision of the populations. The spare lanes at the end of a strip point at its last link, and have
+/// no rule. Nor has a link whose rule is called instead. Pairs are [o, i].
+#[derive(Clone, Copy)]
+#[repr(C, packed(8))]
+pub(super) struct LinkPack<T: Real> {
+    pub slot: [u32; LANES],
+    pub incoming: [u8; LANES],
+    weight: [u8; LANES],
+    pub partial_sum: Four<T>,
+    pub constant: Four<T>,
+    pub before: [Four<T>; 2],
+    pub after: [Four<T>; 2],
+}
+
+/// What the factors of the flow follow from.
+#[derive(Clone, Copy)]
+pub(in crate::engine) struct Weights {
+    single: [f32; 32],
+    double: [f64; 32],
+    pub(super) compressibility: f64,
+    /// The factor of the force's power, over the deficit.
+    pub(super) power: f64,
+}
+
+impl Weights {
+    pub fn new(physics: &Physics) -> Self {
+        let double =
+            std::array::from_fn(|i| physics.lattice.stencil.w.get(i).copied().unwrap_or(0.0));
+        Self {
+            single: double.map(|w| w as f32),
+            double,
+            compressibility: physics.lattice.compressibility,
+            power: -3.0 * (physics.tau - 0.5),
+        }
+    }
+
+    #[inline(always)]
+    fn of<T: Real>(&self, direction: u8) -> T {
+        let k = usize::from(direction % 32);
+        T::nearest(if size_of::<T>() == size_of::<f32>() {
+            self.single[k].into()
+        } else {
+            self.double[k]
+        })
+    }
+
+    /// Splits a rule's factors of ρ − 1 and of the power. Returns whether they follow from its deficit, and what
+    /// remains of them.
+    pub(super) fn split(&self, rule: &Linear, incoming: u8, is_forced: bool) -> (bool, [f64; 2]) {
+        let factors = &rule.factors;
+        let sum = factors.before[0] + factors.before[1] + factors.after[0] + factors.after[1];
+        let deficit = self.of::<f64>(incoming) * (1.0 - sum);
+        let own = factors.delta_rho - self.compressibility * factors.constant;
+        let is_close = |factor: f64, follows: f64| (factor - follows).abs() < 1e-14;
+        let follows = own.abs() > 1e-15
+            && is_close(own, deficit)
+            && (!is_forced || is_close(factors.power, self.power * deficit));
+        (follows, if follows { [0.0; 2] } else { [own, factors.power] })
+    }
+}
+
+impl<T: Real> Default for LinkPack<T> {
+    fn default() -> Self {
+        let zero = Four::<T>::default();
+        Self {
+            slot: [0; LANES],
+            incoming: [0; LANES],
+            weight: [NO_WEIGHT; LANES],
+            partial_sum: zero,
+            constant: zero,
+            before: [zero; 2],
+            after: [zero; 2],
+        }
+    }
+}
+
+/// `four` with another value in one lane.
+#[inline(always)]
+pub(super) fn with_lane<T: Real>(mut four: Four<T>, lane: usize, value: f64) -> Four<T> {
+    *four.lane_mut(lane) = T::nearest(value);
+    four
+}
+
+impl<T: Real> LinkPack<T> {
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, link: CutLink, rule: &Linear, has_deficit: bool) {
+        (lane..LANES)
+            .for_each(|lane| (self.slot[lane], self.incoming[lane]) = (link.slot, link.incoming));
+        self.weight[lane] = if has_deficit { link.incoming } else { NO_WEIGHT };
+        self.constant = with_lane::<T>(self.constant, lane, rule.factors.constant);
+        for k in 0..2 {
+            self.before[k] = with_lane::<T>(self.before[k], lane, rule.factors.before[k]);
+            self.after[k] = with_lane::<T>(self.after[k], lane, rule.factors.after[k]);
+        }
+    }
+
+    /// w_i times what the four factors lack of one. A rule that keeps a uniform density takes just so much of
+    /// ρ − 1, and under BGK and TRT a fixed multiple of that of the force's power. So neither is stored.
+    #[inline(always)]
+    pub fn deficit(&self, weights: &Weights) -> Four<T> {
+        let sum = (self.before[0] + self.before[1]) + (self.after[0] + self.after[1]);
+        Pack::of(|lane| weights.of::<T>(self.weight[lane])) * (Four::<T>::splat(1.0) - sum)
+    }
+}
