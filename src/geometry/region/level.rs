@@ -55,30 +55,28 @@ impl<'a> Level<'a> {
         if on_surface && value.is_finite() { with_surface } else { value < 0.0 }
     }
 
-    /// False only if the function stays well clear of zero within `radius` of `point`.
+    /// False only if the function is nearly linear within `radius` of `point`, and well clear of
+    /// zero. A plateau says nothing of the surface, and nor does a function that levels off.
     pub fn may_vanish(&self, point: Vector, radius: f64) -> bool {
         let here = (self.f)(point);
-        let (mut fall, mut rise) = (0.0_f64, 0.0_f64);
-        for offset in self.compass() {
+        let slope = scale(self.gradient(point, here, radius), radius / here);
+        let span: f64 = slope.map(f64::abs).iter().sum();
+        let is_as_foretold = |offset: Vector| {
             let change = (self.f)(add(point, scale(offset, radius))) / here - 1.0;
-            (fall, rise) = (fall.max(-change), rise.max(change));
-            if fall >= 0.5 {
-                return true;
-            }
-        }
-        // A plateau says nothing of the surface, and nor does a function that levels off.
-        !(1e-9..0.5).contains(&rise)
-            || fall > 1.5 * rise
-            || here.abs() <= 2.0 * radius * self.steepness(point, here, radius)
+            (change - dot(slope, offset)).abs() < 0.4 * span
+        };
+        !((1e-9..0.5).contains(&span) && self.compass().all(is_as_foretold))
     }
 
     /// Reports the shares of a segment at which the sign changes.
     pub fn zeros(&self, from: Vector, to: Vector, report: &mut dyn FnMut(f64)) {
         let (f, length) = (&|t: f64| (self.f)(between(from, to, t)), norm(sub(to, from)));
         let [first, middle, last] = [0.0, 0.5, 1.0].map(|t| sample(f, t));
-        let rate = length * self.steepness(between(from, to, 0.5), middle.1, length);
+        let gradient = self.gradient(between(from, to, 0.5), middle.1, length);
+        let (rate, rise) =
+            ((length * magnitude(gradient)).max(0.0), 0.5 * dot(gradient, sub(to, from)));
         // Where the function bends, or is flat for its size, its slope says little of what is near.
-        let bend = (first.1 - 2.0 * middle.1 + last.1).abs();
+        let bend = (first.1 - middle.1 + rise).abs() + (last.1 - middle.1 - rise).abs();
         let is_tame = length <= 2.0 && middle.1.abs() < 8.0 * rate && bend < 0.1 * rate;
         let pieces = if is_tame { 2 } else { (length as usize).clamp(8, 64).next_power_of_two() };
         let mut samples = [middle; 65];
@@ -88,7 +86,9 @@ impl<'a> Level<'a> {
         }
         let pairs = || samples[..=pieces].windows(2);
         let rates = pairs().map(|pair| (pair[1].1 - pair[0].1).abs() * pieces as f64);
-        let steepest = 1.5 * rates.filter(|rate| rate.is_finite()).fold(rate, f64::max);
+        // A function that levels off is steepest at its zero, where no sample need lie.
+        let margin = if is_tame { 1.5 } else { 4.0 };
+        let steepest = margin * rates.filter(|rate| rate.is_finite()).fold(rate, f64::max);
         let search = Search { f, steepest, finest: 1.0 / length.clamp(16.0, 1e9) };
         pairs().for_each(|pair| search.between(pair[0], pair[1], report));
     }
@@ -187,13 +187,13 @@ impl<'a> Level<'a> {
         None
     }
 
-    /// The size of the gradient at a `point` with this `value`, or zero if it has none.
-    fn steepness(&self, point: Vector, value: f64, length: f64) -> f64 {
+    /// By forward differences from a `point` with this `value`, over a small part of `length`.
+    fn gradient(&self, point: Vector, value: f64, length: f64) -> Vector {
         let step = 1e-3 * length;
         let along = |axis| {
             if axis < self.dims { (self.f)(shifted(point, axis, step)) - value } else { 0.0 }
         };
-        (magnitude(from_fn(along)) / step).max(0.0)
+        scale(from_fn(along), 1.0 / step)
     }
 
     /// The steps to the 8 or 26 neighbours on a grid.

@@ -206,10 +206,12 @@ fn any_function_with_the_same_sign_gives_the_same_cuts_distances_and_normals() {
 #[test]
 fn nodes_on_the_zero_level_and_thin_parts_do_not_depend_on_the_scale() {
     let on_nodes = Ellipsoid::new([8.5; 2], [5.0, 3.0]).into_compound();
-    let plate = Cuboid::new([2.2, 6.8], [13.1, 6.801]).rotated(Rotation::by(0.1), [8.0; 2]);
+    let plate =
+        |angle| Cuboid::new([2.2, 6.8], [13.1, 6.801]).rotated(Rotation::by(angle), [8.0; 2]);
+    let plates = [0.1, 0.5, 1.3, 2.2].map(|angle| (plate(angle), 7));
     let speck = Ball::new([5.6, 9.4], 0.6).into_compound();
-    // The last three functions give no sign of so thin a plate until they are all but on it.
-    for (shape, warps) in [(on_nodes, 10), (plate, 7), (speck, 10)] {
+    // The last three functions give no sign of so thin a plate until they are on it.
+    for (shape, warps) in [(on_nodes, 10), (speck, 10)].into_iter().chain(plates) {
         let expected = CutGrid::solid([17; 2], shape.clone());
         for &warp in &WARPS[..warps] {
             CutGrid::solid([17; 2], warped(&shape, warp)).assert_matches(&expected, 1e-7);
