@@ -44,6 +44,7 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `mesh` | on | STL and OBJ files |
+//! | `scan` | on | `Volume`: TIFF, PNG, NumPy, MetaImage, NRRD and raw scans, also in zip or gzip |
 //! | `image` | on | PNG and GIF files |
 //! | `mpi` | off | `Cluster`, to share a grid among processes. It needs an MPI and libclang |
 
@@ -87,9 +88,11 @@ pub mod prelude {
     #[cfg(feature = "mesh")]
     pub use crate::geometry::Mesh;
     pub use crate::geometry::{
-        Axis, Ball, Compound, Cuboid, Cylinder, Ellipsoid, Face, HalfSpace, Polygon, Rotation,
-        Scan, Sdf, Shape,
+        Axis, Ball, Compound, Cuboid, Cylinder, Ellipsoid, Face, HalfSpace, Polygon, Pores,
+        Rotation, Scan, Sdf, Shape,
     };
+    #[cfg(feature = "scan")]
+    pub use crate::geometry::{Volume, VoxelType};
     #[cfg(feature = "image")]
     pub use crate::io::{Animation, Palette, Picture};
     pub use crate::io::{Csv, Vtk, VtkSeries};
@@ -101,7 +104,7 @@ pub mod prelude {
 }
 
 /// Compiles the programs in the manual.
-#[cfg(all(doctest, feature = "image", feature = "mesh"))]
+#[cfg(all(doctest, feature = "image", feature = "mesh", feature = "scan"))]
 mod manual {
     macro_rules! pages {
         ($($name:ident $file:literal),*) => { $(#[doc = include_str!($file)] mod $name {})* };
@@ -109,6 +112,7 @@ mod manual {
     pages!(
         readme "../README.md", walls "../docs/walls.md", flows "../docs/flows.md",
         meshes "../docs/meshes.md", bodies "../docs/bodies.md", output "../docs/output.md",
-        checkpoints "../docs/checkpoints.md", architecture "../docs/architecture.md"
+        checkpoints "../docs/checkpoints.md", architecture "../docs/architecture.md",
+        scans "../docs/scans.md"
     );
 }

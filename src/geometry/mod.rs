@@ -27,7 +27,9 @@ pub(crate) use cut::{Band, Block, Cut, Cutter, Edge, Grid, Obstacle, RowCuts, Sp
 pub use mesh::Mesh;
 pub(crate) use region::{Crossing, Region, SharedRegion};
 pub use rotation::Rotation;
-pub use scan::Scan;
+pub use scan::{Pores, Scan, VoxelSize};
+#[cfg(feature = "scan")]
+pub use scan::{Volume, VolumeReader, VoxelType};
 pub(crate) use shape::region_shape;
 pub use shape::{Compound, Shape};
 pub(crate) use shapes::Placed;

@@ -1,10 +1,17 @@
 //! Shapes sampled on a grid of voxels.
 
+mod crop;
 mod field;
 mod mask;
 mod phases;
+mod pores;
+#[cfg(feature = "scan")]
+mod read;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "scan")]
+mod volume;
+mod voxel_size;
 
 use std::fs::File;
 use std::io::Read;
@@ -13,6 +20,12 @@ use std::sync::Arc;
 
 use self::field::Field;
 use self::mask::Mask;
+pub use self::pores::Pores;
+#[cfg(feature = "scan")]
+pub use self::read::VolumeReader;
+#[cfg(feature = "scan")]
+pub use self::volume::{Volume, VoxelType};
+pub use self::voxel_size::VoxelSize;
 use super::{SharedRegion, region_shape};
 use crate::error::require;
 use crate::{Error, Result};
