@@ -20,6 +20,8 @@ mod output;
 mod paper;
 mod plain;
 mod references;
+#[cfg(feature = "scan")]
+mod scan_files;
 mod scans;
 mod snapshots;
 mod stability;
