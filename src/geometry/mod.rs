@@ -29,7 +29,9 @@ pub use mesh::Mesh;
 use region::combine;
 pub(crate) use region::{Crossing, Misfill, Placed, Region, SharedRegion};
 pub use rotation::Rotation;
-pub use scan::Scan;
+pub use scan::{Pores, Scan, VoxelSize};
+#[cfg(feature = "scan")]
+pub use scan::{Volume, VolumeReader, VoxelType};
 pub(crate) use shape::region_shape;
 pub use shape::{Compound, IntoSurface, Shape, Surface};
 pub use shapes::{Ball, Cuboid, Cylinder, Ellipsoid, HalfSpace, Polygon, Sdf};

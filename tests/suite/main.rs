@@ -26,6 +26,8 @@ mod readme;
 mod references;
 mod refills;
 mod saving;
+#[cfg(feature = "scan")]
+mod scan_files;
 mod scans;
 mod series;
 mod snapshots;
