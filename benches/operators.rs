@@ -1,4 +1,4 @@
-//! Lattice updates per second for each SIMD width, precision, lattice, collision, wall and number
+//! Lattice updates per second for each SIMD width, precision, lattice, collision, wall, storage and number
 //! of threads.
 
 use criterion::measurement::WallTime;
@@ -77,6 +77,35 @@ fn walls(criterion: &mut Criterion) {
     }
 }
 
+/// The same flow on each storage, and with half-way and interpolated walls.
+fn storages(group: &mut Group<'_>, size: [usize; 3], solid: &Compound<3>) {
+    for storage in [Storage::Dense, Storage::Sparse] {
+        for rule in [Scheme::Halfway, Scheme::ElibbFq] {
+            let builder = Model::new(D3Q19, Trt::with_tau(TAU)).builder(size).storage(storage);
+            let flow =
+                builder.acceleration([1e-7, 0.0, 0.0]).solid("solid", solid.clone(), rule).build();
+            time(group, &format!("{storage}/{rule}"), flow);
+        }
+    }
+}
+
+/// Overlapping grains that leave a fifth of the box open.
+fn rock(criterion: &mut Criterion) {
+    let mut seed = 1_u64;
+    let mut place = || {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (seed >> 40) as f64 / f64::from(1 << 24) * 128.0
+    };
+    let grains = Compound::union_of((0..1600).map(|_| Ball::new([place(), place(), place()], 8.0)));
+    storages(&mut criterion.benchmark_group("rock"), [128; 3], &grains);
+}
+
+/// An oblique tube that fills 4% of its box.
+fn vessel(criterion: &mut Criterion) {
+    let lumen = Cylinder::between([20.0; 3], [180.0, 160.0, 140.0], 18.0);
+    storages(&mut criterion.benchmark_group("vessel"), [200, 180, 160], &lumen.inverted());
+}
+
 fn threads(criterion: &mut Criterion) {
     let (group, model) =
         (&mut criterion.benchmark_group("threads"), Model::new(D3Q19, Trt::with_tau(TAU)));
@@ -93,6 +122,6 @@ criterion_group! {
         .sample_size(10)
         .warm_up_time(std::time::Duration::from_millis(300))
         .measurement_time(std::time::Duration::from_secs(2));
-    targets = widths, lattices, collisions, walls, threads
+    targets = widths, lattices, collisions, walls, rock, vessel, threads
 }
 criterion_main!(benches);

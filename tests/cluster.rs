@@ -101,7 +101,19 @@ fn agrees<const D: usize>(
     stretches: &[u64],
     tolerance: f64,
 ) {
-    let mut flows = [describe().build().unwrap(), describe().cluster(cluster).build().unwrap()];
+    for storage in [Storage::Auto, Storage::Sparse] {
+        agrees_on(cluster, describe().storage(storage), stretches, tolerance);
+    }
+}
+
+#[track_caller]
+fn agrees_on<const D: usize>(
+    cluster: &Cluster,
+    builder: Builder<Model<D>, D>,
+    stretches: &[u64],
+    tolerance: f64,
+) {
+    let mut flows = [builder.clone().build().unwrap(), builder.cluster(cluster).build().unwrap()];
     assert_eq!(flows[0].warnings(), flows[1].warnings());
     for &steps in stretches {
         flows.iter_mut().for_each(|flow| flow.run(steps).unwrap());
@@ -168,6 +180,53 @@ fn fixed_geometry_agrees_to_the_last_bit() {
             thin().cluster(cluster).build().unwrap().run_until_steady(1e-3).unwrap(),
             thin().build().unwrap().run_until_steady(1e-3).unwrap()
         );
+    });
+}
+
+/// A trunk that forks twice, off the middle of its box.
+fn tree() -> Builder<Model<3>, 3> {
+    let forks = [
+        ([20.0, 30.0, -3.0], [22.0, 34.0, 40.0], 9.0),
+        ([22.0, 34.0, 40.0], [12.0, 8.0, 93.0], 4.0),
+        ([22.0, 34.0, 40.0], [30.0, 70.0, 62.0], 5.0),
+        ([30.0, 70.0, 62.0], [31.0, 74.0, 93.0], 3.0),
+    ];
+    let lumen =
+        Compound::union_of(forks.map(|(from, to, radius)| Cylinder::between(from, to, radius)));
+    let builder = space([40, 110, 90]).pressure(Face::ZMin, 1e-3).pressure(Face::ZMax, 0.0);
+    builder.solid("wall", lumen.inverted(), ElibbFq)
+}
+
+#[test]
+fn a_branching_vessel_is_shared_fairly_and_gives_the_same_bits_on_each_storage() {
+    on_ranks(&[2, 3, 4], |cluster, folder| {
+        let mut serial = tree().storage(Storage::Dense).build().unwrap();
+        serial.run(31).unwrap();
+        for storage in [Storage::Sparse, Storage::Dense] {
+            let mut shared = tree().storage(storage).cluster(cluster).build().unwrap();
+            // Each rank adds up its own nodes only.
+            let nodes: [f64; 4] = {
+                let rank = cluster.rank();
+                shared.sum(|_| std::array::from_fn(|k| f64::from(k == rank)))
+            };
+            let fair = shared.fluid_node_count() as f64 / cluster.ranks() as f64;
+            assert!(
+                nodes[..cluster.ranks()].iter().all(|own| (own / fair - 1.0).abs() < 0.06),
+                "{nodes:?}"
+            );
+            match storage {
+                Storage::Sparse => shared
+                    .run(17)
+                    .and_then(|()| shared.save_checkpoint(folder.join("run")))
+                    .unwrap(),
+                _ => shared.restore_checkpoint(folder.join("run")).unwrap(),
+            }
+            shared.run(14).unwrap();
+            assert!(
+                shared.vorticity() == serial.vorticity() && shared.density() == serial.density()
+            );
+            assert_eq!(shared.load("wall").unwrap(), serial.load("wall").unwrap());
+        }
     });
 }
 

@@ -6,14 +6,15 @@ use super::kernel::Kernel;
 use super::machine::available_bytes;
 use super::storage::{Acceleration, CACHE_LINE, MOST_VALUES, Storage};
 use super::walls::{LINK_VALUES, StripLinks};
-use crate::boundary::Site;
+
 use crate::geometry::{Grid, RowCuts};
 use crate::{Error, Result};
 
-/// Below this share of fluid, the sparse storage is the smaller and about as fast.
-const CROWDED: f64 = 0.65;
+/// Below this share of fluid, the sparse storage is the smaller and about as fast. The flag has it chosen
+/// wherever it can be, which lets all the tests run on it.
+const CROWDED: f64 = if cfg!(elibb_prefer_sparse) { f64::INFINITY } else { 0.65 };
 /// What its copies take for each population, in a rock.
-const INDEX_BYTES: f64 = 2.5;
+const INDEX_BYTES: f64 = 1.8;
 
 pub(crate) struct Budget<'a> {
     grid: Grid,
@@ -67,17 +68,12 @@ impl<'a> Budget<'a> {
     /// The storage for a domain, the same on all ranks.
     pub fn storage_for(&self, domain: &Domain) -> Result<Storage> {
         let physics = self.kernel.physics();
-        let bounces = |wall: &super::Wall, q| {
-            !wall.moves()
-                && !wall.is_open()
-                && wall
-                    .rule()
-                    .linear(&Site::at_rest(q), &physics)
-                    .is_some_and(|rule| rule.is_bounce_back())
-        };
         // For each wall, whether its half-way links need no table, and whether none does.
-        let plain: Vec<_> =
-            domain.walls().iter().map(|wall| [0.5, 0.25].map(|q| bounces(wall, q))).collect();
+        let plain: Vec<_> = domain
+            .walls()
+            .iter()
+            .map(|wall| [0.5, 0.25].map(|q| wall.bounces(q, &physics)))
+            .collect();
         let mut counts = Counts { rows: domain.row_count() as f64, fluid: 0.0, links: [0.0; 2] };
         for row in 0..domain.row_count() {
             counts.fluid += domain.fluid_in(row) as f64;

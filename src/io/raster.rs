@@ -57,8 +57,7 @@ impl Square {
         let crossings = sides.filter(|&(from, to, _)| nodes[from] != nodes[to]).filter_map(
             |(from, _, axis)| {
                 let mut point = CORNERS[from].map(|c| c as f64);
-                point[axis] =
-                    field.outline.walls.get(&(nodes[from], axis))?.clamp(1e-6, 1.0 - 1e-6);
+                point[axis] = field.outline.wall(nodes[from], axis)?.clamp(1e-6, 1.0 - 1e-6);
                 Some(point)
             },
         );

@@ -32,6 +32,7 @@ mod scans;
 mod series;
 mod snapshots;
 mod stability;
+mod storages;
 mod support;
 mod vtk;
 mod wall_points;

@@ -48,3 +48,32 @@ pub fn refusal<T: std::fmt::Debug>(result: elibb::Result<T>) -> String {
 pub fn assert_mentions(message: &str, words: &[&str]) {
     assert!(words.iter().all(|word| message.contains(word)), "{words:?} not all in: {message}");
 }
+
+/// Like sandstone, and positive in the pores: periodic white noise, smoothed over about `grain` cells.
+pub fn rock<const D: usize>(
+    size: [usize; D],
+    grain: usize,
+    porosity: f64,
+    mut seed: u64,
+) -> Vec<f64> {
+    let mut noise = || {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (seed >> 40) as f64
+    };
+    let mut field: Vec<_> = (0..size.iter().product()).map(|_| noise()).collect();
+    for axis in (0..3 * D).map(|pass| pass % D) {
+        let (stride, n) = (size[..axis].iter().product::<usize>(), size[axis]);
+        let ahead =
+            |k: usize, by: usize| k - k / stride % n * stride + (k / stride + by) % n * stride;
+        field = (0..field.len()).map(|k| (0..grain).map(|by| field[ahead(k, by)]).sum()).collect();
+    }
+    let mut sorted = field.clone();
+    sorted.sort_by(f64::total_cmp);
+    let last = (porosity * (field.len() - 1) as f64) as usize;
+    let level = sorted[last].midpoint(sorted[last + 1]);
+    field.iter().map(|value| level - value).collect()
+}
+
+pub fn mask<const D: usize>(size: [usize; D], rock: &[f64]) -> Scan<D> {
+    Scan::from_mask(size, &rock.iter().map(|&value| value <= 0.0).collect::<Vec<_>>()).unwrap()
+}

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::boundary::{NodeRule, Site};
+use crate::boundary::{NodeRule, Physics, Site};
 use crate::geometry::vector::{Vector, add, cross, norm, scale, sub};
 use crate::geometry::{Bounds, Face, Grid, SharedRegion, Velocity};
 use crate::lattice::CS2;
@@ -268,6 +268,14 @@ impl Wall {
     #[inline]
     pub fn velocity_at(&self, contact: &Contact, step: u64) -> Vector {
         contact.reflect(self.velocity(contact.point, step))
+    }
+
+    /// Whether its rule is plain bounce-back at this q.
+    pub fn bounces(&self, q: f64, physics: &Physics) -> bool {
+        let is_plain = || {
+            self.rule.linear(&Site::at_rest(q), physics).is_some_and(|rule| rule.is_bounce_back())
+        };
+        !self.moves() && !self.is_open() && is_plain()
     }
 
     /// Refuses a velocity that the lattice cannot carry.

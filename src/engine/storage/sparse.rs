@@ -17,8 +17,8 @@ use crate::engine::comm::Communicator;
 use crate::engine::domain::Domain;
 use crate::lattice::Stencil;
 
-/// A strip has about so many nodes: enough to spread its overhead, and few enough for the first cache.
-const STRIP: usize = 160;
+/// A strip has about so many nodes: enough to spread its overhead, and few enough for the private caches.
+const STRIP: usize = 256;
 const MOST_ROWS: usize = 16;
 /// The populations that the indices can tell apart, less the arrays' padding.
 pub(in crate::engine) const MOST_VALUES: usize = u32::MAX as usize - (1 << 20);
@@ -79,7 +79,7 @@ impl Sparse {
         let array = staggered(end * format.bytes()) / format.bytes();
         let most_slots = extents.iter().map(|&[_, slots]| slots as usize).max().unwrap_or(0);
         let buffered = Buffer::pitch(most_slots, format) / format.bytes();
-        if stencil.directions * array.max(buffered) > u32::MAX as usize {
+        if stencil.directions * array > u32::MAX as usize {
             return None;
         }
         let mut layout = Self {

@@ -16,13 +16,15 @@ pub(super) struct Plan<'a> {
     pub map: &'a Map,
     pub physics: &'a Physics,
     pub weights: &'a Weights,
+    /// For each wall, whether its half-way links can be left to the storage. Empty if that does not bounce.
+    pub bounced: &'a [bool],
     pub step: u64,
     pub tallies: bool,
 }
 
 impl Plan<'_> {
     pub fn link(&self, strip: usize, links: &mut StripLinks) -> Result<()> {
-        let Self { domain, map, physics, weights, step, tallies } = *self;
+        let Self { domain, map, physics, weights, bounced, step, tallies } = *self;
         let StripLinks { runs, table, narrow, calls, faces, .. } = links;
         map.runs(domain, strip, runs);
         let mut spare = calls.take();
@@ -30,10 +32,14 @@ impl Plan<'_> {
         faces.iter_mut().for_each(|faces| faces.close(table));
         let cuts = || map.rows_of(strip).map(|row| domain.cuts(row).all());
         let is_open = cuts().flat_map(Cuts::walls).any(|wall| domain.walls()[wall].is_open());
-        table.reset(cuts().map(Cuts::len).sum());
+        let is_bounced = |cuts: Cuts<'_>| {
+            map.bounces() && cuts.are_halfway() && cuts.walls().all(|wall| bounced[wall])
+        };
+        table.reset(cuts().filter(|&cuts| !is_bounced(cuts)).map(Cuts::len).sum());
         for row in map.rows_of(strip) {
             let [_, y, z] = domain.node(row, 0);
-            for (x, cuts) in domain.cuts(row).all().by_node() {
+            for (x, cuts) in domain.cuts(row).all().by_node().filter(|&(_, cuts)| !is_bounced(cuts))
+            {
                 let (slot, node) = (map.slot(row, x), [x, y, z]);
                 let (acceleration, slides) =
                     (map.acceleration_in(strip, slot), self.may_slide(cuts));

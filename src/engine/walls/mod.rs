@@ -63,6 +63,8 @@ impl WallTables {
         step: u64,
         changed: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<()> {
+        let walls = domain.walls().iter().filter(|_| storage.bounces());
+        let bounced: &Vec<_> = &walls.map(|wall| wall.bounces(0.5, physics)).collect();
         let first_failure = Mutex::new(None::<(usize, Error)>);
         storage.edit_each(
             step,
@@ -75,6 +77,7 @@ impl WallTables {
                     map,
                     physics,
                     weights: &self.weights,
+                    bounced,
                     step,
                     tallies: self.tallies,
                 };

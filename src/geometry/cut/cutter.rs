@@ -11,6 +11,9 @@ use crate::geometry::vector::{Vector, add, between, dot, norm, sub};
 use crate::geometry::{Bounds, Crossing, Edge, Grid, Obstacle, Region};
 use crate::lattice::Stencil;
 
+/// Up to so many nodes of a mask are read one by one, which is quicker than to halve them further.
+const TILE: usize = 256;
+
 impl Obstacle {
     /// Whether it can cover a node of `band` or cut one of its links.
     pub fn reaches(&self, grid: &Grid, band: &Band) -> bool {
@@ -79,7 +82,9 @@ impl<'a> Cutter<'a> {
         let centre = between(low, high, 0.5);
         let radius = 0.5 * norm(sub(high, low)) + self.longest_link + SLACK;
         let near = self.is_near(&*obstacle.region, corners, centre, radius);
-        if near && x.len() * y.len() > 1 {
+        if near && x.len() * y.len() <= TILE && self.is_voxels(obstacle, corners) {
+            return self.trace_voxels(obstacle, band, [x, y], rows, inside);
+        } else if near && x.len() * y.len() > 1 {
             let halves = if x.len() >= y.len() {
                 let middle = x.start.midpoint(x.end);
                 [[x.start..middle, y.clone()], [middle..x.end, y]]
@@ -103,6 +108,55 @@ impl<'a> Cutter<'a> {
         }
         if near && !(is_inside && obstacle.solid) {
             self.cut_node(obstacle, corners[0], is_inside, &mut rows[y.start - band.y.start].cuts);
+        }
+    }
+
+    /// Whether a solid's walls can be read off its voxels for all nodes between these `corners`.
+    fn is_voxels(&self, obstacle: &Obstacle, corners: [[usize; 3]; 2]) -> bool {
+        obstacle.solid
+            && corners
+                .iter()
+                .all(|&node| self.is_interior(node) && obstacle.region.voxel_walls(node).is_some())
+    }
+
+    /// Whether no link of a node crosses a face of the box.
+    fn is_interior(&self, node: [usize; 3]) -> bool {
+        (0..self.grid.dims).all(|a| 0 < node[a] && node[a] + 1 < self.grid.size[a])
+    }
+
+    fn trace_voxels(
+        &self,
+        obstacle: &Obstacle,
+        band: &Band,
+        [xs, ys]: [Range<usize>; 2],
+        rows: &mut [Trace],
+        inside: &mut dyn FnMut(usize, Range<usize>),
+    ) {
+        let steps = self.stencil.map_or(&[][..], |stencil| &stencil.steps[..stencil.directions]);
+        for (row, y) in (ys.start - band.y.start..).zip(ys) {
+            let mut first_solid = xs.start;
+            for x in xs.start..=xs.end {
+                let walls = (x < xs.end)
+                    .then(|| obstacle.region.voxel_walls([x, y, band.z]))
+                    .flatten()
+                    .unwrap_or_default();
+                if walls.blocks([0; 3]) {
+                    continue;
+                } else if first_solid < x {
+                    rows[row].solid.insert(first_solid..x);
+                    inside(row, first_solid..x);
+                }
+                first_solid = x + 1;
+                for o in (0..steps.len()).filter(|&o| walls.blocks(steps[o])) {
+                    rows[row].cuts.push(Cut {
+                        q: 0.5,
+                        x: x as u32,
+                        wall: obstacle.wall as u32,
+                        outgoing: o as u8,
+                        inner: false,
+                    });
+                }
+            }
         }
     }
 
@@ -144,7 +198,7 @@ impl<'a> Cutter<'a> {
     ) {
         let (grid, Some(stencil)) = (self.grid, self.stencil) else { return };
         let start = grid.position(node);
-        let interior = (0..grid.dims).all(|a| 0 < node[a] && node[a] + 1 < grid.size[a]);
+        let interior = self.is_interior(node);
         let approach =
             obstacle.region.approach(start, self.longest_link + SLACK).filter(|_| interior);
         let may_reach = |o: usize| approach.is_none_or(|v| dot(v, stencil.c[o]) >= 1.0);

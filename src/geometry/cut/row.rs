@@ -127,6 +127,10 @@ impl<'a> Cuts<'a> {
         self.fans.iter().map(|fan| (fan.bits & DIRECTIONS).count_ones() as usize).sum()
     }
 
+    pub fn are_halfway(self) -> bool {
+        self.fans.iter().all(|fan| fan.bits & HALFWAY != 0)
+    }
+
     /// A bit for each outgoing direction that is cut.
     #[inline]
     pub fn directions(self) -> u32 {

@@ -36,6 +36,31 @@ pub enum Crossing {
     Opening(f64),
 }
 
+/// The steps on which a node meets a wall half-way. A solid node meets one without moving.
+#[derive(Clone, Copy, Default)]
+pub struct VoxelWalls(u32);
+
+impl VoxelWalls {
+    #[inline]
+    fn bit([x, y, z]: [i32; 3]) -> u32 {
+        1 << (13 + x + 3 * y + 9 * z)
+    }
+
+    #[inline]
+    pub fn block(&mut self, step: [i32; 3], is_blocked: bool) {
+        self.0 |= Self::bit(step) * u32::from(is_blocked);
+    }
+
+    #[inline]
+    pub fn blocks(self, step: [i32; 3]) -> bool {
+        self.0 & Self::bit(step) != 0
+    }
+
+    pub fn is_clear(self) -> bool {
+        self.0 == 0
+    }
+}
+
 impl Crossing {
     pub fn at(self) -> f64 {
         let (Self::Boundary(t) | Self::Sheet(t) | Self::Opening(t)) = self;
@@ -98,6 +123,12 @@ pub trait Region: Any + Send + Sync {
     /// v·step < 1, for steps within `reach`. A convex shape finds one from a tangent plane.
     fn approach(&self, point: Vector, reach: f64) -> Option<Vector> {
         let _ = (point, reach);
+        None
+    }
+
+    /// What a node meets, if the region is made of the grid's own cells and has all those round this one.
+    fn voxel_walls(&self, node: [usize; 3]) -> Option<VoxelWalls> {
+        let _ = node;
         None
     }
 

@@ -8,6 +8,7 @@ use std::array::from_fn;
 
 use super::phases::{Phases, Voxel, Window, planes_between, voxels_in};
 use crate::Result;
+use crate::geometry::region::VoxelWalls;
 use crate::geometry::region::{Level, ON_SURFACE};
 use crate::geometry::vector::{Vector, add, between, norm, shifted, unit};
 use crate::geometry::{Bounds, Crossing, Region};
@@ -136,6 +137,27 @@ impl<const D: usize> Region for Mask<D> {
         }
         let mut touching = voxels_in(window).map(|voxel| self.0.is_solid(voxel));
         if with_surface { touching.any(|solid| solid) } else { touching.all(|solid| solid) }
+    }
+
+    fn voxel_walls(&self, node: [usize; 3]) -> Option<VoxelWalls> {
+        let centre = node.map(|n| n as isize);
+        let steps = [-1, 1].map(|by| from_fn(|axis| if axis < D { by } else { 0 }));
+        let beside = |step: Voxel| from_fn(|axis| centre[axis] + step[axis]);
+        if !steps.iter().all(|&step| self.0.has(beside(step))) {
+            return None;
+        }
+        let (mut solid, short) = (VoxelWalls::default(), |step: Voxel| step.map(|c| c as i32));
+        if self.0.is_solid(centre) {
+            solid.block([0; 3], true);
+            return Some(solid);
+        }
+        voxels_in(steps).for_each(|step| solid.block(short(step), self.0.is_solid(beside(step))));
+        let (mut walls, is_open) = (solid, |step| !solid.blocks(short(step)));
+        if !solid.is_clear() {
+            voxels_in(steps)
+                .for_each(|step| walls.block(short(step), !has_way([0; 3], step, &is_open)));
+        }
+        Some(walls)
     }
 
     fn is_near(&self, point: Vector, radius: f64) -> bool {

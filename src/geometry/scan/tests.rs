@@ -140,3 +140,18 @@ fn the_saddle_between_diagonal_solid_samples_blocks() {
     assert_eq!(cut.cuts.get(&([1, 2, 0], [1, -1, 0])), Some(&0.5));
     cut.assert_tight();
 }
+
+/// A mask that has been placed is cut like any other shape.
+#[test]
+fn walls_read_off_the_voxels_are_those_that_a_search_finds() {
+    let mut random = Random(5);
+    for share in [0.2, 0.5, 0.8] {
+        let solid: Vec<_> = (0..23 * 9 * 7).map(|_| random.within(0.0, 1.0) < share).collect();
+        let space = Scan::from_mask([23, 9, 7], &solid).unwrap();
+        let searched = CutGrid::solid([25, 9, 7], space.clone().translated([25.0, 0.0, 0.0]));
+        CutGrid::solid([25, 9, 7], space).assert_matches(&searched, 0.0);
+        let plane = Scan::from_mask([69, 21], &solid).unwrap();
+        let searched = CutGrid::solid([71, 21], plane.clone().translated([71.0, 0.0]));
+        CutGrid::solid([71, 21], plane).assert_matches(&searched, 0.0);
+    }
+}

@@ -1,5 +1,6 @@
 //! What a checkpoint belongs to, and the state that is not in its rows.
 
+use std::collections::{BTreeSet, HashMap};
 use std::io::{self, Read};
 
 use super::words::{Decoder, Encoder};
@@ -147,8 +148,8 @@ impl Header {
     /// Puts the walls, the bodies and their accounts in the order of a simulation's `own`, which follows
     /// its builder's calls.
     pub fn ordered_as(mut self, own: &Self) -> Self {
-        let places: Vec<_> =
-            self.names().map(|name| own.names().position(|own| own == name)).collect();
+        let known: HashMap<_, _> = own.names().zip(0..).collect();
+        let places: Vec<_> = self.names().map(|name| known.get(name).copied()).collect();
         let (of_walls, of_bodies) = places.split_at(self.walls.len());
         sort_by_place(&mut self.walls, of_walls);
         sort_by_place(&mut self.bodies, of_bodies);
@@ -164,10 +165,26 @@ impl Header {
         self.walls.iter().map(|wall| &wall.name).chain(self.bodies.iter().map(|body| &body.name))
     }
 
+    /// A wall or a body that only one of the two has.
+    fn other_names(&self, own: &Self) -> Option<String> {
+        let names = |header: &Self| -> BTreeSet<_> {
+            let walls = header.walls.iter().map(|wall| format!("the wall {:?}", wall.name));
+            walls
+                .chain(header.bodies.iter().map(|body| format!("the body {:?}", body.name)))
+                .collect()
+        };
+        let (saved, own) = (names(self), names(own));
+        let lost = saved
+            .difference(&own)
+            .next()
+            .map(|name| format!("it had {name}, which this simulation lacks"));
+        lost.or_else(|| own.difference(&saved).next().map(|name| format!("it lacked {name}")))
+    }
+
     /// The first way in which this saved header does not fit a simulation's `own`.
     pub fn difference(&self, own: &Self) -> Option<String> {
         type Show = fn(&Header) -> String;
-        let aspects: [(&str, Show); 6] = [
+        let aspects: [(&str, Show); 4] = [
             ("lattice", |header| format!("D{}Q{}", header.size.len(), header.lattice.len())),
             ("grid", |header| format!("{:?}", header.size)),
             ("precision", |header| format!("f{}", header.value_size.saturating_mul(8))),
@@ -182,18 +199,6 @@ impl Header {
                     .collect::<Vec<_>>()
                     .join(", ")
             }),
-            ("geometry", |header| {
-                format!(
-                    "the walls {:?}",
-                    header.walls.iter().map(|wall| &wall.name).collect::<Vec<_>>()
-                )
-            }),
-            ("geometry", |header| {
-                format!(
-                    "the bodies {:?}",
-                    header.bodies.iter().map(|body| &body.name).collect::<Vec<_>>()
-                )
-            }),
         ];
         if let Some((aspect, show)) = aspects.iter().find(|(_, show)| show(self) != show(own)) {
             return Some(format!(
@@ -201,6 +206,8 @@ impl Header {
                 show(self),
                 show(own)
             ));
+        } else if let Some(names) = self.other_names(own) {
+            return Some(format!("it was saved with another geometry: {names}"));
         } else if !is_close(self.lattice.as_flattened(), own.lattice.as_flattened(), |_| 1e-14) {
             return Some("it was saved with another lattice, whose velocities, their order or their weights differ".into());
         }

@@ -1,7 +1,7 @@
 //! Copies of the flow, one value for each node.
 
 use std::array::from_fn;
-use std::collections::BTreeMap;
+
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -22,8 +22,8 @@ pub struct Field<T, const D: usize> {
 pub(crate) struct Outline<const D: usize> {
     pub size: [usize; D],
     pub solid: Vec<bool>,
-    /// For a node and an axis, how far towards the next node a wall lies.
-    pub walls: BTreeMap<([usize; D], usize), f64>,
+    /// How far from a node towards the next a wall lies, sorted by D times the node's index plus the axis.
+    pub(super) walls: Vec<(usize, f64)>,
 }
 
 impl<const D: usize> Outline<D> {
@@ -31,6 +31,12 @@ impl<const D: usize> Outline<D> {
         (0..D).rev().try_fold(0, |index, a| {
             (node[a] < self.size[a]).then(|| index * self.size[a] + node[a])
         })
+    }
+
+    #[cfg(feature = "image")]
+    pub fn wall(&self, node: [usize; D], axis: usize) -> Option<f64> {
+        let key = D * self.index(node)? + axis;
+        self.walls.binary_search_by_key(&key, |wall| wall.0).ok().map(|k| self.walls[k].1)
     }
 
     pub fn node(&self, index: usize) -> [usize; D] {
@@ -108,14 +114,18 @@ impl<T: Clone> Field<T, 3> {
             return Err(Error::parameter("the index of the slice", index as f64, expected));
         }
         let kept = [[1, 2], [0, 2], [0, 1]][across];
-        let walls = whole
-            .walls
-            .iter()
-            .filter(|((node, along), _)| node[across] == index && *along != across);
-        let walls = walls.map(|((node, along), &at)| {
-            ((kept.map(|a| node[a]), usize::from(*along == kept[1])), at)
+        let [width, height] = kept.map(|a| whole.size[a]);
+        let walls = whole.walls.iter().filter_map(|&(key, at)| {
+            let (node, along) = (whole.node(key / 3), kept.iter().position(|&a| a == key % 3)?);
+            (node[across] == index)
+                .then_some((2 * (node[kept[0]] + width * node[kept[1]]) + along, at))
         });
-        let layer = || (0..self.values.len()).filter(|&at| whole.node(at)[across] == index);
+        let stride = |axis: usize| whole.size[..axis].iter().product::<usize>();
+        let layer = || {
+            (0..width * height).map(|k| {
+                index * stride(across) + k % width * stride(kept[0]) + k / width * stride(kept[1])
+            })
+        };
         let solid = layer().map(|at| whole.solid[at]).collect();
         let outline = Outline { size: kept.map(|a| whole.size[a]), solid, walls: walls.collect() };
         Ok(Field {

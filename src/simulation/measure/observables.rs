@@ -1,7 +1,7 @@
 //! The fields that a simulation gives.
 
 use std::array::from_fn;
-use std::collections::BTreeMap;
+
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -10,7 +10,7 @@ use super::Field;
 use super::field::Outline;
 use super::vorticity::Velocities;
 use crate::engine::Reader;
-use crate::geometry::vector::lower;
+
 use crate::lattice::CS2;
 use crate::simulation::{Core, Simulation};
 
@@ -65,40 +65,65 @@ impl<const D: usize> Simulation<D> {
         self.field(Observable::Stress, |value| from_fn(|a| from_fn(|b| value[3 * a + b])))
     }
 
-    fn field<T>(&self, observable: Observable, pick: impl Fn(&[f64]) -> T) -> Field<T, D> {
-        let values = self.core.join(self.core.own_field(observable), observable.width());
-        Field {
-            values: values.chunks_exact(observable.width()).map(pick).collect(),
-            outline: Arc::new(self.outline()),
-        }
+    fn field<T: Copy + Send>(
+        &self,
+        observable: Observable,
+        pick: impl Fn(&[f64]) -> T + Sync,
+    ) -> Field<T, D> {
+        let (core, width) = (&self.core, observable.width());
+        let values = if core.engine.comm().ranks() == 1 {
+            core.own_field(observable, pick)
+        } else {
+            let (observer, mut reader) = (core.observer(observable), core.engine.reader());
+            let length = width * core.engine.grid().size[0];
+            let mut own = vec![0.0; length * core.engine.domain().row_count()];
+            own.chunks_mut(length)
+                .enumerate()
+                .for_each(|(row, values)| observer.read(row, &mut reader, values));
+            core.join(own, width).chunks_exact(width).map(pick).collect()
+        };
+        Field { values, outline: Arc::new(self.outline()) }
     }
 
     fn outline(&self) -> Outline<D> {
-        let (engine, mut solid, mut crossings) = (&self.core.engine, Vec::new(), Vec::new());
-        for row in 0..engine.domain().row_count() {
-            let cuts = engine.domain().cuts(row);
-            solid.extend((0..engine.grid().size[0]).map(|x| f64::from(cuts.solid().contains(x))));
-            for cut in cuts.all().iter() {
+        let (engine, size) = (&self.core.engine, self.size());
+        let (domain, grid, mut solids, mut crossings) =
+            (engine.domain(), engine.grid(), Vec::new(), Vec::new());
+        for row in 0..domain.row_count() {
+            let first = grid.index(domain.node(row, 0));
+            solids.extend(
+                domain
+                    .cuts(row)
+                    .solid()
+                    .as_slice()
+                    .iter()
+                    .map(|xs| [xs.start, xs.end].map(|x| (first + x) as f64)),
+            );
+            for cut in domain.cuts(row).all().iter() {
                 let step = engine.stencil().steps[usize::from(cut.outgoing)];
                 let mut axes = (0..D).filter(|&axis| step[axis] != 0);
-                if let (Some(axis), None) = (axes.next(), axes.next()) {
-                    let [x, y, z] = engine.domain().node(row, cut.x as usize).map(|n| n as f64);
-                    crossings.push([x, y, z, axis as f64, step[axis].into(), cut.q]);
+                let (Some(axis), None) = (axes.next(), axes.next()) else { continue };
+                let (mut node, backwards) = (domain.node(row, cut.x as usize), step[axis] < 0);
+                if let Some(lower) = node[axis].checked_sub(backwards.into()) {
+                    node[axis] = lower;
+                    // Seen from both sides, the lower node's view comes first.
+                    let order = 2 * (D * grid.index(node) + axis) + usize::from(backwards);
+                    crossings.push([order as f64, if backwards { 1.0 - cut.q } else { cut.q }]);
                 }
             }
         }
-        let mut walls = BTreeMap::new();
-        for [x, y, z, axis, step, q] in engine.comm().pool(crossings) {
-            let (mut node, axis) = (lower([x, y, z].map(|n| n as usize)), axis as usize);
-            if step > 0.0 {
-                walls.insert((node, axis), q);
-            } else if node[axis] > 0 {
-                node[axis] -= 1;
-                walls.entry((node, axis)).or_insert(1.0 - q);
-            }
-        }
-        let solid = self.core.join(solid, 1).into_iter().map(|flag| flag > 0.0).collect();
-        Outline { size: self.size(), solid, walls }
+        let mut solid = vec![false; size.iter().product()];
+        engine
+            .comm()
+            .pool(solids)
+            .into_iter()
+            .for_each(|[start, end]| solid[start as usize..end as usize].fill(true));
+        let mut crossings = engine.comm().pool(crossings);
+        crossings.sort_unstable_by_key(|crossing| crossing[0] as usize);
+        let mut walls: Vec<_> =
+            crossings.into_iter().map(|[order, at]| (order as usize / 2, at)).collect();
+        walls.dedup_by_key(|wall| wall.0);
+        Outline { size, solid, walls }
     }
 }
 
@@ -134,32 +159,37 @@ impl Observer<'_> {
 impl Core {
     /// All ranks must ask for it together.
     pub(crate) fn observer(&self, observable: Observable) -> Observer<'_> {
-        let velocities = (observable == Observable::Vorticity)
-            .then(|| Velocities::new(self, self.own_field(Observable::Velocity)));
+        let velocities = (observable == Observable::Vorticity).then(|| Velocities::new(self));
         Observer { core: self, observable, velocities }
     }
 
-    /// The values in this rank's rows.
-    fn own_field(&self, observable: Observable) -> Vec<f64> {
-        let (observer, row_length) =
-            (self.observer(observable), observable.width() * self.engine.grid().size[0]);
-        let mut values = vec![0.0; row_length * self.engine.domain().row_count()];
-        let rows = values.par_chunks_mut(row_length).enumerate();
+    /// What `pick` makes of the values of each node in this rank's rows.
+    fn own_field<T: Copy + Send>(
+        &self,
+        observable: Observable,
+        pick: impl Fn(&[f64]) -> T + Sync,
+    ) -> Vec<T> {
+        let (observer, length, width) =
+            (self.observer(observable), self.engine.grid().size[0], observable.width());
+        let mut field = vec![pick(&[0.0; 9][..width]); length * self.engine.domain().row_count()];
+        let rows = field.par_chunks_mut(length).enumerate();
+        let scratch = || (self.engine.reader(), vec![0.0; width * length]);
         self.engine.workers().enter(|| {
-            rows.for_each_init(
-                || self.engine.reader(),
-                |reader, (row, values)| observer.read(row, reader, values),
-            )
+            rows.for_each_init(scratch, |(reader, values), (row, picked)| {
+                observer.read(row, reader, values);
+                picked
+                    .iter_mut()
+                    .zip(values.chunks_exact(width))
+                    .for_each(|(node, values)| *node = pick(values));
+            })
         });
-        values
+        field
     }
 
     /// The whole box, from each rank's `own` rows with `width` values for each node.
     fn join(&self, own: Vec<f64>, width: usize) -> Vec<f64> {
         let (engine, [nx, ny, nz]) = (&self.engine, self.engine.grid().size);
-        if engine.comm().ranks() == 1 {
-            return own;
-        }
+
         let blocks = engine.comm().gather(own);
         let mut rows: Vec<_> = blocks.iter().map(|block| block.chunks_exact(nx * width)).collect();
         let next_row =

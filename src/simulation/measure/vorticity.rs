@@ -3,21 +3,41 @@
 use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use rayon::prelude::*;
+
 use crate::geometry::vector::{Vector, add, scale, sub};
 use crate::simulation::Core;
 
 /// The velocity of this rank's rows, and of the rows next to them.
 pub(super) struct Velocities {
-    own: Vec<f64>,
-    foreign: HashMap<usize, Vec<f64>>,
+    own: Vec<Row>,
+    foreign: HashMap<usize, Row>,
+}
+
+/// The velocities from a row's first fluid node to its last.
+struct Row {
+    first: usize,
+    values: Vec<Vector>,
 }
 
 impl Velocities {
-    pub fn new(core: &Core, own: Vec<f64>) -> Self {
-        let engine = &core.engine;
-        let (domain, length, mut letters) =
-            (engine.domain(), 3 * engine.grid().size[0], BTreeMap::<_, Vec<_>>::new());
-        for (row, values) in own.chunks_exact(length).enumerate() {
+    pub fn new(core: &Core) -> Self {
+        let (engine, domain, mut letters) =
+            (&core.engine, core.engine.domain(), BTreeMap::<_, Vec<_>>::new());
+        let rows = (0..domain.row_count()).into_par_iter().map_init(
+            || engine.reader(),
+            |reader, row| {
+                let (first, mut values) =
+                    (domain.fluid(row).next().map_or(0, |xs| xs.start), Vec::new());
+                reader.each_flow(row, |x, flow| {
+                    values.resize(x - first, [0.0; 3]);
+                    values.push(flow.u);
+                });
+                Row { first, values }
+            },
+        );
+        let own: Vec<_> = engine.workers().enter(|| rows.collect());
+        for (row, Row { first, values }) in own.iter().enumerate() {
             let node = domain.node(row, 0);
             let beside = [[0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]]
                 .map(|step| engine.grid().path(node, step).end);
@@ -26,27 +46,30 @@ impl Velocities {
                 foreign.map(|other| domain.partition().owner(other)).collect::<BTreeSet<_>>()
             {
                 let letter = letters.entry(rank).or_default();
-                letter.push(engine.grid().index(node) as f64);
-                letter.extend(values);
+                letter.extend([engine.grid().index(node), *first, values.len()].map(|n| n as f64));
+                letter.extend(values.as_flattened());
             }
         }
-        let faces = engine.comm().deliver(letters);
-        Self {
-            own,
-            foreign: faces
-                .chunks_exact(1 + length)
-                .map(|row| (row[0] as usize, row[1..].to_vec()))
-                .collect(),
+        let (received, mut foreign) = (engine.comm().deliver(letters), HashMap::new());
+        let mut triples = received.as_chunks::<3>().0.iter().copied();
+        while let Some([index, first, count]) = triples.next() {
+            foreign.insert(
+                index as usize,
+                Row {
+                    first: first as usize,
+                    values: triples.by_ref().take(count as usize).collect(),
+                },
+            );
         }
+        Self { own, foreign }
     }
 
     fn at(&self, core: &Core, [x, y, z]: [usize; 3]) -> Vector {
-        let grid = core.engine.grid();
-        let values = match core.engine.domain().row_of([x, y, z]) {
-            Some(row) => &self.own[3 * row * grid.size[0]..],
-            None => &self.foreign[&grid.index([0, y, z])],
+        let Row { first, values } = match core.engine.domain().row_of([x, y, z]) {
+            Some(row) => &self.own[row],
+            None => &self.foreign[&core.engine.grid().index([0, y, z])],
         };
-        from_fn(|axis| values[3 * x + axis])
+        values.get(x.wrapping_sub(*first)).copied().unwrap_or_default()
     }
 
     pub fn curl(&self, core: &Core, row: usize, x: usize) -> Vector {
