@@ -9,7 +9,7 @@ from pathlib import Path
 Module = tuple[str, ...]
 
 ROOMS = ["simd", "lattice", "collision", "boundary", "geometry", "engine", "body", "simulation"]
-ROOMS += ["io", "cases"]
+ROOMS += ["io", "porous", "cases"]
 ENGINE = ["machine", "comm", "domain", "storage", "kernel", "walls", "mass", "sweep"]
 MOST_FILES = 12
 

@@ -29,6 +29,7 @@
 //! | describe a flow: walls, inlets, forces, its start | [`Builder`] |
 //! | run it, read fields, probes and loads, save checkpoints | [`Simulation`] |
 //! | make shapes, or read meshes and scans | [`geometry`] |
+//! | find the permeability of a scan | [`porous`] |
 //! | choose a wall rule, or write one | [`boundary`] |
 //! | choose a collision, or write one | [`collision`], [`simd`] |
 //! | choose a lattice and an equilibrium, or define a lattice | [`lattice`] |
@@ -60,6 +61,7 @@ mod error;
 pub mod geometry;
 pub mod io;
 pub mod lattice;
+pub mod porous;
 pub mod simd;
 mod simulation;
 
@@ -68,8 +70,8 @@ pub use engine::Cluster;
 pub use engine::Storage;
 pub use error::{Error, Result, Warning};
 pub use simulation::{
-    Amount, Builder, Field, Fluid, IntoModel, MassBalance, Model, Operators, Quantity, Simulation,
-    Units,
+    Amount, Builder, Convergence, Field, Fluid, IntoModel, MassBalance, Model, Operators, Quantity,
+    Simulation, Units,
 };
 
 /// What most programs need: `use elibb::prelude::*`.
@@ -101,6 +103,7 @@ pub mod prelude {
     pub use crate::lattice::{
         D2Q9, D3Q15, D3Q19, D3Q27, Hermite, Incompressible, Lattice, SecondOrder, U2, U3, U4,
     };
+    pub use crate::porous::Permeameter;
     pub use crate::simd::Lanes;
     pub use crate::{Builder, Field, Fluid, Model, Quantity, Simulation, Storage, Units, Warning};
 }

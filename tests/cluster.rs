@@ -230,6 +230,20 @@ fn a_branching_vessel_is_shared_fairly_and_gives_the_same_bits_on_each_storage()
     });
 }
 
+#[test]
+fn creeping_flow_is_solved_on_ranks_in_about_as_many_steps() {
+    on_ranks(&[3], |cluster, _| {
+        let [serial, shared] = [tree(), tree().cluster(cluster)].map(|builder| {
+            let mut flow = builder.pressure(Face::ZMin, 1e-8).build().unwrap();
+            (flow.solve_creeping_flow(1e-5).unwrap().steps, flow.permeability(Axis::Z).unwrap())
+        });
+        assert!(
+            2 * shared.0 < 3 * serial.0 && (shared.1 / serial.1 - 1.0).abs() < 2e-5,
+            "{serial:?}, {shared:?}"
+        );
+    });
+}
+
 fn drifting() -> Builder<Model<3>, 3> {
     let stream = [0.01, 0.07, 0.09];
     let egg =

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use elibb::prelude::{Correction, Estimate, Scheme, Storage};
+use elibb::prelude::{Correction, Estimate, LinkRule, LinkScheme, Scheme, Storage};
 
 /// Runs a flow with a known answer, and reports how close it comes.
 #[derive(Parser)]
@@ -19,8 +19,9 @@ pub struct Flags {
 #[command(next_help_heading = "Shared options")]
 pub struct Shared {
     /// elibb-fq, elibb-f, elibb-u, elibb-uq, halfway, bfl, yu, zhao-yong, cli or tao
-    #[arg(long, global = true, default_value_t)]
-    pub wall: Scheme,
+    /// [default: elibb-fq, or halfway for a rock]
+    #[arg(long, global = true)]
+    pub wall: Option<Scheme>,
     /// The wall's non-equilibrium: bounce-back, even, copy or regularized
     #[arg(long, global = true, default_value_t)]
     pub neq: Estimate,
@@ -60,6 +61,17 @@ pub struct Shared {
     /// Print one JSON object instead of a summary
     #[arg(long, global = true)]
     pub json: bool,
+}
+
+impl Shared {
+    /// The wall's rule, with this scheme unless another is named.
+    pub fn rule(&self, usual: Scheme) -> LinkRule<Scheme> {
+        self.wall
+            .unwrap_or(usual)
+            .with_estimate(self.neq)
+            .with_correction(self.correction)
+            .with_guard(self.guard)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -253,6 +265,10 @@ pub enum Case {
         #[arg(long, default_value_t = 2.0)]
         seconds: f64,
     },
+    /// Creeping flow through a scan, and its permeability
+    #[cfg(feature = "scan")]
+    #[command(allow_negative_numbers = true)]
+    Rock(crate::rock::Rock),
     /// Every experiment of the paper, as SVG and CSV. Run it again to go on after an interruption
     Paper {
         /// Use small sizes

@@ -6,6 +6,8 @@ mod models;
 mod paper;
 mod ranks;
 mod report;
+#[cfg(feature = "scan")]
+mod rock;
 mod stability;
 mod studies;
 
@@ -25,6 +27,8 @@ fn main() -> ExitCode {
             Case::Paper { .. } | Case::Stability if !ranks.is_first() => Ok(()),
             Case::Paper { quick } => paper::run(&flags.shared, quick),
             Case::Stability => stability::run(&flags.shared),
+            #[cfg(feature = "scan")]
+            Case::Rock(ref rock) => rock.run(&flags.shared, ranks),
             _ => studies::run(&flags, ranks),
         });
     match outcome {

@@ -41,7 +41,7 @@ pub fn method(
     })
 }
 
-fn model<L, const D: usize, const Q: usize>(
+pub fn model<L, const D: usize, const Q: usize>(
     flags: &Shared,
     lattice: L,
     incompressible: bool,
@@ -97,11 +97,7 @@ where
 }
 
 fn with_walls<const D: usize>(model: Model<D>, flags: &Shared, bar: &ProgressBar) -> Method<D> {
-    let wall = flags
-        .wall
-        .with_estimate(flags.neq)
-        .with_correction(flags.correction)
-        .with_guard(flags.guard);
+    let wall = flags.rule(Scheme::default());
     let bar = bar.clone();
     let method = Method::new(model, wall)
         .conserve_mass(flags.conserve_mass)

@@ -1,6 +1,8 @@
 //! The processes of an `mpirun`, if the feature `mpi` is on.
 
 use elibb::cases::Method;
+#[cfg(feature = "scan")]
+use elibb::porous::Permeameter;
 
 pub struct Ranks {
     #[cfg(feature = "mpi")]
@@ -20,6 +22,11 @@ impl Ranks {
     pub fn share<const D: usize>(&self, method: Method<D>) -> Method<D> {
         method.cluster(&self.cluster)
     }
+
+    #[cfg(feature = "scan")]
+    pub fn share_meter<'a>(&self, meter: Permeameter<'a>) -> Permeameter<'a> {
+        meter.cluster(&self.cluster)
+    }
 }
 
 #[cfg(not(feature = "mpi"))]
@@ -34,5 +41,10 @@ impl Ranks {
 
     pub fn share<const D: usize>(&self, method: Method<D>) -> Method<D> {
         method
+    }
+
+    #[cfg(feature = "scan")]
+    pub fn share_meter<'a>(&self, meter: Permeameter<'a>) -> Permeameter<'a> {
+        meter
     }
 }

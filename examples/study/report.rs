@@ -18,10 +18,10 @@ pub fn print(flags: &Shared, results: &Value) -> Outcome<()> {
     }
     for (key, value) in results.as_object().into_iter().flatten() {
         match (value.as_f64().filter(|_| value.is_f64()), value.as_str()) {
-            (Some(number), _) if number.abs() < 0.1 => writeln!(out, "{key:16}{number:.4e}")?,
-            (Some(number), _) => writeln!(out, "{key:16}{number:.5}")?,
-            (_, Some(text)) => writeln!(out, "{key:16}{text}")?,
-            _ => writeln!(out, "{key:16}{value}")?,
+            (Some(number), _) if number.abs() < 0.1 => writeln!(out, "{key:15} {number:.4e}")?,
+            (Some(number), _) => writeln!(out, "{key:15} {number:.5}")?,
+            (_, Some(text)) => writeln!(out, "{key:15} {text}")?,
+            _ => writeln!(out, "{key:15} {value}")?,
         }
     }
     Ok(())
@@ -45,7 +45,7 @@ where
     flags.out.as_ref().map_or(Ok(()), |folder| save(folder, ranks, &results, flow))
 }
 
-fn save<const D: usize>(
+pub fn save<const D: usize>(
     folder: &Path,
     ranks: &Ranks,
     results: &Value,

@@ -151,6 +151,8 @@ fn solve<const D: usize>(case: &Case, method: &Method<D>) -> Outcome<(Value, Sim
         Case::Paper { .. } | Case::Stability => {
             unreachable!("they are many flows, which `main` runs")
         }
+        #[cfg(feature = "scan")]
+        Case::Rock(_) => unreachable!("it has a method of its own, which `main` runs"),
         Case::Throughput { case, size, seconds } => {
             let case = if case == Load::Spheres {
                 Throughput::spheres(size)

@@ -4,14 +4,14 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::Engine;
-use super::domain::Contact;
+use super::domain::{Contact, Domain};
 use super::kernel::Job;
 use super::storage::{Buffer, Force};
 use super::walls::Exchange;
 use crate::boundary::Site;
 use crate::geometry::Cut;
-use crate::geometry::vector::Vector;
-use crate::lattice::{CS2, Flow};
+use crate::geometry::vector::{Vector, scale, sub};
+use crate::lattice::{Flow, MAX_Q};
 
 /// What a link last sent and its leak, unless it has just bounced.
 type LinkState<'a> = dyn Fn(&Cut) -> Option<[f64; 2]> + 'a;
@@ -205,7 +205,27 @@ impl Engine {
 
     /// Adds to each fluid node the momentum that `of` gives for the node and its region.
     pub fn add_momentum(&mut self, of: impl Fn([usize; 3], usize) -> Vector + Sync) {
-        let Self { domain, storage, tables, step, sweep, .. } = self;
+        self.nudge(|domain, row, x, _| {
+            (0.0, of(domain.node(row, x), domain.regions().at(row, x).unwrap_or(0)))
+        });
+    }
+
+    /// Gives each fluid node the ρ − 1 and the momentum that `of` has for its row and x.
+    pub fn set_moments(&mut self, of: impl Fn(usize, usize) -> (f64, Vector) + Sync) {
+        let lattice = self.physics.lattice;
+        self.nudge(|_, row, x, now| {
+            let (delta_rho, momentum) = of(row, x);
+            (
+                delta_rho - now.delta_rho,
+                sub(momentum, scale(now.u, lattice.momentum_density(now.delta_rho))),
+            )
+        });
+    }
+
+    /// Adds to each fluid node the linear equilibrium of the mass and the momentum that `change` gives for its row,
+    /// its x and its flow.
+    fn nudge(&mut self, change: impl Fn(&Domain, usize, usize, Flow<f64>) -> (f64, Vector) + Sync) {
+        let Self { domain, storage, tables, step, sweep, physics, .. } = self;
         let (stencil, strips) = (domain.stencil(), (tables.strips_mut(), 64));
         sweep.workers().enter(|| {
             storage.edit_each(
@@ -214,16 +234,24 @@ impl Engine {
                 |_, _, _| true,
                 |map, strip, links, cells| {
                     links.settle(cells);
-                    for row in map.rows_of(strip) {
-                        for (x, region) in domain
-                            .fluid_by_region(row)
-                            .flat_map(|(xs, region)| xs.map(move |x| (x, region)))
-                        {
-                            let (slot, momentum) =
-                                (map.slot(row, x), of(domain.node(row, x), region));
-                            for i in 0..stencil.directions {
-                                let change = stencil.w[i] * stencil.project(i, momentum) / CS2;
-                                cells.add(slot..slot + 1, i, change);
+                    let f = &mut [0.0; MAX_Q][..stencil.directions];
+                    for (row, xs, first) in map.fluid(domain, strip) {
+                        for (slot, x) in (first..).zip(xs) {
+                            f.iter_mut()
+                                .enumerate()
+                                .for_each(|(i, f)| *f = cells.shared().get(slot, i));
+                            let (mass, momentum) = change(
+                                domain,
+                                row,
+                                x,
+                                physics.lattice.flow(f, map.acceleration_in(strip, slot)),
+                            );
+                            for (i, f) in f.iter().enumerate() {
+                                cells.set(
+                                    slot,
+                                    i,
+                                    f + stencil.w[i] * (mass + 3.0 * stencil.project(i, momentum)),
+                                );
                             }
                         }
                     }

@@ -1,4 +1,4 @@
-//! Files: pictures, VTK, CSV and checkpoints.
+//! Files: pictures, VTK, CSV, NumPy and checkpoints.
 //!
 //! Each writer creates the folders of its path.
 
@@ -7,6 +7,7 @@ mod animation;
 mod checkpoint;
 mod csv;
 mod files;
+mod npy;
 #[cfg(feature = "image")]
 mod picture;
 #[cfg(feature = "image")]

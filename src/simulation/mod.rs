@@ -13,6 +13,7 @@ use failure::Failure;
 use measure::Origin;
 pub use measure::{Field, Fluid, MassBalance};
 pub(crate) use measure::{Observable, Observer};
+pub use run::Convergence;
 pub use setup::{Builder, IntoModel, Model, Operators};
 pub(crate) use setup::{Kind, Options, Role};
 pub use units::{Amount, Quantity, Units};

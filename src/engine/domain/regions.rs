@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::Domain;
+use crate::algebra::Sets;
 use crate::engine::comm::Communicator;
 use crate::geometry::Face;
 
@@ -46,24 +47,6 @@ struct Region {
 
 /// How often a way crosses each periodic seam, upwards.
 type Winding = [i32; 3];
-
-/// A union-find structure. The least member stands for each set.
-struct Sets(Vec<usize>);
-
-impl Sets {
-    fn least(&mut self, mut member: usize) -> usize {
-        while self.0[member] != member {
-            self.0[member] = self.0[self.0[member]];
-            member = self.0[member];
-        }
-        member
-    }
-
-    fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.least(a), self.least(b));
-        self.0[a.max(b)] = a.min(b);
-    }
-}
 
 impl Regions {
     pub fn count(&self) -> usize {
@@ -120,7 +103,7 @@ impl Regions {
             all.firsts.push(all.stretches.len());
         }
         all.stretches.shrink_to_fit();
-        let (mut sets, mut leaving) = (Sets((0..all.stretches.len()).collect()), Vec::new());
+        let (mut sets, mut leaving) = (Sets::new(all.stretches.len()), Vec::new());
         let mut first_nodes = Vec::with_capacity(all.stretches.len());
         for row in 0..domain.row_count() {
             for (k, stretch) in (all.firsts[row]..).zip(all.stretches(row)) {

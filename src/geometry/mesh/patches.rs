@@ -12,6 +12,7 @@ use std::hash::{DefaultHasher, Hasher};
 use super::triangle::Triangle;
 use super::weld::{Side, Welded};
 use super::{ears, holes};
+use crate::algebra::Sets;
 use crate::geometry::vector::{Vector, norm, sub};
 
 /// A part thinner than this share of its length is a plate, and its thickness is rounding.
@@ -120,21 +121,9 @@ fn group_patches(borders: &[Vec<u32>], seams: usize) -> Vec<u32> {
 
 /// For each of `count` items, the lowest one to which the `pairs` connect it.
 fn first_of_each_group(count: usize, pairs: impl Iterator<Item = [u32; 2]>) -> Vec<u32> {
-    let mut parents: Vec<_> = (0..count as u32).collect();
-    for pair in pairs {
-        let [a, b] = pair.map(|mut item| {
-            while parents[item as usize] != item {
-                parents[item as usize] = parents[parents[item as usize] as usize];
-                item = parents[item as usize];
-            }
-            item
-        });
-        parents[a.max(b) as usize] = a.min(b);
-    }
-    for item in 0..count {
-        parents[item] = parents[parents[item] as usize];
-    }
-    parents
+    let mut sets = Sets::new(count);
+    pairs.for_each(|[a, b]| sets.join(a as usize, b as usize));
+    (0..count).map(|item| sets.least(item) as u32).collect()
 }
 
 fn is_flat(vertices: &[Vector], facets: &[Facet]) -> bool {

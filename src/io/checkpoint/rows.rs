@@ -22,11 +22,10 @@ pub(super) fn encode(engine: &Engine, reader: &mut Reader<'_>, row: usize, bytes
         row,
         |_| true,
         |cut, exchange| {
-            if exchange.sent() != exchange.returned() || exchange.leak() != 0.0 {
+            let leak = if engine.mass_correction().is_some() { exchange.leak() } else { 0.0 };
+            if exchange.sent() != exchange.returned() || leak != 0.0 {
                 links.extend(cut.x.to_le_bytes().into_iter().chain([cut.outgoing]));
-                links.extend(
-                    [exchange.sent(), exchange.leak()].iter().flat_map(|value| value.to_le_bytes()),
-                );
+                links.extend([exchange.sent(), leak].iter().flat_map(|value| value.to_le_bytes()));
             }
         },
     );

@@ -1,11 +1,13 @@
 //! Stepping.
 
+mod creeping;
 mod sketch;
 mod stagger;
 mod steady;
 
 use std::ops::ControlFlow;
 
+pub use self::creeping::Convergence;
 use crate::engine::Fault;
 use crate::error::require;
 use crate::simulation::{Core, Simulation};

@@ -3,6 +3,7 @@
 mod connect;
 mod resample;
 mod smooth;
+mod texture;
 
 use std::fmt;
 use std::sync::Arc;

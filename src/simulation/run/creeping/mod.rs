@@ -1,0 +1,286 @@
+//! Steady creeping flow in few steps: short runs, each followed by a [`coarse`] correction of the pressure and by
+//! [`anderson`]'s mixing.
+
+mod anderson;
+mod coarse;
+mod multigrid;
+mod nodes;
+
+use std::ops::ControlFlow;
+
+use rayon::prelude::*;
+
+use self::anderson::{Anderson, SUMS, State, sketch};
+use self::coarse::Coarse;
+use self::nodes::{MOST_NODES, Nodes};
+use crate::engine::{Engine, Format};
+use crate::error::{require, require_positive};
+use crate::lattice::Flow;
+use crate::simulation::{Core, Origin, Simulation};
+use crate::{Error, Result, Warning};
+
+/// The steps between two corrections. It is odd, so that the mixing sees the staggered momentum and removes it.
+const CYCLE: u64 = 17;
+/// The error is judged over the last quarter of the cycles, and over at least so many.
+const LEAST_CYCLES: usize = 4;
+/// Beyond this Reynolds number, a flow may have no stable steady state.
+const CREEPING: f64 = 30.0;
+const ROOT_3: f64 = 1.732_050_807_568_877_2;
+
+/// How far the search for a steady flow has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Convergence {
+    /// The steps that this call has taken.
+    pub steps: u64,
+    /// An estimate of the error that remains in the velocity, relative to its size. It is at most 1.
+    pub error: f64,
+    /// Whether that is within the tolerance.
+    pub is_steady: bool,
+}
+
+/// # Steady creeping flow
+impl<const D: usize> Simulation<D> {
+    /// Finds the steady flow to a relative `tolerance`, in several times fewer steps than
+    /// [`run_until_steady`](Self::run_until_steady). The flows on the way are not those of any time.
+    ///
+    /// It is for slow flows: it also finds steady states that are unstable, and warns if the flow is fast enough
+    /// to be one. It takes about 150 bytes for each fluid node while it runs. A tolerance that the precision
+    /// cannot resolve is raised to 2e-4 for `f32` and 1e-10 for `f64`.
+    ///
+    /// ```
+    /// use elibb::prelude::*;
+    ///
+    /// let builder = Simulation::builder(D2Q9, [400, 8]).collision(Trt::with_tau(0.8));
+    /// let channel = builder.walls(Axis::Y, Halfway).pressure(Face::XMin, 1e-6);
+    /// let mut flow = channel.pressure(Face::XMax, 0.0).build()?;
+    /// assert!(flow.solve_creeping_flow(1e-4)?.steps < 2000);
+    /// assert!((flow.permeability(Axis::X)? / 5.375 - 1.0).abs() < 1e-3);
+    /// # Ok::<(), elibb::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`run`](Self::run), [`Error::NotSteady`] once the error has stopped falling, and if there are
+    /// bodies or velocities that vary in time.
+    #[doc(alias("Stokes", "Anderson"))]
+    pub fn solve_creeping_flow(&mut self, tolerance: f64) -> Result<Convergence> {
+        self.solve_creeping_flow_with(tolerance, |_| ControlFlow::Continue(()))
+    }
+
+    /// The same, with a call of `observe` every few steps. It stops early if that returns
+    /// [`ControlFlow::Break`], on any rank. A later call goes on from there, also after a checkpoint.
+    ///
+    /// # Errors
+    /// As for [`solve_creeping_flow`](Self::solve_creeping_flow).
+    pub fn solve_creeping_flow_with(
+        &mut self,
+        tolerance: f64,
+        mut observe: impl FnMut(Convergence) -> ControlFlow<()>,
+    ) -> Result<Convergence> {
+        self.core.solve_creeping_flow(tolerance, &mut observe)
+    }
+}
+
+struct Solver {
+    nodes: Nodes,
+    coarse: Coarse,
+    anderson: Anderson,
+    states: Vec<State>,
+    /// The sketch and the aggregates' masses at the start of the cycle.
+    start: (Vec<f64>, Vec<f64>),
+}
+
+impl Solver {
+    fn new(engine: &Engine) -> Self {
+        let nodes = Nodes::new(engine.domain());
+        let (coarse, states) = (Coarse::new(engine, &nodes), vec![[0.0; 4]; nodes.count()]);
+        let mut solver = Self {
+            nodes,
+            coarse,
+            anderson: Anderson::default(),
+            states,
+            start: Default::default(),
+        };
+        solver.read(engine);
+        solver.start = (sketch(&solver.states, engine.comm()), solver.masses(engine));
+        solver
+    }
+
+    fn masses(&self, engine: &Engine) -> Vec<f64> {
+        self.coarse.masses(engine, self.states.iter().map(|state| state[0]))
+    }
+
+    fn read(&mut self, engine: &Engine) {
+        const ROWS: usize = 64;
+        let (count, mut rest) = (engine.domain().row_count(), &mut self.states[..]);
+        let bands = (0..count).step_by(ROWS).map(|first| first..count.min(first + ROWS));
+        let bands: Vec<_> = bands
+            .filter_map(|rows| {
+                Some((rest.split_off_mut(..self.nodes.of_rows(rows.clone()).len())?, rows))
+            })
+            .collect();
+        bands.into_par_iter().for_each_init(
+            || engine.reader(),
+            |reader, (states, rows)| {
+                let mut states = states.iter_mut();
+                for row in rows {
+                    reader.each_flow(row, |_, flow| {
+                        states.next().into_iter().for_each(|state| *state = state_of(engine, flow))
+                    });
+                }
+            },
+        );
+    }
+
+    /// Moves the flow that has been read to the start of the next cycle.
+    fn correct(&mut self, engine: &mut Engine) {
+        let gains = self
+            .masses(engine)
+            .into_iter()
+            .zip(&self.start.1)
+            .map(|(now, before)| now - before)
+            .collect();
+        let pressures = self.coarse.correction(gains, CYCLE as f64);
+        let nodes = self.states.par_iter_mut().enumerate().with_min_len(1 << 14);
+        nodes.for_each(|(node, state)| state[0] += pressures[self.coarse.aggregate(node)]);
+        let residual = sketch(&self.states, engine.comm())
+            .into_iter()
+            .zip(&self.start.0)
+            .map(|(image, start)| image - start)
+            .collect();
+        self.anderson.mix(&mut self.states, residual);
+        self.start = (sketch(&self.states, engine.comm()), self.masses(engine));
+        engine.set_moments(|row, x| {
+            let [delta_rho, x, y, z] = self.states[self.nodes.number(row, x)];
+            (delta_rho, [x, y, z].map(|momentum| momentum / ROOT_3))
+        });
+    }
+}
+
+fn state_of(engine: &Engine, Flow { delta_rho, u }: Flow<f64>) -> State {
+    let [x, y, z] = u.map(|u| u * ROOT_3 * engine.physics().lattice.momentum_density(delta_rho));
+    [delta_rho, x, y, z]
+}
+
+/// The furthest that the sketches of the momentum lie from the newest, in the last quarter of the cycles. The last
+/// change alone can be a hundred times smaller than the error.
+fn error_of(sketches: &[Vec<f64>], round_off: f64) -> f64 {
+    let length = |values: &mut dyn Iterator<Item = f64>| {
+        values.map(|value| value * value).sum::<f64>().sqrt()
+    };
+    let Some((newest, older)) =
+        sketches.split_last().filter(|(_, older)| older.len() >= LEAST_CYCLES)
+    else {
+        return 1.0;
+    };
+    let recent = older.iter().rev().take((sketches.len() / 4).max(LEAST_CYCLES));
+    let furthest = recent
+        .map(|other| length(&mut (SUMS..other.len()).map(|k| other[k] - newest[k])))
+        .fold(0.0, f64::max);
+    // A fluid that comes to rest has no size to go by.
+    let peak =
+        sketches.iter().map(|sketch| length(&mut sketch.iter().copied())).fold(0.0, f64::max);
+    if furthest <= round_off * peak {
+        0.0
+    } else {
+        (furthest / length(&mut newest[SUMS..].iter().copied())).min(1.0)
+    }
+}
+
+impl Core {
+    pub(crate) fn solve_creeping_flow(
+        &mut self,
+        tolerance: f64,
+        observe: &mut dyn FnMut(Convergence) -> ControlFlow<()>,
+    ) -> Result<Convergence> {
+        require_positive("the tolerance", tolerance)?;
+        self.check_sound()?;
+        let (_watch, comm, workers) =
+            (self.failure.watch(), self.engine.comm().clone(), self.engine.workers().clone());
+        self.check_creeping()?;
+        let [least_error, round_off] = if self.engine.kernel().format() == Format::Single {
+            [2e-4, 1e-7]
+        } else {
+            [1e-10, 1e-15]
+        };
+        let mut solver = workers.enter(|| Solver::new(&self.engine));
+        let (mut sketches, mut best) = (Vec::new(), (1.0, 0));
+        let outcome = loop {
+            self.run(CYCLE)?;
+            sketches.push(workers.enter(|| {
+                solver.read(&self.engine);
+                sketch(&solver.states, &comm)
+            }));
+            let (steps, error) =
+                (CYCLE * sketches.len() as u64, error_of(&sketches, round_off).max(least_error));
+            let progress =
+                Convergence { steps, error, is_steady: error <= tolerance.max(least_error) };
+            if error < 0.5 * best.0 {
+                best = (error, steps);
+            }
+            if comm.greatest(observe(progress).is_break().into()) > 0.0 || progress.is_steady {
+                break Ok(progress);
+            } else if steps > 4 * best.1 + self.patience() {
+                break Err(Error::NotSteady { steps, change: error, tolerance });
+            }
+            workers.enter(|| solver.correct(&mut self.engine));
+        };
+        // The corrections have moved mass, which is no leak. Two plain steps then show any that there is.
+        self.origin = Origin::of(&self.engine);
+        self.engine.keep_present_mass();
+        let warning = self.inertia_warning();
+        self.doubts.extend(warning.filter(|warning| !self.doubts.contains(warning)));
+        self.forget_run();
+        self.run(2)?;
+        outcome.map(|progress| Convergence { steps: progress.steps + 2, ..progress })
+    }
+
+    fn check_creeping(&self) -> Result<()> {
+        let (domain, comm) = (self.engine.domain(), self.engine.comm());
+        let first_body = domain.walls().len() - self.bodies.list.len();
+        if let Some((_, wall)) = domain
+            .walls()
+            .iter()
+            .enumerate()
+            .find(|&(k, wall)| k >= first_body || wall.is_unsteady())
+        {
+            let problem = format!(
+                "\"{}\" is a body or has a velocity that varies in time, so the flow has no steady state to solve for",
+                wall.name()
+            );
+            return Err(Error::setup(problem, "use `run_until_steady`"));
+        }
+        let most =
+            comm.greatest((0..domain.row_count()).map(|row| domain.fluid_in(row) as f64).sum());
+        require(
+            most < MOST_NODES as f64,
+            "the number of fluid nodes on a rank",
+            most,
+            "below 4 billion",
+        )
+    }
+
+    /// The steps that the error may take to halve at first. The mixing gains about the root of the viscous time.
+    fn patience(&self) -> u64 {
+        let length = self.engine.grid().size.into_iter().max().unwrap_or(1) as f64;
+        10_000 + (10.0 * length * (CYCLE as f64 / self.viscosity()).sqrt()) as u64
+    }
+
+    /// The Reynolds number goes by the hydraulic diameter, or by the box if that is smaller.
+    fn inertia_warning(&self) -> Option<Warning> {
+        let (engine, domain) = (&self.engine, self.engine.domain());
+        let sums = engine.region_sums(|_, _, flow| [flow.u.iter().map(|u| u * u).sum(), 1.0]);
+        let [squares, nodes] = [0, 1].map(|k| sums.iter().map(|sum| sum[k]).sum::<f64>());
+        let cuts = (0..domain.row_count()).flat_map(|row| domain.cuts(row).all().iter());
+        let weights = cuts
+            .filter(|cut| !domain.wall_of(cut).is_open())
+            .map(|cut| engine.stencil().w[usize::from(cut.outgoing)]);
+        let [area] = engine.comm().total([[6.0 * weights.sum::<f64>()]]);
+        let length =
+            (4.0 * nodes / area).min(engine.grid().size.into_iter().max().unwrap_or(1) as f64);
+        ((squares / nodes).sqrt() * length / self.viscosity() > CREEPING).then(|| Warning::Setup {
+            problem: format!("at a Reynolds number above {CREEPING}, the steady flow that was solved for may be unstable"),
+            fix: "see whether it lasts under `run`, or use `run_until_steady`".into(),
+        })
+    }
+}
