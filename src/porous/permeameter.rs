@@ -79,10 +79,9 @@ impl<'a> Permeameter<'a> {
         }
     }
 
-    /// The τ at which a sample takes the fewest steps: momentum then crosses a pore in a few of the solver's cycles.
+    /// The τ at which a sample takes the fewest steps: momentum then crosses a pore in one of the solver's cycles.
     pub fn tau(pores: &Pores) -> f64 {
-        let env = |k: &str, d: f64| std::env::var(k).map_or(d, |s| s.parse().unwrap()); //TUNE
-        tau_of((env("NU", 0.005) * hydraulic_radius(pores).powi(2)).clamp(0.01, 3.0))
+        tau_of((0.2 * hydraulic_radius(pores).powi(2)).clamp(0.15, 2.0))
     }
 
     /// Sets the relative error that the solver may leave. The default is 1e-3.

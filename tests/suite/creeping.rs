@@ -37,7 +37,7 @@ fn twenty_rocks_have_the_permeability_of_plain_steps_with_either_wall() {
     for seed in 0..20 {
         let (size, tolerance) = ([22, 12, 12], [1e-3, 1e-4][seed as usize / 2 % 2]);
         let field = rock(size, 3, 0.35 + 0.01 * seed as f64, seed);
-        let builder = trt_3d(0.6).builder(size);
+        let builder = trt_3d(0.9).builder(size);
         let builder = match seed % 2 {
             0 => builder.acceleration([1e-10, 0.0, 0.0]),
             _ => {
@@ -99,7 +99,7 @@ fn channel(model: Model<2>, length: usize) -> Builder<Model<2>, 2> {
 #[test]
 fn a_channel_ten_times_as_long_takes_about_as_many_steps() {
     let [short, long] = [200, 2000].map(|length| {
-        let mut flow = channel(trt(0.7), length).build().unwrap();
+        let mut flow = channel(trt(2.0), length).build().unwrap();
         let steps = flow.solve_creeping_flow(1e-5).unwrap().steps;
         assert!(
             (flow.permeability(Axis::X).unwrap() / 5.375 - 1.0).abs() < 1e-5

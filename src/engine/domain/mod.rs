@@ -1,6 +1,7 @@
 //! The grid, this rank's block of it, and the walls that cut it. It knows no populations.
 
 mod census;
+mod mend;
 mod motion;
 mod regions;
 mod survey;
@@ -62,6 +63,7 @@ impl Domain {
             cutter.trace_faces(band, &mut traces);
             rows.iter_mut().zip(traces).for_each(|(row, trace)| *row = trace.finish());
         });
+        domain.mend(obstacles, comm);
         domain.regions = Regions::of(&domain, comm);
         domain.open_tubes(comm);
         domain

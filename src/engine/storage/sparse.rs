@@ -182,8 +182,8 @@ impl Sparse {
         }
     }
 
-    /// Whether the nodes at these `offsets` from `node` are fluid and send along `direction`. Round-off at a
-    /// tangent could cut a link at one end only, and two nodes must never own one value.
+    /// Whether the nodes at these `offsets` from `node` are fluid and send along `direction`. They should be, but
+    /// safety rests on it: two nodes must never own one value, whatever a user's shape does.
     fn is_open(domain: &Domain, node: [usize; 3], offsets: Range<usize>, direction: usize) -> bool {
         let xs = node[0] + offsets.start..node[0] + offsets.end;
         domain.row_of(node).map(|row| domain.cuts(row)).is_none_or(|cuts| {

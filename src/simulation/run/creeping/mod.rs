@@ -44,6 +44,9 @@ impl<const D: usize> Simulation<D> {
     /// Finds the steady flow to a relative `tolerance`, in several times fewer steps than
     /// [`run_until_steady`](Self::run_until_steady). The flows on the way are not those of any time.
     ///
+    /// It is quickest at a large τ, such as 2 for pores a few cells wide. Under TRT with half-way walls or a
+    /// [`Correction`](crate::boundary::Correction), creeping flow does not depend on τ.
+    ///
     /// It is for slow flows: it also finds steady states that are unstable, and warns if the flow is fast enough
     /// to be one. It takes about 150 bytes for each fluid node while it runs. A tolerance that the precision
     /// cannot resolve is raised to 2e-4 for `f32` and 1e-10 for `f64`.
@@ -51,7 +54,7 @@ impl<const D: usize> Simulation<D> {
     /// ```
     /// use elibb::prelude::*;
     ///
-    /// let builder = Simulation::builder(D2Q9, [400, 8]).collision(Trt::with_tau(0.8));
+    /// let builder = Simulation::builder(D2Q9, [400, 8]).collision(Trt::with_tau(2.0));
     /// let channel = builder.walls(Axis::Y, Halfway).pressure(Face::XMin, 1e-6);
     /// let mut flow = channel.pressure(Face::XMax, 0.0).build()?;
     /// assert!(flow.solve_creeping_flow(1e-4)?.steps < 2000);
