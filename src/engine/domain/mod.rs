@@ -42,7 +42,7 @@ impl Domain {
     pub fn new(
         grid: Grid,
         stencil: &'static Stencil,
-        walls: Vec<Wall>,
+        mut walls: Vec<Wall>,
         obstacles: &[Obstacle],
         partition: Partition,
         comm: &Communicator,
@@ -50,6 +50,7 @@ impl Domain {
         let block = partition.block(comm.rank());
         let cuts = vec![RowCuts::default(); block[1].len() * block[2].len()];
         let regions = Regions::default();
+        Wall::join_sliding_faces(&mut walls);
         let names = walls.iter().map(|wall| wall.name().into()).zip(0..).collect();
         let mut domain = Self { grid, stencil, partition, block, walls, names, cuts, regions };
         domain.each_band(&mut vec![(); domain.row_count()], |cutter, band, rows, _| {

@@ -1,10 +1,22 @@
 //! What the walls' given velocities amount to.
 
-use super::Domain;
+use super::{Domain, Wall};
 use crate::engine::comm::Communicator;
 use crate::geometry::vector::{norm, sub};
+use crate::geometry::{Cut, Cuts, Face};
 
 impl Domain {
+    /// The open face through which the mass that a link exchanges passes, given all the `cuts` of its node.
+    /// The face's own links cover whole cells, and those of a wall at rest on its rim make up for the rest.
+    pub fn passage(&self, cuts: Cuts<'_>, cut: &Cut) -> Option<Face> {
+        let (wall, mut walls) = (self.wall_of(cut), cuts.walls().map(|wall| &self.walls[wall]));
+        if wall.is_open() || wall.moves() {
+            wall.open_face()
+        } else {
+            walls.find_map(Wall::open_face)
+        }
+    }
+
     /// The net and the gross volume that the walls' velocities carry into the fluid in a `step`. `sum_of`
     /// chooses one of so many sums for a link, by its wall and its region.
     pub fn given_flows(

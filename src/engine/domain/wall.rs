@@ -34,6 +34,8 @@ pub(crate) struct Wall {
     rule: Arc<dyn NodeRule>,
     form: Form,
     motion: Motion,
+    /// For a sliding face, the others that it meets: the axis across each, its place on it, and its velocity.
+    neighbours: Vec<(usize, f64, Velocity)>,
     centre: Vector,
     /// The middle of its bounds, which tells its periodic images apart.
     middle: Vector,
@@ -88,6 +90,7 @@ impl Wall {
             rule,
             form: Form::Face { face, is_open },
             motion: Motion::Sliding(velocity),
+            neighbours: Vec::new(),
             centre,
             middle: centre,
             repeats: [false; 3],
@@ -112,6 +115,7 @@ impl Wall {
             rule,
             form: Form::Shape(region.clone()),
             motion: Motion::Sliding(velocity),
+            neighbours: Vec::new(),
             centre: middle,
             middle,
             repeats: [0, 1, 2].map(|axis| grid.repeats(&bounds, axis)),
@@ -122,6 +126,23 @@ impl Wall {
         };
         wall.measure(grid);
         wall
+    }
+
+    /// Introduces the sliding faces to each other. A link through their edge belongs to one of them, whose
+    /// velocity along itself would pump fluid through the other.
+    pub(super) fn join_sliding_faces(walls: &mut [Self]) {
+        let slides = |wall: &Self| match (&wall.form, &wall.motion) {
+            (Form::Face { face, is_open: false }, Motion::Sliding(velocity)) if wall.moves() => {
+                Some((face.axis(), wall.centre[face.axis()], velocity.clone()))
+            }
+            _ => None,
+        };
+        let all: Vec<_> = walls.iter().filter_map(slides).collect();
+        for wall in walls {
+            if let Some((axis, ..)) = slides(wall) {
+                wall.neighbours = all.iter().filter(|other| other.0 != axis).cloned().collect();
+            }
+        }
     }
 
     /// Brings a body's wall to where the body is.
@@ -168,6 +189,16 @@ impl Wall {
             grid.nearest_image(offset, [true; 3])[axis].abs() - half
         } else {
             0.0
+        }
+    }
+
+    /// Whether some of it lies beyond a face.
+    pub fn protrudes(&self, grid: &Grid, face: Face) -> bool {
+        let axis = face.axis();
+        if face.is_high() {
+            self.bounds.max[axis] > grid.size[axis] as f64
+        } else {
+            self.bounds.min[axis] < 0.0
         }
     }
 
@@ -228,7 +259,8 @@ impl Wall {
         if self.overhangs { self.image_on_surface(grid, nearest) } else { nearest }
     }
 
-    /// The image of a point that lies on the surface. If several do, the `nearest` is kept.
+    /// The image of a point that lies on the surface, or else closest to it, as a fresh node does. If several
+    /// lie on it, the `nearest` is kept.
     #[cold]
     fn image_on_surface(&self, grid: &Grid, nearest: Vector) -> Vector {
         const NEAR: f64 = 1e-6;
@@ -242,8 +274,9 @@ impl Wall {
         let images = shifts(0).flat_map(|x| {
             shifts(1).flat_map(move |y| shifts(2).map(move |z| add(nearest, [x, y, z])))
         });
-        let mut within = images.filter(|&image| self.bounds.is_near(image, NEAR));
-        within.find(|&image| region.distance(image).abs() < NEAR).unwrap_or(nearest)
+        let within = images.filter(|&image| self.bounds.is_near(image, 1.0));
+        let gaps = within.map(|image| (region.distance(image).abs().max(NEAR), image));
+        gaps.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(nearest, |(_, image)| image)
     }
 
     pub(super) fn normal(&self, point: Vector) -> Vector {
@@ -257,7 +290,14 @@ impl Wall {
     #[inline]
     pub fn velocity(&self, point: Vector, step: u64) -> Vector {
         match &self.motion {
-            Motion::Sliding(velocity) => velocity.during(point, step),
+            Motion::Sliding(velocity) => {
+                let mut own = velocity.during(point, step);
+                for (axis, _, other) in self.neighbours.iter().filter(|it| point[it.0] == it.1) {
+                    own[*axis] =
+                        other.during(point, if self.is_unsteady() { step } else { 0 })[*axis];
+                }
+                own
+            }
             Motion::Rigid { velocity, spin } => {
                 add(*velocity, cross(*spin, sub(point, self.centre)))
             }
