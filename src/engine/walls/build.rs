@@ -66,7 +66,9 @@ impl Plan<'_> {
                     if site.narrow {
                         narrow.push(k as u32);
                     }
-                    if let Some(face) = wall.open_face() {
+                    // The mass correction keeps the tallies of all closed walls for itself.
+                    let passes = is_open && (!tallies || wall.is_open());
+                    if passes && let Some(face) = domain.passage(cuts, &cut) {
                         faces.get_or_insert_default().push(k, face);
                     }
                 }
