@@ -163,7 +163,7 @@ impl Rigid {
         !grid.bounds().is_near(grid.wrapped(self.middle()), self.radius + 1.0)
     }
 
-    pub(super) fn is_free(&self) -> bool {
+    pub fn is_free(&self) -> bool {
         self.free.as_flattened().contains(&true)
     }
 

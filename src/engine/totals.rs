@@ -54,8 +54,8 @@ impl Engine {
         self.comm.total((0..self.storage.strip_count()).filter_map(|strip| reader.entered(strip)))
     }
 
-    pub fn is_forced(&self) -> bool {
-        self.storage.uniform_acceleration() != Some([0.0; 3])
+    pub fn uniform_acceleration(&self) -> Option<Vector> {
+        self.storage.uniform_acceleration()
     }
 
     /// Its components are zero where they all but cancel.

@@ -14,8 +14,8 @@ fn staggered(node: [usize; 3], vector: Vector) -> Vector {
 }
 
 impl Core {
-    /// Takes a step, and then removes what has changed its sign unless that is below `noise`. Returns its
-    /// root mean square. The flow must be steady otherwise.
+    /// Takes four steps, and half-way removes what has alternated unless that is below `noise`. Returns its
+    /// root mean square.
     pub(super) fn remove_staggered_momentum(&mut self, noise: f64) -> Result<f64> {
         let measure = |core: &Self| {
             let (domain, lattice) = (core.engine.domain(), &core.engine.physics().lattice);
@@ -25,21 +25,27 @@ impl Core {
                 [x, y, z, 1.0]
             })
         };
-        let before = measure(self);
-        self.run(1)?;
+        let mut sums = vec![measure(self)];
+        for _ in 0..2 {
+            self.run(1)?;
+            sums.push(measure(self));
+        }
         let (mut squares, mut nodes) = (0.0, 0.0);
-        let opposite = |(before, after): (&[f64; 4], [f64; 4])| {
-            let mean: Vector =
-                from_fn(|axis| 0.5 * (before[axis] - after[axis]) / after[3].max(1.0));
-            (squares, nodes) = (squares + after[3] * norm(mean).powi(2), nodes + after[3]);
+        let opposite = |region: usize| {
+            // The second difference is blind to a flow that still drifts.
+            let [first, second, third] = from_fn(|step| sums[step][region]);
+            let mean: Vector = from_fn(|axis| {
+                0.25 * (2.0 * second[axis] - first[axis] - third[axis]) / third[3].max(1.0)
+            });
+            (squares, nodes) = (squares + third[3] * norm(mean).powi(2), nodes + third[3]);
             mean
         };
-        let cures: Vec<_> = before.iter().zip(measure(self)).map(opposite).collect();
+        let cures: Vec<_> = (0..sums[0].len()).map(opposite).collect();
         let size = (squares / nodes).sqrt();
         if size > noise {
             self.engine.add_momentum(|node, region| staggered(node, cures[region]));
         }
         // The loads are those of the last step.
-        self.run(1).map(|()| size)
+        self.run(2).map(|()| size)
     }
 }

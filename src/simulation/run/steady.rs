@@ -1,7 +1,7 @@
 //! Running until nothing changes.
 
 use super::sketch::Sketch;
-use crate::engine::Format;
+use crate::engine::{Format, Wall};
 use crate::error::require_positive;
 use crate::simulation::{Core, Simulation};
 use crate::{Error, Result};
@@ -14,10 +14,12 @@ const LEAST_PATIENCE: f64 = 50_000.0;
 const ALLOWANCE: f64 = 3.0;
 /// So many samples span the last half of a run.
 const REMEMBERED: usize = 7;
+/// From this interval on, a look for staggered momentum costs little beside the steps.
+const LONG_INTERVAL: u64 = 256;
 
 impl<const D: usize> Simulation<D> {
     /// Runs until the velocity and the pressure are within about `tolerance` of their final fields,
-    /// relative to their size. Returns the steps taken.
+    /// relative to their size, or to its peak if the flow comes to rest. Returns the steps taken.
     ///
     /// At the rate at which they then change, ten times as many steps would move them by at most three
     /// tolerances. It waits for a wall or a body whose given motion changes within that time, or within
@@ -95,12 +97,13 @@ impl History {
         if change == 0.0 { 0.0 } else { change * ratio / (1.0 - ratio) }
     }
 
-    /// Whether the flow only trembles within the tolerance, as round-off makes it, and gets nowhere.
+    /// Whether the flow only trembles, as round-off makes it, and gets nowhere. A start that sloshes tells
+    /// of a pressure whose round-off is large, so here the peak sets the scale.
     fn trembles(&self, tolerance: f64) -> bool {
         let ages = || 1..self.samples.len();
         let path: f64 = ages().map(|age| self.change([age - 1, age])).sum();
         self.samples.len() == REMEMBERED
-            && ages().all(|age| self.change([0, age]) <= tolerance)
+            && ages().all(|age| self.change([0, age]) * self.speed() <= tolerance * self.peak)
             && self.change([0, REMEMBERED - 1]) <= 0.5 * path
     }
 }
@@ -116,19 +119,21 @@ impl Core {
             if single { 1e-7 } else { 1e-15 },
             if self.engine.calls_rules() { 1e-16 } else { 0.0 },
         ];
-        let mut history =
-            History { samples: Vec::new(), peak: 0.0, fades: !self.is_driven(), round_off };
+        let mut history = History { samples: Vec::new(), peak: 0.0, fades: false, round_off };
         history.push(0, Sketch::of(&self.engine));
         let length = self.engine.grid().size.into_iter().max().unwrap_or(1) as f64;
         let viscous_time = length * length / self.viscosity();
         let (first, mut best, mut staggered) =
             (self.engine.step(), (f64::INFINITY, 0), f64::INFINITY);
+        let is_pushed = self.is_pushed();
         loop {
-            let interval = ((self.engine.step() - first) / 8).next_multiple_of(LEAST_INTERVAL);
-            self.run(interval.max(LEAST_INTERVAL))?;
-            let steps = self.engine.step() - first;
+            let interval =
+                (history.back(0).0 / 8).next_multiple_of(LEAST_INTERVAL).max(LEAST_INTERVAL);
+            let steps = history.back(0).0 + interval;
+            self.run(first + steps - self.engine.step())?;
             report(steps);
             history.push(steps, Sketch::of(&self.engine));
+            history.fades = !is_pushed && !self.is_stirred(history.noise());
             let change = history.change([0, 1]);
             if change < 0.5 * best.0 {
                 best = (change, steps);
@@ -142,17 +147,16 @@ impl Core {
                 best = (f64::INFINITY, steps);
             } else if is_quiet {
                 // Loads feel it far more than the velocity does, so it goes on for as long as that helps.
-                let last = std::mem::replace(
-                    &mut staggered,
-                    self.remove_staggered_momentum(history.noise())?,
-                );
-                let steps = self.engine.step() - first;
-                if staggered <= (0.01 * slack).max(history.noise()) || staggered > 0.5 * last {
-                    return Ok(steps);
+                let size = self.remove_staggered_momentum(history.noise())?;
+                if size <= (0.01 * slack).max(history.noise()) || size > 0.5 * staggered {
+                    return Ok(self.engine.step() - first);
                 }
-                history.samples.clear();
-                history.push(steps, Sketch::of(&self.engine));
-                best = (f64::INFINITY, steps);
+                staggered = size;
+            } else if interval >= LONG_INTERVAL {
+                // A force, a lid or an open face makes it drift, so slowly that the flow would not get quiet.
+                self.remove_staggered_momentum(
+                    (0.1 * change * history.speed()).max(history.noise()),
+                )?;
             }
             // Before it has diffused or been carried across the box, a flow may just be starting.
             let settling = (10.0 * viscous_time).min(200.0 * length / history.peak);
@@ -162,9 +166,29 @@ impl Core {
         }
     }
 
-    fn is_driven(&self) -> bool {
-        let walls = self.engine.domain().walls();
-        self.engine.is_forced() || walls.iter().any(|wall| wall.moves() || wall.is_open())
+    /// Whether a force or a drop in pressure keeps the fluid going, as a force against a wall does not.
+    fn is_pushed(&self) -> bool {
+        let (domain, regions) = (self.engine.domain(), self.engine.domain().regions());
+        let Some(g) = self.engine.uniform_acceleration() else { return true };
+        let held: Vec<_> = domain
+            .walls()
+            .iter()
+            .filter(|wall| !wall.moves())
+            .filter_map(Wall::open_face)
+            .collect();
+        (0..regions.count()).any(|region| {
+            (0..3).any(|axis| g[axis] != 0.0 && regions.passes(region, axis))
+                || self.flows_through
+                    && held.iter().filter(|&&face| regions.touches(region, face)).count() > 1
+        })
+    }
+
+    /// Whether any wall, inlet or body moves now, other than a free body.
+    fn is_stirred(&self, noise: f64) -> bool {
+        let (domain, bodies) = (self.engine.domain(), &self.bodies.list);
+        let first = domain.walls().len() - bodies.len();
+        let given = |wall: usize, _| (wall < first || !bodies[wall - first].is_free()).then_some(0);
+        domain.given_flows(self.engine.comm(), self.engine.step(), 1, given)[0][1] > noise
     }
 
     /// Whether the given velocity of any wall or body changes by more than `slack` within so many steps.
