@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::engine::Engine;
+use crate::engine::{Engine, Wall};
 use crate::geometry::Face;
 use crate::simulation::{Core, Simulation};
 use crate::{Result, Warning};
@@ -20,7 +20,8 @@ pub struct MassBalance {
     /// The mass of the fluid now.
     pub mass: f64,
     /// What the walls and bodies have added, less what they have swallowed and what
-    /// [`conserve_mass`](crate::Builder::conserve_mass) has put right.
+    /// [`conserve_mass`](crate::Builder::conserve_mass) has put right. A body that has left through an open
+    /// face counts as having swallowed its volume.
     pub leaked: f64,
     entered: [f64; 6],
 }
@@ -94,23 +95,30 @@ impl Core {
         };
         // In a sudden start, walls take up some mass that is no lasting leak.
         let goes_on = || !self.flows_through || self.leaks_now();
-        (share.abs() > TOLERATED && goes_on() && !self.has_blowing_wall())
-            .then(|| Warning::Leak { share, of: of.into() })
+        (share.abs() > TOLERATED
+            && goes_on()
+            && !self.has_leaving_body()
+            && !self.has_blowing_wall(steps))
+        .then(|| Warning::Leak { share, of: of.into() })
     }
 
     /// The most that any measure gives, since a flow to and fro adds up to nothing.
     fn through_flow(&self, steps: u64, entered: [f64; 6]) -> f64 {
-        const SAMPLES: u64 = 7;
-        let (domain, comm) = (self.engine.domain(), self.engine.comm());
-        let times = (1..=SAMPLES).map(|k| self.origin.step + steps * k * k / (SAMPLES * SAMPLES));
-        let given = |step| {
-            domain.given_flows(comm, step, domain.walls().len(), |wall, _| {
-                domain.walls()[wall].is_open().then_some(wall)
-            })
-        };
-        let gross =
-            times.map(|step| given(step).iter().map(|[net, _]| net.abs()).fold(0.0, f64::max));
-        gross.map(|flow| flow * steps as f64).fold(passing(entered), f64::max)
+        let given = self.given_flows(steps, true);
+        given.map(|[net, _]| net.abs() * steps as f64).fold(passing(entered), f64::max)
+    }
+
+    /// The net and the gross flow that each `open` face, or each closed wall, was given at some of the last
+    /// `steps`.
+    fn given_flows(&self, steps: u64, open: bool) -> impl Iterator<Item = [f64; 2]> {
+        const SAMPLES: u64 = 17;
+        let (domain, walls) = (self.engine.domain(), self.engine.domain().walls());
+        let varies = walls.iter().any(|wall| wall.is_open() == open && wall.is_unsteady());
+        (if varies { 0 } else { SAMPLES }..=SAMPLES).flat_map(move |k| {
+            let step = self.origin.step + steps * k * k / (SAMPLES * SAMPLES);
+            let chosen = |wall: usize, _| (walls[wall].is_open() == open).then_some(wall);
+            domain.given_flows(self.engine.comm(), step, walls.len(), chosen)
+        })
     }
 
     fn leaks_now(&self) -> bool {
@@ -122,7 +130,9 @@ impl Core {
                 row,
                 |_| true,
                 |cut, exchange| {
-                    let place = domain.wall_of(&cut).open_face().map_or(6, |face| face as usize);
+                    let place = domain
+                        .passage(domain.cuts(row).at(cut.x as usize), &cut)
+                        .map_or(6, |face| face as usize);
                     sums[place] += exchange.returned() - exchange.sent();
                 },
             );
@@ -132,12 +142,18 @@ impl Core {
         walls.abs() > TOLERATED * passing(faces)
     }
 
-    /// Whether a wall's own velocity carries fluid in or out, which is then no leak.
-    fn has_blowing_wall(&self) -> bool {
-        let (domain, step) = (self.engine.domain(), self.engine.step());
-        let closed = |wall: usize, _| (!domain.walls()[wall].is_open()).then_some(wall);
-        let flows = domain.given_flows(self.engine.comm(), step, domain.walls().len(), closed);
-        flows.iter().any(|[net, gross]| net.abs() > 0.1 * gross)
+    /// Whether a body is crossing an open face or has left by it. The fluid that takes its place is no leak.
+    fn has_leaving_body(&self) -> bool {
+        let walls = self.engine.domain().walls();
+        let mut faces = walls.iter().filter_map(Wall::open_face);
+        faces.any(|face| {
+            self.bodies.list.iter().any(|body| walls[body.wall].protrudes(self.engine.grid(), face))
+        })
+    }
+
+    /// Whether a wall's own velocity has carried fluid in or out, which is then no leak.
+    fn has_blowing_wall(&self, steps: u64) -> bool {
+        self.given_flows(steps, false).any(|[net, gross]| net.abs() > 0.1 * gross)
     }
 }
 
