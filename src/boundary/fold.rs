@@ -36,8 +36,7 @@ impl AnyRule<'_> {
     /// Unasked, the guard holds where a moving wall is known to upset a link of small q: in a gap one node
     /// wide if the scheme extrapolates, and on the node itself under the recursive collision at a long τ.
     fn guards(&self, coefficients: &Coefficients, site: &Site, physics: &Physics) -> bool {
-        let is_wedged =
-            || site.narrow && site.q < 0.25 && coefficients.weight(Sample::CollidedWall) < 0.0;
+        let is_wedged = || site.narrow && coefficients.weight(Sample::CollidedWall) < 0.0;
         let is_on_node =
             || site.q < 0.05 && physics.family == Some(Family::Recursive) && physics.tau > 1.3;
         self.guard

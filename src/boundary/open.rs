@@ -3,6 +3,7 @@
 use super::{Boundary, Factors, Halfway, Linear, Link, Physics, Site};
 use crate::Result;
 use crate::error::require;
+use crate::geometry::vector::norm;
 use crate::lattice::{CS2, viscosity_of};
 
 /// The share of `velocity` along a face's `outward` normal.
@@ -72,24 +73,27 @@ impl Boundary for Pressure {
     }
 }
 
-/// Lets the flow pass at ambient pressure. It goes by the cell Reynolds number of the flow through it.
+/// Lets the flow pass at ambient pressure. It goes by the cell Reynolds number of the flow.
 ///
-/// A slow flow meets a [`Pressure`] face, which carries its stress. A fast one that leaves gets the
-/// equilibrium at the node's velocity, which vortices do not upset. A fast one that enters would feed on
-/// itself, so it comes ever more from rest.
+/// A slow flow meets a [`Pressure`] face, which carries its stress. A fast one that leaves or runs along it
+/// gets the equilibrium at the node's velocity, which vortices do not upset. A fast one that enters would feed
+/// on itself, so it comes ever more from rest.
 pub(crate) struct Outlet(pub [f64; 3]);
 
 impl Boundary for Outlet {
     fn reflect(&self, link: &Link<'_>) -> f64 {
         let (i, viscosity) = (link.incoming(), viscosity_of(link.tau()));
         let (speed, free_inflow) = (leaving(link.velocity(), self.0), (8.0 * viscosity).min(0.1));
-        let (other, share) = match speed > 0.0 {
-            true => (
-                link.equilibrium(i, 1.0, link.velocity()),
-                (2.0 - speed / viscosity).clamp(0.0, 1.0),
-            ),
-            false => (link.weight(i), free_inflow / free_inflow.max(-speed)),
-        };
-        if share == 0.0 { other } else { other + share * (Pressure(0.0).reflect(link) - other) }
+        // Where fluid enters at more than about 20°, the equilibrium is the less stable of the two.
+        let pace = norm(link.velocity()) + 3.0 * speed.min(0.0);
+        let (fast, slow) =
+            (link.equilibrium(i, 1.0, link.velocity()), (2.0 - pace / viscosity).min(1.0));
+        let free =
+            if slow > 0.0 { fast + slow * (Pressure(0.0).reflect(link) - fast) } else { fast };
+        if -speed > free_inflow {
+            link.weight(i) + free_inflow / -speed * (free - link.weight(i))
+        } else {
+            free
+        }
     }
 }

@@ -116,7 +116,9 @@ impl Core {
                     let facing = opposite[usize::from(cut.outgoing)];
                     let other = cuts.iter().find(|other| usize::from(other.outgoing) == facing)?;
                     // In a corner of the box, diagonal links end on two faces.
-                    (cut.q != 0.5 || other.q != 0.5)
+                    let is_corner = cut.q == 0.5 && other.q == 0.5;
+                    let is_on_surface = cut.wall == other.wall && cut.q + other.q < 0.1;
+                    (!is_corner && !is_on_surface)
                         .then(|| [cut, other].map(|cut| domain.wall_of(&cut).name()))
                 })
         })
