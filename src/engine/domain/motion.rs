@@ -3,18 +3,25 @@
 use super::{Domain, Wall};
 use crate::engine::comm::Communicator;
 use crate::geometry::vector::{norm, sub};
-use crate::geometry::{Cut, Cuts, Face};
+use crate::geometry::{Cut, Face};
 
 impl Domain {
-    /// The open face through which the mass that a link exchanges passes, given all the `cuts` of its node.
-    /// The face's own links cover whole cells, and those of a wall at rest on its rim make up for the rest.
-    pub fn passage(&self, cuts: Cuts<'_>, cut: &Cut) -> Option<Face> {
-        let (wall, mut walls) = (self.wall_of(cut), cuts.walls().map(|wall| &self.walls[wall]));
+    /// The open face that the mass which a link of `node` exchanges counts for.
+    ///
+    /// A face's own links cover whole cells. Over the first few layers, the links of a wall at rest make up
+    /// for what it cuts off those cells, and that is no leak.
+    pub fn passage(&self, node: [usize; 3], cut: &Cut) -> Option<Face> {
+        let (wall, size) = (self.wall_of(cut), self.grid.size);
         if wall.is_open() || wall.moves() {
-            wall.open_face()
-        } else {
-            walls.find_map(Wall::open_face)
+            return wall.open_face();
         }
+        let depth = |face: &Face| match face.is_high() {
+            true => size[face.axis()] - 1 - node[face.axis()],
+            false => node[face.axis()],
+        };
+        // The faces are the first walls.
+        let open = self.walls.iter().take(Face::ALL.len()).filter_map(Wall::open_face);
+        open.filter(|face| depth(face) < (size[face.axis()] / 8).clamp(1, 3)).min_by_key(depth)
     }
 
     /// The net and the gross volume that the walls' velocities carry into the fluid in a `step`. `sum_of`

@@ -27,7 +27,14 @@ impl Plan<'_> {
         narrow.clear();
         faces.iter_mut().for_each(|faces| faces.close(table));
         let cuts = || map.rows_of(strip).map(|row| domain.cuts(row).all());
-        let is_open = cuts().flat_map(Cuts::walls).any(|wall| domain.walls()[wall].is_open());
+        // The mass correction keeps the tallies of all closed walls for itself.
+        let passage = |node, cut: &Cut| {
+            if tallies { domain.wall_of(cut).open_face() } else { domain.passage(node, cut) }
+        };
+        let is_open = map.rows_of(strip).any(|row| {
+            let mut cuts = domain.cuts(row).all().iter();
+            cuts.any(|cut| passage(domain.node(row, cut.x as usize), &cut).is_some())
+        });
         table.reset(cuts().map(Cuts::len).sum(), tallies || is_open);
         for row in map.rows_of(strip) {
             let ([_, y, z], mut slots) = (domain.node(row, 0), map.slots(domain, row));
@@ -66,9 +73,7 @@ impl Plan<'_> {
                     if site.narrow {
                         narrow.push(k as u32);
                     }
-                    // The mass correction keeps the tallies of all closed walls for itself.
-                    let passes = is_open && (!tallies || wall.is_open());
-                    if passes && let Some(face) = domain.passage(cuts, &cut) {
+                    if is_open && let Some(face) = passage(node, &cut) {
                         faces.get_or_insert_default().push(k, face);
                     }
                 }

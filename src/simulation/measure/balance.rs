@@ -131,7 +131,7 @@ impl Core {
                 |_| true,
                 |cut, exchange| {
                     let place = domain
-                        .passage(domain.cuts(row).at(cut.x as usize), &cut)
+                        .passage(domain.node(row, cut.x as usize), &cut)
                         .map_or(6, |face| face as usize);
                     sums[place] += exchange.returned() - exchange.sent();
                 },
