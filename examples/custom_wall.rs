@@ -39,7 +39,7 @@ impl Boundary for FilippovaHaenel {
 
 fn study(name: &str, wall: impl Boundary) -> elibb::Result<()> {
     // Filippova-Hänel is singular at τ = 1, so keep away from it.
-    let method = Method::new(Model::new(D2Q9, Bgk::with_tau(0.65)), wall);
+    let method = Method::new(Model::new(D2Q9, Bgk::with_tau(0.65)), wall).conserve_mass(true);
     let mut errors = Vec::new();
     for gap in [8.0, 12.0, 24.0] {
         errors.push((gap, TaylorCouette::new(gap).run(&method)?.rrse));

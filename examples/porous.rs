@@ -29,7 +29,6 @@ fn compare(name: &str, rule: impl Boundary + Copy, reference: f64) -> elibb::Res
         warnings.extend(flow.warnings().iter().map(ToString::to_string));
     }
     println!();
-    // BFL needs a second node, and says how often it had none.
     warnings.iter().for_each(|warning| println!("    {warning}"));
     Ok(())
 }
@@ -43,7 +42,8 @@ fn main() -> elibb::Result<()> {
 
     println!("{:20} {:>8} {:>8} {:>8}", "Error at zoom", 1, 2, 4);
     compare("half-way", Halfway, reference)?;
-    compare("BFL", Bfl, reference)?;
+    // BFL, Yu and CLI need a second node, which such throats lack.
+    compare("Zhao-Yong", ZhaoYong, reference)?;
     compare("ELIBB-FQ", ElibbFq, reference)?;
     compare("ELIBB-F, parabolic", parabolic, reference)?;
 

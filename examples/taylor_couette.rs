@@ -13,7 +13,8 @@ fn main() -> elibb::Result<()> {
     println!("{:10} {:>9} {:>9} {:>9} {:>6}", "scheme", gaps[0], gaps[1], gaps[2], "order");
     // ELIBB-UQ is for flat walls only.
     for &scheme in Scheme::ALL.iter().filter(|&&scheme| scheme != Scheme::ElibbUq) {
-        let method = Method::new(model.clone(), scheme);
+        // On coarse grids, interpolated walls would leak some percent of the mass.
+        let method = Method::new(model.clone(), scheme).conserve_mass(true);
         let mut errors = Vec::new();
         print!("{scheme:10}");
         for gap in gaps {

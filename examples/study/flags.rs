@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::parser::ValueSource;
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use elibb::cases::Wake;
 use elibb::prelude::{Correction, Estimate, Scheme};
 
 /// Runs a flow with a known answer, and reports how close it comes.
@@ -13,6 +15,24 @@ pub struct Flags {
     pub case: Case,
     #[command(flatten)]
     pub shared: Shared,
+}
+
+impl Flags {
+    /// Parses the command line. A wake that the default wall would not survive gets operators that do.
+    pub fn read() -> Self {
+        let matches = Self::command().get_matches();
+        let mut flags = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        let is_given = |flag| matches.value_source(flag) == Some(ValueSource::CommandLine);
+        if let Case::Wake { re, diameter, steps } = flags.case
+            && flags.shared.tau.unwrap_or(Wake::new(diameter, re, steps).tau()) < 0.55
+            && !["wall", "collision"].into_iter().any(is_given)
+        {
+            let shared = &mut flags.shared;
+            (shared.collision, shared.wall, shared.guard) =
+                (CollisionName::Recursive, Scheme::ElibbF, true);
+        }
+        flags
+    }
 }
 
 #[derive(Args, Clone)]
@@ -225,6 +245,8 @@ pub enum Case {
         diameter: f64,
     },
     /// A cylinder, or a sphere on a lattice of three dimensions, at a high Reynolds number
+    ///
+    /// Below τ = 0.55, it takes the recursive collision and the guarded elibb-f unless either is chosen.
     #[command(allow_negative_numbers = true)]
     Wake {
         /// The Reynolds number

@@ -11,14 +11,12 @@ mod studies;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 use crate::flags::Case;
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 fn main() -> ExitCode {
-    let flags = flags::Flags::parse();
+    let flags = flags::Flags::read();
     let ranks = ranks::Ranks::join();
     let outcome =
         ranks.as_ref().map_err(|error| error.clone().into()).and_then(|ranks| match flags.case {
