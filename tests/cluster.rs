@@ -222,6 +222,77 @@ fn an_error_on_one_rank_reaches_all() {
 }
 
 #[test]
+fn ranks_that_are_told_different_things_get_an_error() {
+    on_ranks(&[2, 3], |cluster, _| {
+        let is_last = cluster.rank() + 1 == cluster.ranks();
+        let odd = f64::from(is_last);
+        let ball = |radius| Ball::new([4.0, 6.0], radius);
+        let (same, last) = (|| plane([8, 12]), format!("ranks 0 and {}", cluster.ranks() - 1));
+        for (builder, aspect) in [
+            (plane([8, 12 + usize::from(is_last)]), "sizes"),
+            (Model::new(D2Q9, Trt::with_tau(0.7 + 1e-6 * odd)).builder([8, 12]), "operators"),
+            (same().pressure(Face::XMin, 1e-9 * odd).outlet(Face::XMax), "faces"),
+            (same().acceleration([1e-12 * (1.0 + odd), 0.0]), "forces"),
+            (same().initial_velocity(move |_| [0.0, 0.01 * odd]), "starts"),
+            (same().solid("wall", ball(2.0 + 1e-6 * odd), Bfl), "walls"),
+            (
+                same().solid("wall", ball(2.0), if is_last { Scheme::Bfl } else { Scheme::Yu }),
+                "walls",
+            ),
+            (same().body("wall", Body::free(ball(2.0), 2.0 + odd), Bfl), "bodies"),
+            (same().conserve_mass(is_last), "options"),
+        ] {
+            let message = builder.cluster(cluster).build().unwrap_err().to_string();
+            assert!(message.contains(aspect) && message.contains(&last), "{message}");
+        }
+        let mut flow = same().cluster(cluster).build().unwrap();
+        let message = flow.run(10 + u64::from(is_last)).unwrap_err().to_string();
+        assert!(message.contains("numbers of steps") && message.contains(&last), "{message}");
+    });
+}
+
+/// Three populations of each of 50,000 nodes cross each border, which makes 1.2 MB.
+#[test]
+fn a_halo_of_several_pieces_arrives_whole() {
+    on_ranks(&[2, 3], |cluster, _| {
+        let wave = |[x, y]: [f64; 2]| [0.01 * (0.37 * x + y).sin(), 0.01 * (0.011 * x - y).cos()];
+        let builder = || plane([50_000, 6]).initial_velocity(wave);
+        let [serial, shared] = [builder(), builder().cluster(cluster)].map(|builder| {
+            let mut flow = builder.build().unwrap();
+            flow.run(3).unwrap();
+            flow.velocity()
+        });
+        assert!(serial == shared);
+    });
+}
+
+#[test]
+fn the_balance_of_mass_and_the_warnings_are_the_serial_ones() {
+    on_ranks(&[2, 3], |cluster, _| {
+        let channel = || plane([12, 30]).inlet(Face::YMin, |_| [0.0, 0.02]).outlet(Face::YMax);
+        let spin = |[x, y]: [f64; 2]| [0.02 * (15.2 - y), 0.02 * (x - 6.3)];
+        let dam = || Cuboid::new([-99.0, 21.2], [99.0, 23.1]);
+        for (builder, complaint) in [
+            (
+                channel().solid("rod", Ball::new([6.3, 15.2], 4.0).with_velocity(spin), Tao),
+                "the walls have",
+            ),
+            (channel().solid("dam", dam(), Bfl), "no way out"),
+            (plane([12, 30]).acceleration([0.0, 1e-5]).solid("dam", dam(), Bfl), "no path"),
+        ] {
+            let [serial, shared] = [builder.clone(), builder.cluster(cluster)].map(|builder| {
+                let mut flow = builder.build().unwrap();
+                flow.run(400).unwrap();
+                let permeability = flow.permeability(Axis::Y).unwrap();
+                (flow.warnings().to_vec(), flow.mass_balance().unwrap(), permeability)
+            });
+            assert_eq!(serial, shared);
+            assert!(shared.0.iter().any(|it| it.to_string().contains(complaint)), "{shared:?}");
+        }
+    });
+}
+
+#[test]
 fn a_rank_that_leaves_panics_or_fails_in_a_callback_ends_the_others() {
     if let Some((cluster, folder)) = as_rank() {
         let mut flow = plane([8, 30]).cluster(&cluster).build().unwrap();

@@ -40,7 +40,7 @@ fn problems(
     let obstacle = (vectors(0.5), 0.6..3.0, any::<bool>(), vectors(0.03), rules);
     let axes = || [select(sides), select(sides), select(sides)];
     // No force, one along x and one in any direction each have their own kernel.
-    let fluid = (select(operators), 0.7..1.3, vectors(1e-4), select(&[0, 1, 3_usize][..]));
+    let fluid = (select(operators), 0.7..1.5, vectors(1e-4), select(&[0, 1, 3_usize][..]));
     (axes(), [0..3, 0..3, 0..3], fluid, prop::collection::vec(obstacle, 0..4)).prop_map(
         move |(size, walled, fluid, balls)| {
             let size: [usize; 3] = from_fn(|a| if a < dims { size[a] } else { 1 });

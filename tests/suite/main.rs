@@ -10,6 +10,7 @@ mod errors;
 mod first_release;
 mod geometry;
 mod lattices;
+mod laws;
 mod mass;
 mod measuring;
 #[cfg(feature = "mesh")]

@@ -84,7 +84,7 @@ pub struct Solver {
     f: Vec<Vec<f64>>,
     /// For each node and outgoing direction, q and the obstacle, if it is not a face of the box.
     cuts: Vec<Vec<Option<Cut>>>,
-    /// On each obstacle, from the outer fluid and without the ambient pressure.
+    /// On each obstacle, from the outer fluid or along a tube, and without the ambient pressure.
     pub forces: Vec<Vector>,
 }
 
@@ -311,6 +311,8 @@ impl Solver {
             + a5 * (at_wall + wall_post);
 
         let change = 0.5 * ((post[o] - f[o]) - (post[i] - f[i]));
+        let kept = self.kept(node, i, q, ball, [a1, a4, a5]);
+        let guarded = |rule: f64| (1.0 - kept) * rule + kept * f[i];
         let term = match ball.correction {
             Correction::Viscosity => {
                 -(self.odd_tau() - 0.5)
@@ -318,15 +320,50 @@ impl Solver {
                         - 3.0 * self.w[o] * density * dot(self.c[o], self.problem.acceleration))
             }
             Correction::Parabolic => -q * q * change / (2.0 * (self.problem.tau - 0.5)),
-            _ => return plain,
+            _ => return guarded(plain),
         };
-        plain + (1.0 + a1 + a2 - a3) * term
-            - (1.0 + a1 - sigma * a4) * 0.5 * (n[o] - n[i])
-            - (a2 - a3 - sigma * a5) * 0.5 * (n_post[o] - n_post[i])
+        guarded(
+            plain + (1.0 + a1 + a2 - a3) * term
+                - (1.0 + a1 - sigma * a4) * 0.5 * (n[o] - n[i])
+                - (a2 - a3 - sigma * a5) * 0.5 * (n_post[o] - n_post[i]),
+        )
+    }
+
+    /// The share of its last value that f_i keeps, by the guard that comes unasked. Every ball moves.
+    fn kept(&self, node: usize, i: usize, q: f64, ball: &Obstacle, [a1, a4, a5]: [f64; 3]) -> f64 {
+        let is_wedged = self.cuts[node][i].is_some() && a5 < 0.0;
+        let is_on_node =
+            q < 0.05 && self.problem.operator == Operator::Recursive && self.problem.tau > 1.3;
+        let lagging = if ball.scheme == Scheme::ZhaoYong { a1 } else { a4 };
+        if is_wedged || is_on_node { 0.75 * lagging.clamp(0.0, 1.0) } else { 0.0 }
+    }
+
+    /// The axes along which the fluid inside a shell leads round the box, as in a tube.
+    fn tube_axes(&self, index: usize) -> [bool; 3] {
+        let is_on_shell = |cut: &Option<Cut>| cut.is_some_and(|cut| cut.1 == Some(index));
+        let (mut axes, mut met) = ([false; 3], vec![None::<Vector>; self.f.len()]);
+        for start in (0..self.f.len()).filter(|&node| self.cuts[node].iter().any(is_on_shell)) {
+            let is_new = met[start].is_none()
+                && self.holds(&self.problem.obstacles[index], self.position(start));
+            let mut pending = Vec::from_iter(is_new.then_some((start, [0.0; 3])));
+            while let Some((node, way)) = pending.pop() {
+                if let Some(earlier) = met[node] {
+                    axes = from_fn(|a| axes[a] || earlier[a] != way[a]);
+                    continue;
+                }
+                met[node] = Some(way);
+                let open = (0..self.c.len()).filter(|&o| self.cuts[node][o].is_none());
+                pending.extend(
+                    open.map(|o| (self.neighbour(node, o), from_fn(|a| way[a] + self.c[o][a]))),
+                );
+            }
+        }
+        axes
     }
 
     pub fn step(&mut self) {
         let collided: Vec<_> = (0..self.f.len()).map(|node| self.collide(node)).collect();
+        let tubes: Vec<_> = (0..self.problem.obstacles.len()).map(|k| self.tube_axes(k)).collect();
         let (mut next, mut forces) = (self.f.clone(), vec![[0.0; 3]; self.problem.obstacles.len()]);
         for (node, f) in next.iter_mut().enumerate() {
             for i in 0..f.len() {
@@ -338,7 +375,9 @@ impl Solver {
                         let ball = &self.problem.obstacles[index];
                         let (sent, back) =
                             (collided[node][o], self.reflect(node, i, q, ball, &collided));
-                        for a in (0..3).filter(|_| !self.holds(ball, self.position(node))) {
+                        for a in (0..3)
+                            .filter(|&a| tubes[index][a] || !self.holds(ball, self.position(node)))
+                        {
                             let (c, u) = (self.c[o][a], ball.velocity[a]);
                             forces[index][a] +=
                                 (c - u) * sent + (c + u) * back - 2.0 * self.w[o] * c;
