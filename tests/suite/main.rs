@@ -11,6 +11,7 @@ mod errors;
 mod first_release;
 mod geometry;
 mod lattices;
+mod laws;
 mod mass;
 mod measuring;
 #[cfg(feature = "mesh")]

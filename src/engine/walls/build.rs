@@ -7,9 +7,9 @@ use super::slide;
 use super::strip::StripLinks;
 use crate::Result;
 use crate::boundary::Physics;
-use crate::engine::domain::{Domain, Motion};
+use crate::engine::domain::{Domain, Motion, Wall};
 use crate::engine::storage::Map;
-use crate::geometry::{Cut, Cuts};
+use crate::geometry::{Cut, Cuts, Face};
 
 pub(super) struct Plan<'a> {
     pub domain: &'a Domain,
@@ -31,10 +31,21 @@ impl Plan<'_> {
         narrow.clear();
         faces.iter_mut().for_each(|faces| faces.close(table));
         let cuts = || map.rows_of(strip).map(|row| domain.cuts(row).all());
-        let is_open = cuts().flat_map(Cuts::walls).any(|wall| domain.walls()[wall].is_open());
         let is_bounced = |cuts: Cuts<'_>| {
             map.bounces() && cuts.are_halfway() && cuts.walls().all(|wall| bounced[wall])
         };
+        // The mass correction keeps the tallies of all closed walls for itself.
+        let passage = |node, cut: &Cut| {
+            if tallies { domain.wall_of(cut).open_face() } else { domain.passage(node, cut) }
+        };
+        let has_passage = |row| {
+            let mut nodes = domain.cuts(row).all().by_node().filter(|&(_, cuts)| !is_bounced(cuts));
+            nodes.any(|(x, cuts)| {
+                cuts.iter().any(|cut| passage(domain.node(row, x), &cut).is_some())
+            })
+        };
+        let is_open = domain.walls().iter().take(Face::ALL.len()).any(Wall::is_open)
+            && map.rows_of(strip).any(has_passage);
         table.reset(cuts().filter(|&cuts| !is_bounced(cuts)).map(Cuts::len).sum());
         for row in map.rows_of(strip) {
             let [_, y, z] = domain.node(row, 0);
@@ -77,7 +88,7 @@ impl Plan<'_> {
                     if site.narrow {
                         narrow.push(k as u32);
                     }
-                    if let Some(face) = wall.open_face() {
+                    if is_open && let Some(face) = passage(node, &cut) {
                         faces.get_or_insert_default().push(k, face);
                     }
                 }
