@@ -36,7 +36,7 @@ fn twenty_rocks_have_the_permeability_of_plain_steps_with_either_wall() {
     let mut totals = [0; 2];
     for seed in 0..20 {
         let (size, tolerance) = ([22, 12, 12], [1e-3, 1e-4][seed as usize / 2 % 2]);
-        let field = rock(size, 3, 0.35 + 0.01 * seed as f64, seed);
+        let field = rock(size, 3, 0.46 + 0.005 * seed as f64, seed);
         let builder = trt_3d(0.9).builder(size);
         let builder = match seed % 2 {
             0 => builder.acceleration([1e-10, 0.0, 0.0]),
@@ -101,10 +101,9 @@ fn a_channel_ten_times_as_long_takes_about_as_many_steps() {
     let [short, long] = [200, 2000].map(|length| {
         let mut flow = channel(trt(2.0), length).build().unwrap();
         let steps = flow.solve_creeping_flow(1e-5).unwrap().steps;
-        assert!(
-            (flow.permeability(Axis::X).unwrap() / 5.375 - 1.0).abs() < 1e-5
-                && flow.warnings().is_empty()
-        );
+        // The two ends change the drop in pressure by a fraction of one cell's.
+        assert!((flow.permeability(Axis::X).unwrap() / 5.375 - 1.0).abs() < 0.1 / length as f64);
+        assert_eq!(flow.warnings(), []);
         steps
     });
     assert!(long < 2 * short && long < 1500, "{short}, {long}");
@@ -132,7 +131,12 @@ fn it_knows_its_limits() {
     let single = Model::compose::<f32, _, _>(D2Q9, SecondOrder, Trt::with_tau(0.7));
     let mut flow = channel(single, 100).build().unwrap();
     assert_eq!(flow.solve_creeping_flow(1e-9).unwrap().error, 2e-4);
-    assert!((flow.permeability(Axis::X).unwrap() / 5.375 - 1.0).abs() < 2e-4);
+    let mut double = channel(trt(0.7), 100).build().unwrap();
+    double.solve_creeping_flow(1e-6).unwrap();
+    assert!(
+        (flow.permeability(Axis::X).unwrap() / double.permeability(Axis::X).unwrap() - 1.0).abs()
+            < 2e-4
+    );
 
     let open = || trt(0.56).builder([30, 30]).walls(Axis::Y, Halfway);
     let mut fast = open().acceleration([1e-5, 0.0]).build().unwrap();

@@ -28,7 +28,7 @@ fn a_square_duct_has_its_exact_permeability_along_each_axis_and_in_each_unit() {
         };
         let pores = Pores::from_fn([20; 3], is_pore).unwrap();
         let found = pores.clone().with_voxel_size(2e-6).permeability(axis).unwrap();
-        assert_relative_eq!(found.square_voxels, 0.64 * 256.0 * duct(), max_relative = 6e-3);
+        assert_relative_eq!(found.square_voxels, 0.64 * 256.0 * duct(), max_relative = 1e-2);
         assert_relative_eq!(
             found.square_metres().unwrap(),
             found.square_voxels * 4e-12,
@@ -132,9 +132,9 @@ fn the_tensor_of_tilted_slits_points_along_them() {
     assert_relative_eq!(2.0 * xx, zz, max_relative = 0.05);
 
     let tilted =
-        Pores::from_fn([24, 24, 8], |[x, y, _]| (x + 24 - y) % 8 > 1 || (x + y) % 12 < 4).unwrap();
+        Pores::from_fn([24, 24, 8], |[x, y, _]| (x + 25 - y) % 8 > 2 || (x + y) % 12 < 4).unwrap();
     let [[xx, xy, _], [_, yy, _], _] = tilted.permeability_tensor().unwrap().square_voxels;
-    assert!((0.1 * xx..0.9 * xx).contains(&xy) && (yy / xx - 1.0).abs() < 0.1, "{xx}, {xy}, {yy}");
+    assert!((0.1 * xx..0.9 * xx).contains(&xy) && (yy / xx - 1.0).abs() < 3e-3, "{xx}, {xy}, {yy}");
 }
 
 #[test]

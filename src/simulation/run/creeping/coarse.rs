@@ -13,6 +13,8 @@ use crate::engine::Engine;
 /// An aggregate is a connected piece of a block of so many cells a side.
 const BLOCK: usize = 4;
 const MOBILITY_SWEEPS: usize = 40;
+/// What a diagonal link conducts, beside a link through a face.
+const DIAGONAL: f64 = 0.5;
 
 /// Every rank holds the aggregates of all, which are far fewer than its own nodes.
 pub(super) struct Coarse {
@@ -85,6 +87,24 @@ impl Coarse {
                 }
             }
         }
+        // A pore that only a diagonal link joins must not be taken for a sealed one, whose mean pressure is pinned.
+        let (mut pores, local) =
+            (Sets::new(own), |node: usize| (aggregates[node] - first) as usize);
+        edges
+            .iter()
+            .for_each(|&([a, b], _)| pores.join((a - first) as usize, (b - first) as usize));
+        let bridge = |node: usize, beyond: u32| {
+            let (other, conductance) =
+                (beyond as usize, DIAGONAL * scale * f64::from(mobilities[node]));
+            if beyond == PRESSURE && records[local(node)][1] == 0.0 {
+                records[local(node)][1] = conductance;
+            } else if other < aggregates.len()
+                && pores.least(local(node)) != pores.least(local(other))
+            {
+                edges.push(([aggregates[node], aggregates[other]], conductance));
+            }
+        };
+        nodes.diagonals(domain, &neighbours, bridge, |node, other| crossings.push((node, other)));
         drop(neighbours);
         let mut letters = BTreeMap::<_, Vec<_>>::new();
         for (node, other @ [x, y, z]) in crossings {

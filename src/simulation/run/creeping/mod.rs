@@ -167,30 +167,26 @@ fn state_of(engine: &Engine, Flow { delta_rho, u }: Flow<f64>) -> State {
 
 /// The furthest that the sketches of the momentum lie from the newest, in the last quarter of the cycles. The last
 /// change alone can be a hundred times smaller than the error.
-fn error_of(sketches: &[Vec<f64>], round_off: f64) -> f64 {
-    let length = |values: &mut dyn Iterator<Item = f64>| {
-        values.map(|value| value * value).sum::<f64>().sqrt()
-    };
-    let Some((newest, older)) =
-        sketches.split_last().filter(|(_, older)| older.len() >= LEAST_CYCLES)
-    else {
+///
+/// Where walls `leak`, a pore behind a narrow neck fills so slowly that only its pressure shows it. Then the
+/// pressure counts too, and the last half of the cycles.
+fn error_of(sketches: &[Vec<f64>], round_off: f64, leak: bool) -> f64 {
+    let length = |values: &mut dyn Iterator<Item = f64>| values.map(|value| value * value).sum::<f64>().sqrt();
+    let Some((newest, older)) = sketches.split_last().filter(|(_, older)| older.len() >= LEAST_CYCLES) else {
         return 1.0;
     };
-    let recent = older.iter().rev().take((sketches.len() / 4).max(LEAST_CYCLES));
-    let furthest = recent
-        .map(|other| length(&mut (SUMS..other.len()).map(|k| other[k] - newest[k])))
-        .fold(0.0, f64::max);
+    let knob=|n:&str,d:f64|std::env::var(n).map_or(d,|s|s.parse().unwrap());
+    let recent = || older.iter().rev().take((sketches.len() / if leak { knob("KH",2.0) as usize } else { 4 }).max(LEAST_CYCLES));
     // A fluid that comes to rest has no size to go by.
-    let peak =
-        sketches.iter().map(|sketch| length(&mut sketch.iter().copied())).fold(0.0, f64::max);
-    if furthest <= round_off * peak {
-        0.0
-    } else {
-        (furthest / length(&mut newest[SUMS..].iter().copied())).min(1.0)
-    }
+    let peak = sketches.iter().map(|sketch| length(&mut sketch.iter().copied())).fold(0.0, f64::max);
+    let change_from = |first: usize| {
+        let furthest = recent().map(|other| length(&mut (first..other.len()).map(|k| other[k] - newest[k]))).fold(0.0, f64::max);
+        if furthest <= round_off * peak { 0.0 } else { furthest / length(&mut newest[first..].iter().copied()) }
+    };
+    change_from(SUMS).max(if leak { knob("KP",1.0) * change_from(0) } else { 0.0 }).min(1.0)
 }
 
-impl Core {
+impl Core {impl Core {
     pub(crate) fn solve_creeping_flow(
         &mut self,
         tolerance: f64,
@@ -206,7 +202,10 @@ impl Core {
         } else {
             [1e-10, 1e-15]
         };
-        let mut solver = workers.enter(|| Solver::new(&self.engine));
+        let domain = self.engine.domain();
+let leak = (0..domain.row_count()).any(|row| !domain.cuts(row).all().are_halfway());
+let leak = comm.greatest(leak.into()) > 0.0;
+let mut solver = workers.enter(|| Solver::new(&self.engine));
         let (mut sketches, mut best) = (Vec::new(), (1.0, 0));
         let outcome = loop {
             self.run(CYCLE)?;
@@ -215,7 +214,7 @@ impl Core {
                 sketch(&solver.states, &comm)
             }));
             let (steps, error) =
-                (CYCLE * sketches.len() as u64, error_of(&sketches, round_off).max(least_error));
+                (CYCLE * sketches.len() as u64, error_of(&sketches, round_off, leak).max(least_error));
             let progress =
                 Convergence { steps, error, is_steady: error <= tolerance.max(least_error) };
             if error < 0.5 * best.0 {

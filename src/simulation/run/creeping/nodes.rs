@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::engine::Domain;
+use crate::engine::{Domain, Wall};
+use crate::lattice::MAX_Q;
 
 /// In place of a neighbour: a wall, a face that holds a pressure, an inlet, or a mirror or another rank.
 pub(super) const WALL: u32 = u32::MAX;
@@ -60,42 +61,92 @@ impl Nodes {
         domain: &Domain,
         mut foreign: impl FnMut(usize, [usize; 3]),
     ) -> Vec<[u32; 6]> {
-        let (grid, mut all) = (domain.grid(), vec![[END; 6]; self.count]);
+        let mut all = vec![[END; 6]; self.count];
         let directions = STEPS.map(|step| domain.stencil().find(step));
         for row in 0..domain.row_count() {
             for cut in domain.cuts(row).all().iter() {
                 if let Some(side) = directions.iter().position(|&o| o == Some(cut.outgoing.into()))
                 {
-                    let wall = domain.wall_of(&cut);
-                    let beyond = if !wall.is_open() {
-                        WALL
-                    } else if wall.sets_velocity() {
-                        INLET
-                    } else {
-                        PRESSURE
-                    };
-                    all[self.number(row, cut.x as usize)][side] = beyond;
+                    all[self.number(row, cut.x as usize)][side] = kind_of(domain.wall_of(&cut));
                 }
             }
             for (number, x) in self.of_rows(row..row + 1).zip(domain.fluid(row).flatten()) {
-                for (side, beyond) in all[number]
-                    .iter_mut()
-                    .enumerate()
-                    .take(2 * grid.dims)
-                    .filter(|(_, beyond)| **beyond == END)
-                {
-                    let path = grid.path(domain.node(row, x), STEPS[side]);
-                    match domain.row_of(path.end) {
-                        _ if path.arrival != STEPS[side] => {}
-                        Some(row) if domain.cuts(row).solid().contains(path.end[0]) => {
-                            *beyond = WALL
-                        }
-                        Some(row) => *beyond = self.number(row, path.end[0]) as u32,
-                        None => foreign(number, path.end),
-                    }
+                let sides = all[number].iter_mut().zip(STEPS).take(2 * domain.grid().dims);
+                for (beyond, step) in sides.filter(|(beyond, _)| **beyond == END) {
+                    *beyond =
+                        self.follow(domain, domain.node(row, x), step, |end| foreign(number, end));
                 }
             }
         }
         all
+    }
+
+    /// Gives `visit` what lies beyond each diagonal link that passes a blocked face. Such a link may be all that
+    /// joins a pore to the rest. `foreign` gets the ends that other ranks hold.
+    pub fn diagonals(
+        &self,
+        domain: &Domain,
+        neighbours: &[[u32; 6]],
+        mut visit: impl FnMut(usize, u32),
+        mut foreign: impl FnMut(usize, [usize; 3]),
+    ) {
+        let stencil = domain.stencil();
+        let steps: Vec<_> =
+            stencil.c[..stencil.directions].iter().map(|c| c.map(|c| c as i32)).collect();
+        let sides_of = |c: [i32; 3]| {
+            (0..6).filter(|&side| c[side / 2] == STEPS[side][side / 2]).map(|side| 1 << side).sum()
+        };
+        let sides: Vec<u8> = steps.iter().map(|&c| sides_of(c)).collect();
+        for row in 0..domain.row_count() {
+            for (x, cuts) in domain.cuts(row).all().by_node() {
+                let (number, mut ends) = (self.number(row, x), [END; MAX_Q]);
+                let blocked: u8 =
+                    (0..6).map(|side| u8::from(neighbours[number][side] == WALL) << side).sum();
+                cuts.iter().for_each(|cut| {
+                    ends[usize::from(cut.outgoing)] = kind_of(domain.wall_of(&cut))
+                });
+                for (i, _) in sides
+                    .iter()
+                    .enumerate()
+                    .filter(|&(i, sides)| sides & blocked != 0 && ends[i] != WALL)
+                {
+                    let follow = || {
+                        self.follow(domain, domain.node(row, x), steps[i], |end| {
+                            foreign(number, end)
+                        })
+                    };
+                    visit(number, Some(ends[i]).filter(|&end| end != END).unwrap_or_else(follow));
+                }
+            }
+        }
+    }
+
+    /// What lies at the end of a link that is not cut.
+    #[inline]
+    fn follow(
+        &self,
+        domain: &Domain,
+        node: [usize; 3],
+        step: [i32; 3],
+        foreign: impl FnOnce([usize; 3]),
+    ) -> u32 {
+        let path = domain.grid().path(node, step);
+        match domain.row_of(path.end) {
+            _ if path.arrival != step => END,
+            Some(row) if domain.cuts(row).solid().contains(path.end[0]) => WALL,
+            Some(row) => self.number(row, path.end[0]) as u32,
+            None => {
+                foreign(path.end);
+                END
+            }
+        }
+    }
+}
+
+fn kind_of(wall: &Wall) -> u32 {
+    match (wall.is_open(), wall.sets_velocity()) {
+        (false, _) => WALL,
+        (true, true) => INLET,
+        (true, false) => PRESSURE,
     }
 }
