@@ -3,7 +3,6 @@
 use super::{Boundary, Factors, Halfway, Linear, Link, Physics, Site};
 use crate::Result;
 use crate::error::require;
-use crate::geometry::vector::norm;
 use crate::lattice::{CS2, viscosity_of};
 
 /// The share of `velocity` along a face's `outward` normal.
@@ -85,7 +84,7 @@ impl Boundary for Outlet {
         let (i, viscosity) = (link.incoming(), viscosity_of(link.tau()));
         let (speed, free_inflow) = (leaving(link.velocity(), self.0), (8.0 * viscosity).min(0.1));
         // Where fluid enters at more than about 20°, the equilibrium is the less stable of the two.
-        let pace = norm(link.velocity()) + 3.0 * speed.min(0.0);
+        let pace = link.velocity().iter().map(|u| u * u).sum::<f64>().sqrt() + 3.0 * speed.min(0.0);
         let (fast, slow) =
             (link.equilibrium(i, 1.0, link.velocity()), (2.0 - pace / viscosity).min(1.0));
         let free =

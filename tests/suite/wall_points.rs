@@ -8,7 +8,9 @@ use crate::support::{largest_difference, trt};
 
 /// Notes the wall point, the normal and the time of each link.
 #[derive(Clone, Default)]
-struct Spy(Arc<Mutex<Vec<([f64; 3], [f64; 3], f64)>>>);
+struct Spy(Arc<Mutex<Vec<Sighting>>>);
+
+type Sighting = ([f64; 3], [f64; 3], f64);
 
 impl Boundary for Spy {
     fn reflect(&self, link: &Link) -> f64 {
