@@ -34,7 +34,7 @@ def imports(module: Module, text: str, known: set[Module]) -> Iterator[Module]:
 def main() -> None:
     source = Path(__file__).parent.parent / "src"
     texts = {}
-    for file in source.rglob("*.rs"):
+    for file in (file for file in source.rglob("*.rs") if file.stem != "tests"):
         parts = file.relative_to(source).with_suffix("").parts
         texts[parts[:-1] if parts[-1] in ("mod", "lib") else parts] = file.read_text()
     used = {module: list(imports(module, text, set(texts))) for module, text in texts.items()}

@@ -118,6 +118,6 @@ mod manual {
         readme "../README.md", walls "../docs/walls.md", flows "../docs/flows.md",
         meshes "../docs/meshes.md", bodies "../docs/bodies.md", output "../docs/output.md",
         checkpoints "../docs/checkpoints.md", architecture "../docs/architecture.md",
-        scans "../docs/scans.md"
+        scans "../docs/scans.md", permeability "../docs/permeability.md"
     );
 }

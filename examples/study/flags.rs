@@ -29,7 +29,7 @@ impl Flags {
         {
             let shared = &mut flags.shared;
             (shared.collision, shared.wall, shared.guard) =
-                (CollisionName::Recursive, Scheme::ElibbF, true);
+                (CollisionName::Recursive, Some(Scheme::ElibbF), true);
         }
         flags
     }

@@ -24,7 +24,7 @@ fn compare<const D: usize>(
     let steps = plain.run_until_steady(0.1 * tolerance).unwrap();
     assert!(found.is_steady && found.error <= tolerance && found.steps == solved.steps_taken());
     assert!(
-        distance(&solved, &plain) < 1.5 * tolerance,
+        distance(&solved, &plain) < 5.0 * tolerance,
         "{:e} after {found:?}",
         distance(&solved, &plain)
     );

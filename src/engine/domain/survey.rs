@@ -12,7 +12,7 @@ pub(crate) fn fluid_share(grid: &Grid, obstacles: &[Obstacle], tree: &BoxTree) -
     const SAMPLES: u64 = 1 << 14;
     let is_fluid = |&k: &u64| {
         let along = |axis: usize| {
-            (u128::from(scatter(3 * k + axis as u64)) * grid.size[axis] as u128 >> 64) as usize
+            ((u128::from(scatter(3 * k + axis as u64)) * grid.size[axis] as u128) >> 64) as usize
         };
         let point = grid.position([0, 1, 2].map(along));
         let mut near = tree.near(point, 0.0).into_iter().map(|k| &obstacles[k]);

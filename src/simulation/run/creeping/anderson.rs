@@ -14,8 +14,9 @@ use crate::geometry::vector::scatter;
 
 pub(super) type State = [f64; 4];
 
-/// The changes that are kept.
-const WINDOW: usize = 5;
+/// The fewest and the most changes that are kept. Between those, they take up to `SPARE_BYTES` on a rank.
+const WINDOW: [usize; 2] = [5, 24];
+const SPARE_BYTES: usize = 1 << 28;
 /// The sums of a sketch for the density. The momentum has three times as many.
 pub(super) const SUMS: usize = 512;
 /// The nodes of one task, whose sums are added in order so that threads change no bit.
@@ -49,9 +50,18 @@ pub(super) struct Anderson {
     changes: VecDeque<(Vec<[f32; 4]>, Vec<f64>)>,
     /// Keeps the changes within the range of `f32`, however slow the flow.
     scale: f64,
+    window: usize,
 }
 
 impl Anderson {
+    /// For ranks of at most so many `nodes`. Where walls `leak`, the coarse problem misses some slow modes, and
+    /// each needs a change of its own.
+    pub fn new(nodes: usize, leak: bool) -> Self {
+        let spare = if leak { SPARE_BYTES / size_of::<[f32; 4]>() / nodes.max(1) } else { 0 };
+
+        Self { window: spare.clamp(WINDOW[0], WINDOW[1]), ..Self::default() }
+    }
+
     /// Replaces the newest image of the map, whose residual has this sketch, with the best mix of the last few.
     pub fn mix(&mut self, image: &mut [State], residual: Vec<f64>) {
         let Some((last, last_residual)) = &mut self.last else {
@@ -59,7 +69,8 @@ impl Anderson {
             (self.last, self.scale) = (Some((image.to_vec(), residual)), size);
             return;
         };
-        let oldest = (self.changes.len() == WINDOW).then(|| self.changes.pop_front()).flatten();
+        let oldest =
+            (self.changes.len() == self.window).then(|| self.changes.pop_front()).flatten();
         let (mut change, shrink) = (
             oldest.map_or_else(|| vec![[0.0; 4]; image.len()], |oldest| oldest.0),
             1.0 / self.scale,
@@ -78,7 +89,7 @@ impl Anderson {
         let column =
             |k: usize| self.changes.iter().rev().nth(k).map_or(&[][..], |change| &change.1);
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let weights: [f64; WINDOW] = solve(
+        let weights: [f64; WINDOW[1]] = solve(
             from_fn(|i| from_fn(|j| dot(column(i), column(j)))),
             from_fn(|i| dot(column(i), &residual)),
         );

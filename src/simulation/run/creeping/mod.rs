@@ -21,6 +21,8 @@ use crate::{Error, Result, Warning};
 
 /// The steps between two corrections. It is odd, so that the mixing sees the staggered momentum and removes it.
 const CYCLE: u64 = 17;
+/// Walls that leak turn the stale non-equilibrium of a corrected flow into mass. It gets so many steps to decay.
+const SETTLING: u64 = 16;
 /// The error is judged over the last quarter of the cycles, and over at least so many.
 const LEAST_CYCLES: usize = 4;
 /// Beyond this Reynolds number, a flow may have no stable steady state.
@@ -48,7 +50,7 @@ impl<const D: usize> Simulation<D> {
     /// [`Correction`](crate::boundary::Correction), creeping flow does not depend on τ.
     ///
     /// It is for slow flows: it also finds steady states that are unstable, and warns if the flow is fast enough
-    /// to be one. It takes about 150 bytes for each fluid node while it runs. A tolerance that the precision
+    /// to be one. It takes about 150 bytes for each fluid node while it runs, and up to 270 MB more with interpolated walls. A tolerance that the precision
     /// cannot resolve is raised to 2e-4 for `f32` and 1e-10 for `f64`.
     ///
     /// ```
@@ -94,19 +96,19 @@ struct Solver {
 }
 
 impl Solver {
-    fn new(engine: &Engine) -> Self {
+    fn new(engine: &Engine, leak: bool) -> Self {
         let nodes = Nodes::new(engine.domain());
         let (coarse, states) = (Coarse::new(engine, &nodes), vec![[0.0; 4]; nodes.count()]);
-        let mut solver = Self {
-            nodes,
-            coarse,
-            anderson: Anderson::default(),
-            states,
-            start: Default::default(),
-        };
-        solver.read(engine);
-        solver.start = (sketch(&solver.states, engine.comm()), solver.masses(engine));
+        let anderson = Anderson::new(engine.comm().greatest(nodes.count() as f64) as usize, leak);
+        let mut solver = Self { nodes, coarse, anderson, states, start: Default::default() };
+        solver.start_from(engine);
         solver
+    }
+
+    /// Takes the present flow as the start of the cycle.
+    fn start_from(&mut self, engine: &Engine) {
+        self.read(engine);
+        self.start = (sketch(&self.states, engine.comm()), self.masses(engine));
     }
 
     fn masses(&self, engine: &Engine) -> Vec<f64> {
@@ -167,26 +169,30 @@ fn state_of(engine: &Engine, Flow { delta_rho, u }: Flow<f64>) -> State {
 
 /// The furthest that the sketches of the momentum lie from the newest, in the last quarter of the cycles. The last
 /// change alone can be a hundred times smaller than the error.
-///
-/// Where walls `leak`, a pore behind a narrow neck fills so slowly that only its pressure shows it. Then the
-/// pressure counts too, and the last half of the cycles.
-fn error_of(sketches: &[Vec<f64>], round_off: f64, leak: bool) -> f64 {
-    let length = |values: &mut dyn Iterator<Item = f64>| values.map(|value| value * value).sum::<f64>().sqrt();
-    let Some((newest, older)) = sketches.split_last().filter(|(_, older)| older.len() >= LEAST_CYCLES) else {
+fn error_of(sketches: &[Vec<f64>], round_off: f64) -> f64 {
+    let length = |values: &mut dyn Iterator<Item = f64>| {
+        values.map(|value| value * value).sum::<f64>().sqrt()
+    };
+    let Some((newest, older)) =
+        sketches.split_last().filter(|(_, older)| older.len() >= LEAST_CYCLES)
+    else {
         return 1.0;
     };
-    let knob=|n:&str,d:f64|std::env::var(n).map_or(d,|s|s.parse().unwrap());
-    let recent = || older.iter().rev().take((sketches.len() / if leak { knob("KH",2.0) as usize } else { 4 }).max(LEAST_CYCLES));
+    let recent = older.iter().rev().take((sketches.len() / 4).max(LEAST_CYCLES));
+    let furthest = recent
+        .map(|other| length(&mut (SUMS..other.len()).map(|k| other[k] - newest[k])))
+        .fold(0.0, f64::max);
     // A fluid that comes to rest has no size to go by.
-    let peak = sketches.iter().map(|sketch| length(&mut sketch.iter().copied())).fold(0.0, f64::max);
-    let change_from = |first: usize| {
-        let furthest = recent().map(|other| length(&mut (first..other.len()).map(|k| other[k] - newest[k]))).fold(0.0, f64::max);
-        if furthest <= round_off * peak { 0.0 } else { furthest / length(&mut newest[first..].iter().copied()) }
-    };
-    change_from(SUMS).max(if leak { knob("KP",1.0) * change_from(0) } else { 0.0 }).min(1.0)
+    let peak =
+        sketches.iter().map(|sketch| length(&mut sketch.iter().copied())).fold(0.0, f64::max);
+    if furthest <= round_off * peak {
+        0.0
+    } else {
+        (furthest / length(&mut newest[SUMS..].iter().copied())).min(1.0)
+    }
 }
 
-impl Core {impl Core {
+impl Core {
     pub(crate) fn solve_creeping_flow(
         &mut self,
         tolerance: f64,
@@ -203,10 +209,11 @@ impl Core {impl Core {
             [1e-10, 1e-15]
         };
         let domain = self.engine.domain();
-let leak = (0..domain.row_count()).any(|row| !domain.cuts(row).all().are_halfway());
-let leak = comm.greatest(leak.into()) > 0.0;
-let mut solver = workers.enter(|| Solver::new(&self.engine));
-        let (mut sketches, mut best) = (Vec::new(), (1.0, 0));
+        // Any wall that is not half-way may leak.
+        let leak = (0..domain.row_count()).any(|row| !domain.cuts(row).all().are_halfway());
+        let leak = comm.greatest(leak.into()) > 0.0;
+        let mut solver = workers.enter(|| Solver::new(&self.engine, leak));
+        let (mut sketches, mut best, first_step) = (Vec::new(), (1.0, 0), self.engine.step());
         let outcome = loop {
             self.run(CYCLE)?;
             sketches.push(workers.enter(|| {
@@ -214,7 +221,7 @@ let mut solver = workers.enter(|| Solver::new(&self.engine));
                 sketch(&solver.states, &comm)
             }));
             let (steps, error) =
-                (CYCLE * sketches.len() as u64, error_of(&sketches, round_off, leak).max(least_error));
+                (self.engine.step() - first_step, error_of(&sketches, round_off).max(least_error));
             let progress =
                 Convergence { steps, error, is_steady: error <= tolerance.max(least_error) };
             if error < 0.5 * best.0 {
@@ -226,6 +233,10 @@ let mut solver = workers.enter(|| Solver::new(&self.engine));
                 break Err(Error::NotSteady { steps, change: error, tolerance });
             }
             workers.enter(|| solver.correct(&mut self.engine));
+            if leak {
+                self.run(SETTLING)?;
+                workers.enter(|| solver.start_from(&self.engine));
+            }
         };
         // The corrections have moved mass, which is no leak. Two plain steps then show any that there is.
         self.origin = Origin::of(&self.engine);
