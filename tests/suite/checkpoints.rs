@@ -10,7 +10,7 @@ use elibb::prelude::*;
 
 use crate::support::{assert_mentions, largest_difference, refusal, state, trt, trt_3d};
 
-/// A bit of everything. `tests/data/version-1.elibb` belongs to it, so it must not change.
+/// A bit of everything. The files `tests/data/version-*.elibb` belong to it, so it must not change.
 fn described(model: Model<2>) -> Builder<Model<2>, 2> {
     let egg = Body::free(Ellipsoid::new([15.1, 6.2], [2.0, 3.0]), 1.5).velocity([0.04, 0.0]);
     model
@@ -92,16 +92,16 @@ fn the_order_of_the_builders_calls_does_not_matter() {
 }
 
 #[test]
-fn a_file_of_version_1_opens() {
-    let [mut restored, mut rerun] = [(); 2].map(|()| described(trt(0.7)).build().unwrap());
-
-    restored
-        .restore_checkpoint(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version-1.elibb"))
-        .unwrap();
-    assert_eq!(restored.steps_taken(), 41);
-    restored.run(20).unwrap();
-    rerun.run(61).unwrap();
-    assert!(largest_difference(&everything(&restored), &everything(&rerun)) < 1e-13);
+fn a_file_of_each_version_opens() {
+    for version in [1, 2] {
+        let [mut restored, mut rerun] = [(); 2].map(|()| described(trt(0.7)).build().unwrap());
+        let file = format!("{}/tests/data/version-{version}.elibb", env!("CARGO_MANIFEST_DIR"));
+        restored.restore_checkpoint(file).unwrap();
+        assert_eq!(restored.steps_taken(), 41);
+        restored.run(20).unwrap();
+        rerun.run(61).unwrap();
+        assert!(largest_difference(&everything(&restored), &everything(&rerun)) < 1e-13);
+    }
 }
 
 #[test]

@@ -26,6 +26,9 @@ impl<const D: usize> Simulation<D> {
     /// 100,000 steps, and calls their closures for those times to find out. It also removes the staggered
     /// momentum that a start in motion leaves, which would make loads alternate from step to step for ever.
     ///
+    /// A drift that never falls is accepted after 50,000 steps or more, if the last half of them has stayed
+    /// within the tolerance.
+    ///
     /// A tolerance that the precision cannot resolve is raised to 1e-5 for `f32` and 1e-13 for `f64`.
     ///
     /// # Errors
@@ -161,7 +164,15 @@ impl Core {
             // Before it has diffused or been carried across the box, a flow may just be starting.
             let settling = (10.0 * viscous_time).min(200.0 * length / history.peak);
             if steps > 4 * best.1 && steps as f64 > settling.max(LEAST_PATIENCE) {
-                return Err(Error::NotSteady { steps, change, tolerance });
+                // A leaking wall can keep up a drift that never falls, but is far too slow to matter.
+                let change = (1..history.samples.len())
+                    .map(|age| history.change([0, age]))
+                    .fold(change, f64::max);
+                return if change <= tolerance {
+                    Ok(self.engine.step() - first)
+                } else {
+                    Err(Error::NotSteady { steps, change, tolerance })
+                };
             }
         }
     }

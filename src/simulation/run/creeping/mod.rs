@@ -206,7 +206,7 @@ impl Core {
         let [least_error, round_off] = if self.engine.kernel().format() == Format::Single {
             [2e-4, 1e-7]
         } else {
-            [1e-10, 1e-15]
+            [1e-10, 1e-12]
         };
         let domain = self.engine.domain();
         // Any wall that is not half-way may leak.
