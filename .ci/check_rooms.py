@@ -56,7 +56,7 @@ def main() -> None:
         for folder in source.rglob("*/")
         if folder.name != "cases" and len(list(folder.glob("*.rs"))) > MOST_FILES
     ]
-    for a, b in ((a, b) for a in graph for b in graph[a]):
+    for a, b in ((user, part) for user in graph for part in graph[user]):
         order, depth = (ENGINE, 1) if a[0] == b[0] == "engine" else (ROOMS, 0)
         if {a[depth], b[depth]} <= set(order) and order.index(a[depth]) < order.index(b[depth]):
             faults.append(f"{'::'.join(a)} uses the later room {'::'.join(b)}")
