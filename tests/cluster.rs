@@ -204,14 +204,14 @@ fn a_branching_vessel_is_shared_fairly_and_gives_the_same_bits_on_each_storage()
         serial.run(31).unwrap();
         for storage in [Storage::Sparse, Storage::Dense] {
             let mut shared = tree().storage(storage).cluster(cluster).build().unwrap();
-            // Each rank adds up its own nodes only.
+            // Each rank adds up its own nodes only. Links count as work too, so the shares differ a little.
             let nodes: [f64; 4] = {
                 let rank = cluster.rank();
                 shared.sum(|_| std::array::from_fn(|k| f64::from(k == rank)))
             };
             let fair = shared.fluid_node_count() as f64 / cluster.ranks() as f64;
             assert!(
-                nodes[..cluster.ranks()].iter().all(|own| (own / fair - 1.0).abs() < 0.06),
+                nodes[..cluster.ranks()].iter().all(|own| (own / fair - 1.0).abs() < 0.09),
                 "{nodes:?}"
             );
             match storage {
