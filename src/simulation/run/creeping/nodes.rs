@@ -91,8 +91,7 @@ impl Nodes {
         mut foreign: impl FnMut(usize, [usize; 3]),
     ) {
         let stencil = domain.stencil();
-        let steps: Vec<_> =
-            stencil.c[..stencil.directions].iter().map(|c| c.map(|c| c as i32)).collect();
+        let steps = &stencil.steps[..stencil.directions];
         let sides_of = |c: [i32; 3]| {
             (0..6).filter(|&side| c[side / 2] == STEPS[side][side / 2]).map(|side| 1 << side).sum()
         };
