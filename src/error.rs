@@ -1,5 +1,6 @@
 //! What can go wrong, and what is merely unwise.
 
+use crate::sort::sort_by;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -176,7 +177,7 @@ fn nearest_names(name: &str, known: &[String]) -> String {
     let likeness =
         |other: &str| strsim::normalized_damerau_levenshtein(&name, &other.to_lowercase());
     let mut ranked: Vec<_> = known.iter().map(|other| (likeness(other), other)).collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sort_by(&mut ranked, |a, b| b.0.total_cmp(&a.0));
     let nearest: Vec<_> = ranked[..SHOWN].iter().map(|(_, other)| other).collect();
     format!("the nearest of the {} names are {nearest:?}", known.len())
 }

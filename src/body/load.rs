@@ -3,13 +3,12 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::contact::NearLoad;
 use super::dynamics::sum;
 use super::exchange::{Collector, Share, Shares};
 use crate::engine::{BINS, Binned, Engine, Wall};
 use crate::lattice::{MAX_Q, Stencil};
+use crate::parallel;
 use crate::simd::Spatial;
 use crate::vector::{Vector, add, cross, lift, lower, scale, sub};
 
@@ -147,8 +146,9 @@ impl Collector for Run<'_> {
 /// The load on each of the `walls`, whose links all lie in these `rows`.
 pub(crate) fn loads(engine: &Engine, walls: Range<usize>, rows: &[usize]) -> Vec<Load<3>> {
     let chunk = rows.len().div_ceil(rayon::current_num_threads()).max(64);
-    let parts = rows.par_chunks(chunk).map(|rows| sum_rows(engine, &walls, rows));
-    let merged = parts.reduce_with(|mut all, part| {
+    let chunks: Vec<_> = rows.chunks(chunk).collect();
+    let parts = parallel::map(chunks.len(), 1, |k| sum_rows(engine, &walls, chunks[k]));
+    let merged = parts.into_iter().reduce(|mut all, part| {
         all.iter_mut().zip(&part).for_each(|(sums, other)| sums.merge(other));
         all
     });

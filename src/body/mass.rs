@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use crate::geometry::{Bounds, Crossing, Region};
+use crate::sort::sort_by_number;
 use crate::vector::{Matrix, Vector, add, between, dot, scale, sub};
 
 /// The lines across each side of a body in space. A power of two.
@@ -153,7 +154,7 @@ impl Survey<'_> {
         self.region.crossings(from, to, crossings);
         crossings.retain(|crossing| 0.0 < crossing.at() && crossing.at() < 1.0);
         crossings.extend([0.0, 1.0].map(Crossing::Sheet));
-        crossings.sort_by(|a, b| a.at().total_cmp(&b.at()));
+        sort_by_number(crossings, |it| it.at());
         passages.clear();
         for pair in crossings.windows(2) {
             let inside_after =

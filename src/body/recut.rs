@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use crate::engine::Domain;
 use crate::geometry::{Obstacle, RowCuts, Stretch, Trace};
+use crate::sort::sort_by_key;
 
 /// What a node is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,15 +100,9 @@ impl Tracks {
                         enclosed.push((row, obstacle.wall, xs))
                     });
                 }
-                enclosed.sort_unstable_by_key(|(row, wall, xs)| (*row, xs.start, *wall));
-                for (row, wall, xs) in enclosed.drain(..) {
-                    match traces[row].enclosed.last_mut() {
-                        Some((last, span)) if *last == wall && span.end == xs.start => {
-                            span.end = xs.end
-                        }
-                        _ => traces[row].enclosed.push((wall, xs)),
-                    }
-                }
+                enclosed
+                    .drain(..)
+                    .for_each(|(row, wall, xs)| traces[row].enclosed.push((wall, xs)));
                 for ((row, track), trace) in rows.iter_mut().zip(tracks).zip(&mut traces) {
                     track.replace(row, trace, &mut spare);
                 }
@@ -130,6 +125,14 @@ impl Track {
         if !self.recut {
             return;
         }
+        sort_by_key(&mut trace.enclosed, |(wall, xs)| (xs.start, *wall));
+        trace.enclosed.dedup_by(|(wall, xs), (last, span)| {
+            let joins = last == wall && span.end == xs.start;
+            if joins {
+                span.end = xs.end;
+            }
+            joins
+        });
         trace.finish_over(self.fixed.get_or_insert_with(|| row.clone()), new);
         if row.enclosed() != new.enclosed() {
             let side = |cuts: &RowCuts, x| {
@@ -144,7 +147,7 @@ impl Track {
                 });
                 self.changes.extend(changes.filter(|change| change.was != change.is));
             }
-            self.changes.sort_by_key(|change| change.x);
+            sort_by_key(&mut self.changes, |change| change.x);
             self.changes.dedup_by_key(|change| change.x);
         }
         match self.fixed.take_if(|_| !is_reached) {

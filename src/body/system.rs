@@ -1,13 +1,13 @@
 //! A step of the fluid with all its bodies: move, cut, refill, sweep, and take the loads.
 
-use rayon::prelude::*;
-
 use super::contact::{self, Barriers, Closeness, Contact, NearLoad, Other, Scene};
 use super::fresh::{self, Fresh};
 use super::recut::{Change, Reaching, Side, Tracks};
 use super::{Rigid, loads};
 use crate::engine::{Acceleration, Domain, Engine, Fault, Window};
 use crate::geometry::{Obstacle, RowCuts};
+use crate::parallel;
+use crate::sort::sort_by_number;
 use crate::vector::{Vector, add, scale};
 use crate::{Error, Result};
 
@@ -76,7 +76,7 @@ impl Bodies {
             .filter(|body| body.is_free())
             .map(|body| body.density() * body.volume.mass)
             .collect();
-        masses.sort_by(f64::total_cmp);
+        sort_by_number(&mut masses, |&mass| mass);
         let lightest = 1.0 / masses.iter().take(2).map(|mass| 1.0 / mass).sum::<f64>();
         forces.contact.iter().try_for_each(|contact| contact.check(lightest))?;
         let near_loads =
@@ -126,10 +126,11 @@ impl Bodies {
                 (grid.wrapped(body.middle())[0], Reaching { obstacle: body.obstacle(grid), place })
             })
         };
-        let mut near: Vec<_> =
-            self.list.par_iter().with_min_len(BODIES).filter_map(reaching).collect();
+        let mut near = parallel::gather(self.list.len(), BODIES, |own, near| {
+            near.extend(self.list[own].iter().filter_map(reaching))
+        });
         // Then most rows come out in order.
-        near.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_number(&mut near, |it| it.0);
         let near: Vec<_> = near.into_iter().map(|(_, body)| body).collect();
         self.tracks.recut(engine.domain_mut(), &near);
     }
@@ -190,21 +191,20 @@ impl Bodies {
         // With its weight and no drag, a body that has left would speed up without end.
         let has_stopped = |body: &Rigid| body.is_free() && body.has_left(grid);
         let named = |body: &Rigid, error: Error| error.of_wall(domain.walls()[body.wall].name());
-        let velocities =
-            self.list.par_iter().zip(pushes).with_min_len(BODIES).map(|(body, push)| {
-                if has_stopped(body) {
-                    return Ok([[0.0; 3]; 2]);
-                }
-                let weight = add(
-                    scale(*gravity, body.density() - 1.0),
-                    acceleration.during(grid.wrapped(body.middle()), step),
-                );
-                body.next_velocity(step, grid.dims, push, weight)
-                    .map_err(|error| named(body, error))
-            });
+        let velocities = parallel::map(self.list.len(), BODIES, |k| {
+            let body = &self.list[k];
+            if has_stopped(body) {
+                return Ok([[0.0; 3]; 2]);
+            }
+            let weight = add(
+                scale(*gravity, body.density() - 1.0),
+                acceleration.during(grid.wrapped(body.middle()), step),
+            );
+            body.next_velocity(step, grid.dims, pushes[k], weight)
+                .map_err(|error| named(body, error))
+        });
         // The first error, on any number of threads.
-        let mut velocities =
-            velocities.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
+        let mut velocities = velocities.into_iter().collect::<Result<Vec<_>>>()?;
         if let Some(laws) = &closeness {
             self.least_gap = contact::resolve(
                 &scene,

@@ -6,12 +6,11 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::comm::Communicator;
 use super::domain::{Domain, Wall};
 use super::storage::{Buffer, Store, View};
 use super::walls::WallTables;
+use crate::parallel;
 use crate::simd::Real;
 
 /// The steps between two balances of a large grid, which leaves room to fuse them.
@@ -102,15 +101,14 @@ impl MassCorrection {
         comm: &Communicator,
         weigher: impl Fn() -> W + Send + Sync,
     ) -> Vec<[f64; 2]> {
-        let rows = (0..domain.row_count()).into_par_iter().map_init(weigher, |weigh, row| {
+        let rows = parallel::map_with(domain.row_count(), 1, weigher, |weigh, row| {
             let mut terms = Vec::new();
             each_run(domain, row, |xs, account| {
                 terms.extend([(2 * account + 1, xs.len() as f64), (2 * account, weigh(row, xs))]);
             });
             terms
         });
-        let totals =
-            comm.totals(2 * self.accounts.len(), rows.collect::<Vec<_>>().into_iter().flatten());
+        let totals = comm.totals(2 * self.accounts.len(), rows.into_iter().flatten());
         totals.as_chunks().0.iter().map(|[mass, nodes]| [0.0, mass / nodes.max(1.0)]).collect()
     }
 
@@ -202,32 +200,38 @@ impl MassCorrection {
         grain: usize,
     ) {
         let has_open_walls = domain.walls().iter().any(Wall::is_open);
-        let strips = tables.strips_mut().par_iter_mut().zip(&mut self.entries).enumerate();
-        strips.with_min_len(grain).for_each_init(
-            <(Buffer, Vec<usize>, Vec<(u32, f64)>)>::default,
-            |(buffer, open, leaks), (strip, (links, entries))| {
-                entries.clear();
-                open.clear();
-                let mut next = 0;
-                for row in storage.rows_of(strip).filter(|_| has_open_walls) {
-                    for cut in domain.cuts(row).all().iter() {
-                        let link =
-                            links.find(&mut next, storage.slot(row, cut.x as usize), cut.outgoing);
-                        open.extend(link.filter(|_| domain.wall_of(&cut).is_open()));
-                    }
-                }
-                links.take_leaks(&storage.cells(strip, step, buffer), open, leaks);
-                let mut rest = &**leaks;
-                for row in storage.rows_of(strip) {
-                    each_run(domain, row, |xs, account| {
-                        let (end, mut leak) = (storage.slot(row, xs.start) + xs.len(), 0.0);
-                        while let [(slot, own), later @ ..] = rest
-                            && (*slot as usize) < end
-                        {
-                            (leak, rest) = (leak + own, later);
+        parallel::spread(
+            (tables.strips_mut(), &mut self.entries[..]),
+            grain,
+            |first, (strips, entries)| {
+                let (buffer, open, leaks) = &mut <(Buffer, Vec<usize>, Vec<(u32, f64)>)>::default();
+                for (strip, (links, entries)) in (first..).zip(strips.iter_mut().zip(entries)) {
+                    entries.clear();
+                    open.clear();
+                    let mut next = 0;
+                    for row in storage.rows_of(strip).filter(|_| has_open_walls) {
+                        for cut in domain.cuts(row).all().iter() {
+                            let link = links.find(
+                                &mut next,
+                                storage.slot(row, cut.x as usize),
+                                cut.outgoing,
+                            );
+                            open.extend(link.filter(|_| domain.wall_of(&cut).is_open()));
                         }
-                        entries.push((account, [leak, xs.len() as f64]));
-                    });
+                    }
+                    links.take_leaks(&storage.cells(strip, step, buffer), open, leaks);
+                    let mut rest = &**leaks;
+                    for row in storage.rows_of(strip) {
+                        each_run(domain, row, |xs, account| {
+                            let (end, mut leak) = (storage.slot(row, xs.start) + xs.len(), 0.0);
+                            while let [(slot, own), later @ ..] = rest
+                                && (*slot as usize) < end
+                            {
+                                (leak, rest) = (leak + own, later);
+                            }
+                            entries.push((account, [leak, xs.len() as f64]));
+                        });
+                    }
                 }
             },
         );

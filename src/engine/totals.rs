@@ -1,34 +1,38 @@
 //! Sums over the fluid of all ranks.
 
-use rayon::prelude::*;
-
-use super::Engine;
+use super::{Engine, Reader};
 use crate::lattice::Flow;
+use crate::parallel;
 use crate::vector::Vector;
 
 impl Engine {
+    /// What `read` makes of each row, on the simulation's threads.
+    pub fn map_rows<T: Send>(
+        &self,
+        read: impl Fn(&mut Reader<'_>, usize) -> T + Send + Sync,
+    ) -> Vec<T> {
+        self.workers()
+            .enter(|| parallel::map_with(self.domain.row_count(), 1, || self.reader(), read))
+    }
+
     /// The sum of `term` over the nodes of each region. It gets a node's row, x and flow.
     pub fn region_sums<const N: usize>(
         &self,
         term: impl Fn(usize, usize, Flow<f64>) -> [f64; N] + Sync,
     ) -> Vec<[f64; N]> {
-        let rows = (0..self.domain.row_count()).into_par_iter().map_init(
-            || self.reader(),
-            |reader, row| {
-                let mut sums: Vec<(usize, [f64; N])> = Vec::new();
-                for (xs, region) in self.domain.fluid_by_region(row) {
-                    let mut sum =
-                        sums.pop_if(|last| last.0 == region).map_or([0.0; N], |last| last.1);
-                    reader.each_flow_in(row, xs, |x, flow| {
-                        let terms = term(row, x, flow);
-                        sum = std::array::from_fn(|k| sum[k] + terms[k]);
-                    });
-                    sums.push((region, sum));
-                }
-                sums
-            },
-        );
-        let sums = self.workers().enter(|| rows.collect::<Vec<_>>()).into_iter().flatten();
+        let rows = self.map_rows(|reader, row| {
+            let mut sums: Vec<(usize, [f64; N])> = Vec::new();
+            for (xs, region) in self.domain.fluid_by_region(row) {
+                let mut sum = sums.pop_if(|last| last.0 == region).map_or([0.0; N], |last| last.1);
+                reader.each_flow_in(row, xs, |x, flow| {
+                    let terms = term(row, x, flow);
+                    sum = std::array::from_fn(|k| sum[k] + terms[k]);
+                });
+                sums.push((region, sum));
+            }
+            sums
+        });
+        let sums = rows.into_iter().flatten();
         let terms = sums.flat_map(|(region, sum)| (N * region..).zip(sum));
         self.comm.totals(N * self.domain.regions().count(), terms).as_chunks().0.to_vec()
     }
@@ -41,11 +45,9 @@ impl Engine {
 
     /// The sum of ρ − 1, and the number of fluid nodes.
     pub fn mass(&self) -> [f64; 2] {
-        let rows = (0..self.domain.row_count()).into_par_iter().map_init(
-            || self.reader(),
-            |reader, row| [reader.mass(row), self.domain.fluid_in(row) as f64],
-        );
-        self.comm.total(self.workers().enter(|| rows.collect::<Vec<_>>()))
+        self.comm.total(
+            self.map_rows(|reader, row| [reader.mass(row), self.domain.fluid_in(row) as f64]),
+        )
     }
 
     /// The mass that has come in by each face.

@@ -1,9 +1,8 @@
 //! How much of each cell a solid covers.
 
-use rayon::prelude::*;
-
 use super::scan::mask_of;
 use super::{Grid, Region, SharedRegion};
+use crate::parallel;
 use crate::vector::Vector;
 
 /// The cells that a region covers wholly, as a region, and the nodes of those that it covers in part, each with
@@ -12,7 +11,7 @@ pub(crate) fn cover(grid: &Grid, region: &dyn Region) -> (SharedRegion, Vec<([us
     let ([nx, ny, nz], bounds) = (grid.size, region.bounds());
     // 32² samples in a plane, and 8³ in space.
     let halvings = if grid.dims == 2 { 5 } else { 3 };
-    let rows = (0..ny * nz).into_par_iter().map(|row| {
+    let rows = parallel::map(ny * nz, 1, |row| {
         let nodes = (0..nx)
             .map(|x| [x, row % ny, row / ny])
             .filter(|&node| bounds.is_near(grid.position(node), 1.0));
@@ -24,7 +23,7 @@ pub(crate) fn cover(grid: &Grid, region: &dyn Region) -> (SharedRegion, Vec<([us
         }
         (whole, partial)
     });
-    let (whole, partial): (Vec<_>, Vec<_>) = rows.unzip();
+    let (whole, partial): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
     (mask_of(grid.dims, grid.size, whole.into_iter().flatten()), partial.concat())
 }
 

@@ -6,6 +6,7 @@ use super::replacement::Replacement;
 use super::vtk::Snapshot;
 use super::{Vtk, bodies, xml};
 use crate::engine::Engine;
+use crate::sort::sort_by_number;
 use crate::{Error, Result};
 
 const ENDING: &str = "</Collection>\n</VTKFile>\n";
@@ -165,6 +166,6 @@ fn entries_of(text: &str) -> Option<Vec<(f64, String)>> {
     // Only the last element is ever written in place, so only it can be torn.
     elements.pop_if(|last| !last.contains("/>"));
     let mut entries: Vec<(f64, _)> = elements.into_iter().map(entry).collect::<Option<_>>()?;
-    entries.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_by_number(&mut entries, |it| it.0);
     Some(entries)
 }

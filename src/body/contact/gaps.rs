@@ -1,9 +1,8 @@
 //! The places where two surfaces are closest, with their curvatures there.
 
-use rayon::prelude::*;
-
 use super::scene::{Other, Pair, RANGE, REACH, Scene};
 use crate::algebra::solve;
+use crate::parallel;
 use crate::vector::{Vector, add, dot, norm, scale, sub, tangents, unit};
 
 /// Over so many cells a curvature is measured.
@@ -36,12 +35,9 @@ impl Scene<'_> {
                 Vec::new()
             })
         };
-        pairs
-            .par_iter()
-            .with_min_len(64)
-            .flat_map_iter(of_pair)
-            .filter(|gap| gap.width < RANGE)
-            .collect()
+        parallel::gather(pairs.len(), 64, |own, gaps| {
+            gaps.extend(pairs[own].iter().flat_map(of_pair).filter(|gap| gap.width < RANGE))
+        })
     }
 
     /// Between a ball and another, or a plane.

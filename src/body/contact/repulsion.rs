@@ -5,11 +5,10 @@
 
 use std::array::from_fn;
 
-use rayon::prelude::*;
-
 use super::scene::{Other, Pair, RANGE, Scene, Touch};
 use crate::body::Rigid;
 use crate::body::dynamics::sum;
+use crate::parallel;
 use crate::vector::{Vector, cross, dot, scale, sub};
 
 /// In radians per step. A body at a speed of 0.25 is stopped within the range.
@@ -38,8 +37,7 @@ impl Scene<'_> {
         pairs.retain(|&Pair { body, other, .. }| {
             self.bodies[body].is_free() || self.body(other).is_some_and(Rigid::is_free)
         });
-        let pushes: Vec<_> =
-            pairs.par_iter().map(|pair| self.push(pair, range(pair.body))).collect();
+        let pushes = parallel::map(pairs.len(), 1, |k| self.push(&pairs[k], range(pairs[k].body)));
         let mut loads = vec![[[0.0; 3]; 2]; self.bodies.len()];
         for (Pair { body, other, .. }, [on_body, on_other]) in pairs.into_iter().zip(pushes) {
             loads[body] = sum(loads[body], on_body);

@@ -5,21 +5,19 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
-
 use super::Domain;
 use crate::engine::comm::Communicator;
 use crate::geometry::{Cut, Obstacle, Trace};
+use crate::parallel;
 
 impl Domain {
     pub(super) fn mend(&mut self, obstacles: &[Obstacle], comm: &Communicator) {
-        let rows = (0..self.row_count()).into_par_iter().with_min_len(super::BAND);
-        let doubtful: Vec<_> = rows
-            .flat_map_iter(|row| self.cuts[row].all().iter().map(move |cut| (row, cut)))
-            .filter_map(|(row, cut)| {
-                self.far_end(row, cut).filter(|(node, cut)| !self.is_shut(*node, cut))
-            })
-            .collect();
+        let doubtful = parallel::gather(self.row_count(), super::BAND, |rows, doubtful| {
+            for row in rows {
+                let ends = self.cuts[row].all().iter().filter_map(|cut| self.far_end(row, cut));
+                doubtful.extend(ends.filter(|(node, cut)| !self.is_shut(*node, cut)));
+            }
+        });
         let mut letters = BTreeMap::<_, Vec<_>>::new();
         for (node @ [x, y, z], cut) in doubtful {
             let letter =

@@ -16,7 +16,6 @@ use std::ops::Range;
 pub(crate) use frame::Frame;
 pub(crate) use nearby::{Image, Nearby, SurfacePoint};
 pub(crate) use partial::PartialCell;
-use rayon::prelude::*;
 use regions::Regions;
 pub(crate) use survey::{fluid_in_rows, fluid_share};
 pub(crate) use wall::{Contact, Motion, Wall, check_speed};
@@ -27,6 +26,7 @@ use crate::geometry::{
     Band, Block, Cut, Cuts, Cutter, Grid, Obstacle, RowCuts, SharedRegion, Trace,
 };
 use crate::lattice::Stencil;
+use crate::parallel;
 use crate::vector::{Vector, dot, scale};
 
 /// Rows in a band: few enough to share a plane flow among threads, and enough to cull in bulk.
@@ -230,20 +230,19 @@ impl Domain {
         cut: impl Fn(&mut Cutter<'_>, &Band, &mut [RowCuts], &mut [X]) + Sync,
     ) {
         let ([_, ys, zs], grid, stencil) = (&self.block, &self.grid, self.stencil);
-        let planes = self.cuts.par_chunks_mut(ys.len()).zip(extra.par_chunks_mut(ys.len()));
-        planes.enumerate().filter(|(plane, _)| chosen(zs.start + plane)).for_each(
-            |(plane, (cuts, extra))| {
-                let bands = cuts.par_chunks_mut(BAND).zip(extra.par_chunks_mut(BAND)).enumerate();
-                bands.for_each_init(
-                    || Cutter::new(grid, stencil),
-                    |cutter, (k, (cuts, extra))| {
-                        let first = ys.start + k * BAND;
-                        let band = Band { y: first..first + cuts.len(), z: zs.start + plane };
-                        cut(cutter, &band, cuts, extra);
-                    },
-                );
-            },
-        );
+        let planes = self.cuts.chunks_mut(ys.len()).zip(extra.chunks_mut(ys.len())).zip(zs.clone());
+        let mut bands = Vec::new();
+        for ((cuts, extra), z) in planes.filter(|&(_, z)| chosen(z)) {
+            for ((cuts, extra), y) in
+                cuts.chunks_mut(BAND).zip(extra.chunks_mut(BAND)).zip(ys.clone().step_by(BAND))
+            {
+                bands.push((Band { y: y..y + cuts.len(), z }, cuts, extra));
+            }
+        }
+        parallel::spread(&mut bands[..], 1, |_, bands| {
+            let mut cutter = Cutter::new(grid, stencil);
+            bands.iter_mut().for_each(|(band, cuts, extra)| cut(&mut cutter, band, cuts, extra));
+        });
     }
 
     /// Where a link of `node` meets its wall.

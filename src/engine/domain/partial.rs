@@ -3,6 +3,7 @@
 use super::Domain;
 use crate::boundary::Physics;
 use crate::error::require;
+use crate::sort::sort_by_key;
 use crate::vector::Vector;
 use crate::{Error, Result};
 
@@ -57,7 +58,7 @@ impl Domain {
                 self.partial.push(PartialCell { row, x: node[0], wall, share, felt: share });
             }
         }
-        self.partial.sort_by_key(|cell| (cell.row, cell.x));
+        sort_by_key(&mut self.partial, |cell| (cell.row, cell.x));
         for cells in self.partial.chunk_by_mut(|a, b| (a.row, a.x) == (b.row, b.x)) {
             cells.iter_mut().rev().fold(1.0, |left, cell| {
                 cell.felt *= left;

@@ -1,10 +1,9 @@
 //! How much fluid there is and where, before any link is cut.
 
-use rayon::prelude::*;
-
 use super::BAND;
 use crate::engine::comm::Communicator;
 use crate::geometry::{Band, BoxTree, Cutter, Grid, Obstacle, Trace};
+use crate::parallel;
 use crate::vector::scatter;
 
 /// The share of the nodes that no solid covers, from a sample. It errs on the low side.
@@ -28,14 +27,16 @@ pub(crate) fn fluid_in_rows(grid: &Grid, obstacles: &[Obstacle], comm: &Communic
     let bands: Vec<_> = (0..nz)
         .flat_map(|z| (0..ny).step_by(BAND).map(move |y| Band { y: y..ny.min(y + BAND), z }))
         .collect();
-    let own = bands.par_iter().skip(comm.rank()).step_by(comm.ranks()).flat_map_iter(|band| {
+    let own: Vec<_> = bands.iter().skip(comm.rank()).step_by(comm.ranks()).collect();
+    let own = parallel::map(own.len(), 1, |k| {
+        let band = own[k];
         let (mut cutter, mut rows) = (Cutter::of_nodes(grid), vec![Trace::default(); band.y.len()]);
         for solid in obstacles.iter().filter(|obstacle| obstacle.solid) {
             cutter.trace(solid, band, &mut rows, &mut |_, _| ());
         }
-        rows.into_iter().map(|row| (nx - row.solid.count()) as f64)
+        rows.into_iter().map(|row| (nx - row.solid.count()) as f64).collect::<Vec<_>>()
     });
-    let mut ranks: Vec<_> = comm.gather(own.collect()).into_iter().map(Vec::into_iter).collect();
+    let mut ranks: Vec<_> = comm.gather(own.concat()).into_iter().map(Vec::into_iter).collect();
     let mut fluid = Vec::with_capacity(ny * nz);
     for (k, band) in bands.iter().enumerate() {
         fluid.extend(ranks[k % comm.ranks()].by_ref().take(band.y.len()));

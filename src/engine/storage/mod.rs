@@ -25,7 +25,6 @@ use map::{Layout, by_layout};
 pub(crate) use memory::Format;
 use memory::Memory;
 pub(super) use memory::{CACHE_LINE, fetch_list, with_real};
-use rayon::prelude::*;
 pub(super) use sparse::MOST_VALUES;
 use sparse::Sparse;
 
@@ -34,6 +33,7 @@ pub(crate) use view::{Buffer, Cells, CellsMut, Fields, Line, Runs, Source, Strip
 use super::comm::Communicator;
 use super::domain::Domain;
 use crate::Result;
+use crate::parallel;
 
 use crate::simd::Real;
 
@@ -226,14 +226,17 @@ impl Store {
         edit: impl Fn(&Map, usize, &mut X, &mut CellsMut<'_>) + Sync,
     ) {
         let (storage, map) = (&*self, &self.map);
-        let items = items.par_iter_mut().enumerate().with_min_len(grain);
-        items.filter(|(strip, item)| chosen(map, *strip, item)).for_each_init(
-            Buffer::default,
-            // SAFETY: the storage is borrowed exclusively, and each strip comes up once.
-            |buffer, (strip, item)| unsafe {
-                storage.edit_shared(strip, step, buffer, |cells| edit(map, strip, item, cells))
-            },
-        );
+        parallel::spread(items, grain, |first, items| {
+            let buffer = &mut Buffer::default();
+            for (strip, item) in
+                (first..).zip(items).filter(|(strip, item)| chosen(map, *strip, item))
+            {
+                // SAFETY: the storage is borrowed exclusively, and each strip comes up once.
+                unsafe {
+                    storage.edit_shared(strip, step, buffer, |cells| edit(map, strip, item, cells))
+                }
+            }
+        });
     }
 
     /// What crosses to each other rank.

@@ -7,8 +7,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::border::Border;
 use super::memory::{CACHE_LINE, Format, staggered};
 use super::moves::{Moves, Planner};
@@ -16,6 +14,7 @@ use super::view::{Buffer, Places};
 use crate::engine::comm::Communicator;
 use crate::engine::domain::Domain;
 use crate::lattice::Stencil;
+use crate::parallel;
 
 /// A strip has about so many nodes: enough to spread its overhead, and few enough for the private caches.
 const STRIP: usize = 256;
@@ -95,12 +94,10 @@ impl Sparse {
             array,
             moves: Vec::new(),
         };
-        let strips = (0..layout.extents.len() - 1).into_par_iter();
-        layout.moves = strips
-            .map_init(Planner::default, |planner, strip| {
+        layout.moves =
+            parallel::map_with(layout.extents.len() - 1, 1, Planner::default, |planner, strip| {
                 layout.plan(domain, strip, buffered, planner)
-            })
-            .collect();
+            });
         Some(layout)
     }
 

@@ -1,7 +1,5 @@
 //! The steps that are fused into one pass.
 
-use rayon::prelude::*;
-
 use super::halo::{Post, Rim};
 use super::schedule::Schedule;
 use super::update::{Scratch, Stepper};
@@ -9,6 +7,7 @@ use super::window::Window;
 use super::workers::share_out;
 use crate::engine::comm::Communicator;
 use crate::engine::storage::Visit;
+use crate::parallel;
 use crate::simd::Real;
 
 /// Which strips a batch takes.
@@ -69,19 +68,16 @@ impl Batch<'_> {
 
     /// One step of some strips.
     fn strips<T: Real>(&self, strips: &[[usize; 2]], step: usize, scratch: &mut [Scratch]) {
-        let work = |(strips, scratch): (&[[usize; 2]], &mut Scratch)| {
+        let share = strips.len().div_ceil(scratch.len());
+        parallel::each(scratch, |thread, scratch| {
             let mut queue = Queue::new(self, scratch);
-            strips.iter().for_each(|&strip| queue.push::<T>(strip, step));
+            strips
+                .iter()
+                .skip(thread * share)
+                .take(share)
+                .for_each(|&strip| queue.push::<T>(strip, step));
             queue.finish::<T>();
-        };
-
-        match scratch {
-            [only] => work((strips, only)),
-            _ => strips
-                .par_chunks(strips.len().div_ceil(scratch.len()).max(1))
-                .zip(scratch)
-                .for_each(work),
-        }
+        });
     }
 }
 

@@ -2,10 +2,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::require;
+use crate::parallel;
 use crate::{Error, Result};
 
 /// The threads of a simulation: a pool of its own, or else rayon's current one.
@@ -38,6 +38,13 @@ impl Workers {
 
     /// Runs `work` on one of the threads, from where handing out more work is cheap.
     pub fn enter<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+        let (mut work, mut result) = (Some(work), None);
+        self.enter_erased(&mut || result = work.take().map(|work| work()));
+        result.expect("it has run")
+    }
+
+    #[inline(never)]
+    fn enter_erased(&self, work: &mut (dyn FnMut() + Send)) {
         match &self.pool {
             // A thread of another pool would take on more of that pool's work while it waits here, and so
             // start every case of a sweep at once. A plain thread just waits.
@@ -49,7 +56,7 @@ impl Workers {
                 outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             }
             Some(pool) => pool.install(work),
-            None => rayon::join(work, || ()).0,
+            None => parallel::join(work, || ()).0,
         }
     }
 }
@@ -69,7 +76,7 @@ pub(super) fn share_out<S: Send>(
     }
     claimed.iter().for_each(|flag| flag.store(false, Ordering::Relaxed));
     let left = AtomicUsize::new(tasks);
-    states.par_iter_mut().with_max_len(1).for_each(|state| {
+    parallel::each(states, |_, state| {
         let home = rayon::current_thread_index().unwrap_or(0) * tasks / threads;
         for task in (home..home + tasks).map(|task| task % tasks) {
             if !claimed[task].swap(true, Ordering::Relaxed) {

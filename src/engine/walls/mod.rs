@@ -16,7 +16,6 @@ mod table;
 
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
-use std::sync::Mutex;
 
 pub(super) use build::Plan;
 pub(super) use called::{Caller, Context, Refusal};
@@ -31,9 +30,10 @@ pub(super) use strip::StripLinks;
 use super::comm::Communicator;
 use super::domain::{BAND, Domain, Nearby, Wall};
 use super::storage::{CACHE_LINE, Map, Store};
+use crate::Result;
 use crate::boundary::Physics;
+use crate::parallel::Earliest;
 use crate::simd::prefetch;
-use crate::{Error, Result};
 
 pub(super) struct WallTables {
     strips: Vec<StripLinks>,
@@ -118,7 +118,7 @@ impl WallTables {
     ) -> Result<()> {
         let walls = domain.walls().iter().filter(|_| storage.bounces());
         let bounced: &Vec<_> = &walls.map(|wall| wall.bounces(0.5, physics)).collect();
-        let first_failure = Mutex::new(None::<(usize, Error)>);
+        let first_failure = Earliest::default();
         storage.edit_each(
             step,
             (&mut self.strips, BAND),
@@ -133,15 +133,12 @@ impl WallTables {
                     step,
                     tallies: self.tallies,
                 };
-                if let Err(error) = plan.link(strip, links, &mut Stages::default())
-                    && let Ok(mut first) = first_failure.lock()
-                    && first.as_ref().is_none_or(|(earlier, _)| strip < *earlier)
-                {
-                    *first = Some((strip, error));
+                if let Err(error) = plan.link(strip, links, &mut Stages::default()) {
+                    first_failure.offer(strip, error);
                 }
             },
         );
-        first_failure.into_inner().ok().flatten().map_or(Ok(()), |(_, error)| Err(error))
+        first_failure.take().map_or(Ok(()), |(_, error)| Err(error))
     }
 
     fn calls(&self) -> impl Iterator<Item = &Calls> {

@@ -14,6 +14,7 @@ use std::ops::Range;
 use self::node::{Extent, Lane, Node, Query};
 use self::oriented::{OrientedBoxes, Spine};
 use super::Bounds;
+use crate::sort::sort_by;
 use crate::vector::{Vector, scale, sub};
 
 const WIDTH: usize = 8;
@@ -272,7 +273,7 @@ impl BoxTree {
         let node = &self.levels[level][index];
         let gaps = node.gaps(query);
         let mut lanes: [usize; WIDTH] = from_fn(|lane| lane);
-        lanes[..node.lanes].sort_unstable_by(|&a, &b| gaps[a].total_cmp(&gaps[b]));
+        sort_by(&mut lanes[..node.lanes], |&a, &b| gaps[a].total_cmp(&gaps[b]));
         for &lane in &lanes[..node.lanes] {
             if f64::from(gaps[lane] * (1.0 - PADDING) - query.radius) > *least * self.shrink {
                 return;
@@ -326,7 +327,7 @@ fn sort_into_halves(items: &mut [Lane], serial: usize) {
     items.select_nth_unstable_by(middle, |a, b| place(a, axis).total_cmp(&place(b, axis)));
     let (low, high) = items.split_at_mut(middle);
     if count > serial {
-        rayon::join(|| sort_into_halves(low, serial), || sort_into_halves(high, serial));
+        crate::parallel::join(|| sort_into_halves(low, serial), || sort_into_halves(high, serial));
     } else {
         sort_into_halves(low, serial);
         sort_into_halves(high, serial);

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use crate::geometry::{Crossing, Region};
+use crate::sort::sort_by_number;
 use crate::vector::{Vector, add, between, dot, norm, scale, sub};
 
 /// A share of a link below which a slice of solid or fluid is taken for round-off at a tangent.
@@ -83,7 +84,7 @@ impl Route {
             return None;
         }
         crossings.retain(|crossing| !crossing.at().is_nan());
-        crossings.sort_unstable_by(|a, b| a.at().total_cmp(&b.at()));
+        sort_by_number(crossings, |it| it.at());
         self.walk(region, solid, side, crossings)
     }
 

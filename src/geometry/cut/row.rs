@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Spans;
+use crate::sort::sort_by_key;
 
 /// A link that a wall crosses.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -155,7 +156,7 @@ impl Trace {
                 fixed.fans.list.iter().map(|fan| Fan { first_q: fan.first_q + shift, ..*fan }),
             );
             if !fans.list.is_sorted_by_key(|fan| fan.x) {
-                fans.list.sort_by_key(|fan| fan.x);
+                sort_by_key(&mut fans.list, |fan| fan.x);
             }
             std::mem::swap(&mut row.fans.qs, &mut fans.qs);
             let mut spans = solid.as_slice();

@@ -6,6 +6,7 @@ use std::f64::consts::PI;
 use crate::algebra::Sets;
 use crate::geometry::Mesh;
 use crate::geometry::mesh::{Origin, Skin};
+use crate::sort::sort_by;
 use crate::vector::{Vector, add, dot, norm, scale, sub, unit};
 
 /// Triangles that turn by less than this many degrees belong to one patch.
@@ -76,7 +77,7 @@ pub(super) fn find(mesh: &Mesh, skin: &Skin) -> [Vec<Patch>; 2] {
     // Ends that are equal but for round-off keep one order, from the lowest place up.
     let size = |patch: &Patch| (1e4 * patch.area.ln()).round();
     let place = |patch: &Patch| dot(patch.centre, [1.0, 1e-2, 1e-4]);
-    ends.sort_by(|a, b| size(b).total_cmp(&size(a)).then(place(a).total_cmp(&place(b))));
+    sort_by(&mut ends, |a, b| size(b).total_cmp(&size(a)).then(place(a).total_cmp(&place(b))));
     [ends, holes]
 }
 

@@ -7,6 +7,7 @@ use super::triangle::Triangle;
 use super::weld::Welded;
 use crate::geometry::box_tree::BoxTree;
 use crate::geometry::{Bounds, segment};
+use crate::sort::sort_by_key;
 use crate::vector::Vector;
 
 pub(super) struct Facets {
@@ -69,7 +70,7 @@ impl Facets {
                 passed.push(self.patch(facet));
             }
         });
-        passed.sort_unstable_by_key(|patch| patch.part);
+        sort_by_key(&mut passed, |patch| patch.part);
         let encloses = |part: &&[&Patch]| part.iter().fold(0, |sum, patch| sum ^ patch.label) != 0;
         passed.chunk_by(|a, b| a.part == b.part).filter(encloses).map(|part| part[0].part).collect()
     }

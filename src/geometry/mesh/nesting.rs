@@ -2,6 +2,7 @@
 
 use super::facets::Facets;
 use super::patches::{Facet, Role};
+use crate::sort::sort_by_key;
 
 /// A closed part that lies within others and touches none of them.
 pub(super) struct Nested {
@@ -19,7 +20,7 @@ impl Nesting {
         let mut nesting = Self(parts.filter_map(|facets| Nested::find(mesh, facets)).collect());
         // A host has fewer hosts than its guest, and so is settled first.
         let mut outermost_first: Vec<_> = (0..nesting.0.len()).collect();
-        outermost_first.sort_by_key(|&index| nesting.0[index].hosts.len());
+        sort_by_key(&mut outermost_first, |&index| nesting.0[index].hosts.len());
         for index in outermost_first {
             nesting.0[index].is_cavity = nesting.is_solid(&nesting.0[index].hosts);
         }

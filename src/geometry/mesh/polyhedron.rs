@@ -11,6 +11,7 @@ use super::weld::Welded;
 use crate::Result;
 use crate::geometry::segment::{self, SIDESTEP};
 use crate::geometry::{Bounds, Crossing, Misfill, Region, Triangulation};
+use crate::sort::sort_by_number;
 use crate::vector::{Vector, add, between, norm, scale, sub};
 
 pub(super) struct Polyhedron {
@@ -82,7 +83,7 @@ impl Region for Polyhedron {
         // Solids that touch along an edge have four or more triangles there.
         let (step, met) = (sub(to, from), &mut found[first..]);
         if met.len() >= 4 {
-            met.sort_unstable_by(|a, b| a.at().total_cmp(&b.at()));
+            sort_by_number(met, |it| it.at());
             let slack = SIDESTEP * self.surface.tolerance / norm(step);
             for together in met.chunk_by_mut(|a, b| b.at() - a.at() <= slack) {
                 let t = together[0].at();

@@ -9,6 +9,7 @@ use super::phases::{Phases, Voxel, Window, planes_between, voxels_in};
 use crate::Result;
 use crate::geometry::region::ON_SURFACE;
 use crate::geometry::{Bounds, Crossing, Region};
+use crate::sort::sort_by_number;
 use crate::vector::{Vector, between, norm, shifted, unit};
 
 /// Distances are estimated from the slope up to this many voxels.
@@ -213,7 +214,7 @@ where
             let centres = planes_between(from[axis] - 0.5, to[axis] - 0.5, -ON_SURFACE, last);
             found.extend(centres.map(|k| Crossing::Boundary(share(axis, k as f64 + 0.5))));
         }
-        found[first..].sort_unstable_by(|a, b| a.at().total_cmp(&b.at()));
+        sort_by_number(&mut found[first..], |it| it.at());
         let stops = first..found.len();
         for stop in stops.clone().skip(1) {
             let [start, end] = [found[stop - 1].at(), found[stop].at()];

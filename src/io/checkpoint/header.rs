@@ -5,6 +5,7 @@ use std::io::{self, Read};
 
 use super::words::{Decoder, Encoder};
 use crate::body::Kinematics;
+use crate::sort::sort_by_key;
 
 use crate::geometry::{Edge, Face, Rotation};
 use crate::simulation::Core;
@@ -237,7 +238,7 @@ impl Header {
 
 fn sort_by_place<T>(items: &mut Vec<T>, places: &[Option<usize>]) {
     let mut placed: Vec<_> = places.iter().zip(items.drain(..)).collect();
-    placed.sort_by_key(|(place, _)| *place);
+    sort_by_key(&mut placed, |(place, _)| *place);
     items.extend(placed.into_iter().map(|(_, item)| item));
 }
 

@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::Field;
 use super::field::Outline;
 use super::vorticity::Velocities;
 use crate::engine::Reader;
+use crate::parallel;
+use crate::sort::sort_by_key;
 
 use crate::lattice::{CS2, Flow};
 use crate::simulation::{Core, Simulation};
@@ -143,7 +143,7 @@ impl<const D: usize> Simulation<D> {
             .into_iter()
             .for_each(|[start, end]| solid[start as usize..end as usize].fill(true));
         let mut crossings = engine.comm().pool(crossings);
-        crossings.sort_unstable_by_key(|crossing| crossing[0] as usize);
+        sort_by_key(&mut crossings, |crossing| crossing[0] as usize);
         let mut walls: Vec<_> =
             crossings.into_iter().map(|[order, at]| (order as usize / 2, at)).collect();
         walls.dedup_by_key(|wall| wall.0);
@@ -204,15 +204,16 @@ impl Core {
         let (observer, length, width) =
             (self.observer(observable), self.engine.grid().size[0], observable.width());
         let mut field = vec![pick(&[0.0; 9][..width]); length * self.engine.domain().row_count()];
-        let rows = field.par_chunks_mut(length).enumerate();
-        let scratch = || (self.engine.reader(), vec![0.0; width * length]);
         self.engine.workers().enter(|| {
-            rows.for_each_init(scratch, |(reader, values), (row, picked)| {
-                observer.read(row, reader, values);
-                picked
-                    .iter_mut()
-                    .zip(values.chunks_exact(width))
-                    .for_each(|(node, values)| *node = pick(values));
+            parallel::spread(parallel::Rows(&mut field, length), 1, |first, rows| {
+                let (reader, values) = &mut (self.engine.reader(), vec![0.0; width * length]);
+                for (row, picked) in (first..).zip(rows.0.chunks_mut(length)) {
+                    observer.read(row, reader, values);
+                    picked
+                        .iter_mut()
+                        .zip(values.chunks_exact(width))
+                        .for_each(|(node, values)| *node = pick(values));
+                }
             })
         });
         field

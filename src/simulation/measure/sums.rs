@@ -1,12 +1,11 @@
 //! Sums over the fluid, and loads.
 
-use rayon::prelude::*;
-
 use super::vorticity::Velocities;
 use crate::Result;
 use crate::body::{LinkLoad, Load, Shares, loads};
 use crate::lattice::{CS2, Flow};
 use crate::simulation::{Core, Simulation};
+use crate::sort::sort_by_number;
 use crate::vector::{Vector, dot, lift, lower};
 
 /// The state of the fluid at one place.
@@ -48,18 +47,15 @@ impl<const D: usize> Simulation<D> {
     /// ```
     pub fn sum<const N: usize>(&self, term: impl Fn(Fluid<D>) -> [f64; N] + Sync) -> [f64; N] {
         let (engine, _watch) = (&self.core.engine, self.core.failure.watch());
-        let rows = (0..engine.domain().row_count()).into_par_iter().map_init(
-            || engine.reader(),
-            |reader, row| {
-                let (mut sums, [_, y, z]) = ([0.0; N], engine.domain().node(row, 0));
-                reader.each_flow(row, |x, flow| {
-                    let terms = term(Fluid::new(engine.grid().position([x, y, z]), flow));
-                    sums = std::array::from_fn(|k| sums[k] + terms[k]);
-                });
-                sums
-            },
-        );
-        engine.comm().total(engine.workers().enter(|| rows.collect::<Vec<_>>()))
+        let rows = engine.map_rows(|reader, row| {
+            let (mut sums, [_, y, z]) = ([0.0; N], engine.domain().node(row, 0));
+            reader.each_flow(row, |x, flow| {
+                let terms = term(Fluid::new(engine.grid().position([x, y, z]), flow));
+                sums = std::array::from_fn(|k| sums[k] + terms[k]);
+            });
+            sums
+        });
+        engine.comm().total(rows)
     }
 
     /// The mean of ρ over the fluid nodes.
@@ -150,11 +146,11 @@ impl Core {
     fn enstrophy(&self) -> f64 {
         let (engine, _watch) = (&self.engine, self.failure.watch());
         let velocities = Velocities::new(self);
-        let rows = (0..engine.domain().row_count()).into_par_iter().map(|row| {
+        let rows = engine.map_rows(|_, row| {
             let curls = engine.domain().fluid(row).flatten().map(|x| velocities.curl(self, row, x));
             [curls.map(|curl| 0.5 * dot(curl, curl)).sum()]
         });
-        engine.comm().total(engine.workers().enter(|| rows.collect::<Vec<_>>()))[0]
+        engine.comm().total(rows)[0]
     }
 
     pub(crate) fn load(&self, wall: usize) -> Load<3> {
@@ -178,7 +174,7 @@ impl Core {
             });
         }
         let mut found = engine.comm().pool(found);
-        found.sort_by(|a, b| a[10].total_cmp(&b[10]));
+        sort_by_number(&mut found, |it| it[10]);
         let link = |record: [f64; 11]| {
             let [position, c, force] =
                 [0, 3, 6].map(|at| [record[at], record[at + 1], record[at + 2]]);

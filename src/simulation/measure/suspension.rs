@@ -2,8 +2,6 @@
 
 use std::array::from_fn;
 
-use rayon::prelude::*;
-
 use crate::body::BodyState;
 use crate::geometry::{Axis, Face};
 use crate::simulation::{Core, Simulation};
@@ -127,11 +125,10 @@ impl Core {
             }
             (5 * domain.node(row, 0)[axis]..).zip(sums.into_flattened())
         };
-        let rows = (0..domain.row_count()).into_par_iter().map_init(|| engine.reader(), of_row);
-        let sums = engine.comm().totals(
-            5 * engine.grid().size[axis],
-            engine.workers().enter(|| rows.collect::<Vec<_>>()).into_iter().flatten(),
-        );
+
+        let sums = engine
+            .comm()
+            .totals(5 * engine.grid().size[axis], engine.map_rows(of_row).into_iter().flatten());
         let layer = |(at, &[u, v, w, nodes, inside]): (usize, &[f64; 5])| Layer {
             position: at as f64 + 0.5,
             concentration: inside / nodes.max(1.0),

@@ -3,8 +3,6 @@
 use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use rayon::prelude::*;
-
 use crate::simulation::Core;
 use crate::vector::{Vector, add, scale, sub};
 
@@ -24,19 +22,16 @@ impl Velocities {
     pub fn new(core: &Core) -> Self {
         let (engine, domain, mut letters) =
             (&core.engine, core.engine.domain(), BTreeMap::<_, Vec<_>>::new());
-        let rows = (0..domain.row_count()).into_par_iter().map_init(
-            || engine.reader(),
-            |reader, row| {
-                let (first, mut values) =
-                    (domain.fluid(row).next().map_or(0, |xs| xs.start), Vec::new());
-                reader.each_flow(row, |x, flow| {
-                    values.resize(x - first, [0.0; 3]);
-                    values.push(flow.u);
-                });
-                Row { first, values }
-            },
-        );
-        let own: Vec<_> = engine.workers().enter(|| rows.collect());
+        let own = engine.map_rows(|reader, row| {
+            let (first, mut values) =
+                (domain.fluid(row).next().map_or(0, |xs| xs.start), Vec::new());
+            reader.each_flow(row, |x, flow| {
+                values.resize(x - first, [0.0; 3]);
+                values.push(flow.u);
+            });
+            Row { first, values }
+        });
+
         for (row, Row { first, values }) in own.iter().enumerate() {
             let node = domain.node(row, 0);
             let beside = [[0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]]

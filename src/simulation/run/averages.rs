@@ -3,10 +3,9 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::engine::{Engine, available_bytes};
 use crate::lattice::{CS2, ENTRIES, Flow, PAIRS};
+use crate::parallel;
 use crate::simulation::Core;
 use crate::vector::Vector;
 use crate::{Error, Result};
@@ -103,11 +102,10 @@ impl Averages {
     pub(super) fn sample(&mut self, engine: &Engine) {
         self.samples += 1;
         let ambient = engine.ambient_pressure();
-        let rows = self.rows.par_iter_mut().enumerate().with_min_len(8);
         engine.workers().enter(|| {
-            rows.for_each_init(
-                || engine.reader(),
-                |reader, (row, Row { runs, tallies })| {
+            parallel::spread(&mut self.rows[..], 8, |first, rows| {
+                let mut reader = engine.reader();
+                for (row, Row { runs, tallies }) in (first..).zip(rows) {
                     let (mut run, mut first) = (0, 0);
                     for xs in engine.domain().fluid(row) {
                         while runs[run].end < xs.end {
@@ -118,8 +116,8 @@ impl Averages {
                             tallies[first + x - start].add(flow, ambient)
                         });
                     }
-                },
-            )
+                }
+            })
         });
     }
 }

@@ -3,9 +3,8 @@
 //! It is a count sketch (Charikar, Chen and Farach-Colton, ICALP 2002): each value is added, with a hashed
 //! sign, to a hashed sum. It takes no memory for each node, and is the same on any threads and ranks.
 
-use rayon::prelude::*;
-
-use crate::engine::Engine;
+use crate::engine::{Engine, Reader};
+use crate::parallel;
 use crate::vector::{dot, scatter};
 
 /// The sums for the velocity, and as many for the pressure. A distance is off by about 9%.
@@ -25,42 +24,46 @@ pub(super) struct Sketch {
 impl Sketch {
     pub fn of(engine: &Engine) -> Self {
         let (domain, levels) = (engine.domain(), engine.region_levels());
-        let rows = (0..domain.row_count()).into_par_iter().filter(|&row| domain.fluid_in(row) > 0);
-        let rows = rows.map_init(
-            || engine.reader(),
-            |reader, row| {
-                let (mut sums, mut squares) = ([[0.0; SPREAD]; 2], [0.0; 4]);
-                let first = engine.grid().index(domain.node(row, 0)) as u64;
-                for (xs, region) in domain.fluid_by_region(row) {
-                    let mean = levels[region];
-                    let volume = 1.0 / engine.physics().lattice.momentum_density(mean);
-                    reader.each_flow_in(row, xs, |x, flow| {
-                        let ([u, v, w], pressure) = (flow.u, (flow.delta_rho - mean) * volume);
-                        let hash = scatter(first + x as u64) >> 32;
-                        for (k, value) in [u, v, w, pressure].into_iter().enumerate() {
-                            let bits = (hash >> (8 * k)) as usize;
-                            sums[k / 3][bits % SPREAD] += value * [1.0, -1.0][bits >> 7 & 1];
-                        }
-                        let terms = [
-                            dot(flow.u, flow.u),
-                            pressure * pressure,
-                            (flow.delta_rho * volume).powi(2),
-                            1.0,
-                        ];
-                        squares = std::array::from_fn(|k| squares[k] + terms[k]);
-                    });
-                }
-                ((scatter(!first) >> 32) as usize, sums, squares)
-            },
-        );
-        let terms = engine.workers().enter(|| rows.collect::<Vec<_>>()).into_iter().flat_map(
-            |(start, sums, squares)| {
-                let place = move |k: usize| k / SPREAD * SUMS + (start + k) % SUMS;
-                (0..2 * SPREAD)
-                    .map(move |k| (place(k), sums[k / SPREAD][k % SPREAD]))
-                    .chain((2 * SUMS..).zip(squares))
-            },
-        );
+        let of_row = |reader: &mut Reader<'_>, row| {
+            let (mut sums, mut squares) = ([[0.0; SPREAD]; 2], [0.0; 4]);
+            let first = engine.grid().index(domain.node(row, 0)) as u64;
+            for (xs, region) in domain.fluid_by_region(row) {
+                let mean = levels[region];
+                let volume = 1.0 / engine.physics().lattice.momentum_density(mean);
+                reader.each_flow_in(row, xs, |x, flow| {
+                    let ([u, v, w], pressure) = (flow.u, (flow.delta_rho - mean) * volume);
+                    let hash = scatter(first + x as u64) >> 32;
+                    for (k, value) in [u, v, w, pressure].into_iter().enumerate() {
+                        let bits = (hash >> (8 * k)) as usize;
+                        sums[k / 3][bits % SPREAD] += value * [1.0, -1.0][bits >> 7 & 1];
+                    }
+                    let terms = [
+                        dot(flow.u, flow.u),
+                        pressure * pressure,
+                        (flow.delta_rho * volume).powi(2),
+                        1.0,
+                    ];
+                    squares = std::array::from_fn(|k| squares[k] + terms[k]);
+                });
+            }
+            ((scatter(!first) >> 32) as usize, sums, squares)
+        };
+        let rows: Vec<_> =
+            (0..domain.row_count()).filter(|&row| domain.fluid_in(row) > 0).collect();
+        let rows = engine.workers().enter(|| {
+            parallel::map_with(
+                rows.len(),
+                1,
+                || engine.reader(),
+                |reader, k| of_row(reader, rows[k]),
+            )
+        });
+        let terms = rows.into_iter().flat_map(|(start, sums, squares)| {
+            let place = move |k: usize| k / SPREAD * SUMS + (start + k) % SUMS;
+            (0..2 * SPREAD)
+                .map(move |k| (place(k), sums[k / SPREAD][k % SPREAD]))
+                .chain((2 * SUMS..).zip(squares))
+        });
         let totals = engine.comm().totals(2 * SUMS + 4, terms);
         let nodes = totals[2 * SUMS + 3].max(1.0);
         let size = |k: usize| (totals[2 * SUMS + k] / nodes).sqrt();

@@ -14,6 +14,7 @@ use crate::error::{require, require_finite};
 use crate::geometry::{BoxTree, Edge, Face, Grid, Obstacle, SharedRegion, Velocity, cover};
 use crate::lattice::{Flow, viscosity_of};
 use crate::simulation::{Core, Failure, Origin};
+use crate::sort::sort_by_key;
 use crate::{Error, Result, Warning};
 
 /// All that a rank can check by itself.
@@ -201,7 +202,7 @@ fn faces(setup: &Setup) -> Result<(Grid, Vec<Wall>)> {
             FaceSetup::Cut { role, velocity, rule } => cut.push((face, *role, velocity, rule)),
         }
     }
-    cut.sort_by_key(|&(_, role, ..)| role);
+    sort_by_key(&mut cut, |&(_, role, ..)| role);
     let mut walls = Vec::new();
     for (face, role, velocity, rule) in cut {
         grid.edges[face as usize] = Edge::Wall(walls.len());

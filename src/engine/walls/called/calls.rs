@@ -10,6 +10,7 @@ use super::rows;
 use crate::boundary::{Site, Spot, Term};
 use crate::engine::domain::{Contact, Domain};
 use crate::engine::storage::fetch_list;
+use crate::sort::sort_by_key;
 
 /// What gives the populations of some links.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -129,7 +130,7 @@ impl Calls {
     ) {
         let key = |link: &Pending| (link.wall, link.work, link.records.is_some());
         if !links.is_sorted_by_key(key) {
-            links.sort_by_key(key);
+            sort_by_key(links, key);
         }
         for links in links.chunk_by(|a, b| key(a) == key(b)) {
             let (first, start) = (&links[0], self.sites.len() as u32);

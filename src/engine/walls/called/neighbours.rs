@@ -5,8 +5,6 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use rayon::prelude::*;
-
 use super::answer::{Context, Later, Refusal};
 use super::records::{Address, Records};
 use crate::engine::comm::{Communicator, Message};
@@ -15,6 +13,8 @@ use crate::engine::storage::{Buffer, Map, Store};
 use crate::engine::walls::strip::StripLinks;
 use crate::geometry::Cut;
 use crate::lattice::MAX_Q;
+use crate::parallel;
+use crate::parallel::Earliest;
 
 pub(in crate::engine::walls) struct Neighbourhood {
     nearby: Nearby,
@@ -132,8 +132,7 @@ impl Neighbourhood {
         }
         self.swap(comm);
         let (records, stencil) = (&self.records, context.domain.stencil());
-        let strips = strips.par_iter_mut().enumerate().with_min_len(grain);
-        let refusals = strips.map_init(Buffer::default, |buffer, (strip, links)| {
+        let answer = |buffer: &mut Buffer, strip: usize, links: &mut StripLinks| {
             let calls = links.calls.as_deref().filter(|calls| !calls.deferred.is_empty())?;
             let (mut first, mut arrived, mut incoming) = (None, [0.0; MAX_Q], [0.0; MAX_Q]);
             for deferred in &calls.deferred {
@@ -158,9 +157,18 @@ impl Neighbourhood {
                 );
                 first = first.or(refusal);
             }
-            first.map(|refusal| (strip, refusal))
+            first
+        };
+        let earliest = Earliest::default();
+        parallel::spread(strips, grain, |first, strips| {
+            let mut buffer = Buffer::default();
+            for (strip, links) in (first..).zip(strips) {
+                if let Some(refusal) = answer(&mut buffer, strip, links) {
+                    earliest.offer(strip, refusal);
+                }
+            }
         });
-        refusals.flatten_iter().min_by_key(|&(strip, _)| strip)
+        earliest.take()
     }
 
     fn swap(&mut self, comm: &Communicator) {

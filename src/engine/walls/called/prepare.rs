@@ -4,13 +4,12 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::boundary::{LinkSite, NodeSite, Physics, WallPoint};
 use crate::engine::comm::Communicator;
 use crate::engine::domain::{Domain, Nearby, SurfacePoint};
 use crate::engine::storage::{CACHE_LINE, Map};
 use crate::geometry::Cuts;
+use crate::parallel;
 use crate::simd::prefetch;
 
 /// Where a node's numbers and unsteady points lie in its row's lists.
@@ -45,7 +44,7 @@ impl Preparation {
         physics: &Physics,
         nearby: &Nearby,
     ) -> Self {
-        let rows = (0..domain.row_count()).into_par_iter().map(|row| {
+        let rows = parallel::map(domain.row_count(), 1, |row| {
             let mut prepared = Row::default();
             for (x, cuts) in domain.cuts(row).all().by_node() {
                 let mut walls: Vec<_> = cuts
@@ -66,7 +65,7 @@ impl Preparation {
             prepared.numbers.shrink_to_fit();
             prepared
         });
-        Self(rows.collect())
+        Self(rows)
     }
 
     pub(in crate::engine::walls) fn find(&self, row: usize, x: usize, wall: u32) -> Option<Memo> {

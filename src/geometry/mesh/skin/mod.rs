@@ -2,14 +2,13 @@
 
 mod labels;
 
-use rayon::prelude::*;
-
 pub(super) use self::labels::{Labels, Marks};
 use super::Mesh;
 use super::patches::{Facet, Role};
 use super::polyhedron::Polyhedron;
 use super::triangle::Triangle;
 use crate::geometry::{Region, Triangulation};
+use crate::parallel;
 use crate::vector::{Vector, dot};
 
 /// Where a triangle comes from.
@@ -66,7 +65,7 @@ impl Polyhedron {
         };
         Skin {
             vertices: surface.vertices.clone(),
-            triangles: surface.facets.par_iter().map(wound).collect(),
+            triangles: parallel::map(surface.facets.len(), 1, |k| wound(&surface.facets[k])),
             origins: surface.facets.iter().map(origin).collect(),
         }
     }

@@ -4,14 +4,14 @@
 //! fitted as a cubic in the node's true distance from the wall, which follows the wall's curvature and a thin
 //! boundary layer. The nodes next to the wall carry its rule's error, so they count least.
 
-use rayon::prelude::*;
-
 use super::samples::Place;
 use crate::algebra::solve;
 use crate::engine::{Engine, Reader};
 use crate::geometry::Grid;
 use crate::lattice::CS2;
+use crate::parallel;
 use crate::simulation::Core;
+use crate::sort::sort_by_number;
 use crate::vector::{Vector, add, apply, dot, scale, shifted, sub, tangents, unit};
 
 /// How far a fit reaches along the wall, and above it.
@@ -87,18 +87,24 @@ impl Fits {
             indices.dedup();
             indices
         };
-        let batches = places.par_chunks(256).flat_map_iter(|places| {
-            tidy(places.iter().flat_map(|place| near(grid, place).map(|it| it.0)).collect())
-        });
-        let own = tidy(batches.filter(is_own_fluid).collect()).into_par_iter().map(|index| {
+        let own = tidy(parallel::gather(places.len(), 256, |own, indices| {
+            for places in places[own].chunks(256) {
+                let batch = tidy(
+                    places.iter().flat_map(|place| near(grid, place).map(|it| it.0)).collect(),
+                );
+                indices.extend(batch.into_iter().filter(is_own_fluid));
+            }
+        }));
+        let own = parallel::map(own.len(), 1, |k| {
+            let index = own[k];
             let (position, gap) = (grid.position(grid.node(index)), |at| gap(at, 2.0 * REACH[1]));
             let distance = gap(position);
             let [x, y, z] =
                 unit([0, 1, 2].map(|axis| gap(shifted(position, axis, 0.01)) - distance));
             [index as f64, distance, x, y, z]
         });
-        let mut known = engine.comm().pool(own.collect());
-        known.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let mut known = engine.comm().pool(own);
+        sort_by_number(&mut known, |it| it[0]);
         let nodes: Vec<_> =
             known.iter().map(|&[index, _, normal @ ..]| (index as usize, normal)).collect();
 
@@ -123,7 +129,7 @@ impl Fits {
             };
             used.iter().zip(weights).map(term).filter(|_| used.len() >= 3).collect()
         };
-        Self { terms: places.par_iter().map(fit).collect(), nodes }
+        Self { terms: parallel::map(places.len(), 1, |k| fit(&places[k])), nodes }
     }
 
     /// For those of some neighbouring `nodes` that are ours and fluid: the index, the pressure and the shear.
@@ -148,12 +154,18 @@ impl Fits {
     /// covered one of its nodes.
     pub fn read(&self, core: &Core, places: &[Place]) -> Vec<(f64, Vector)> {
         let (engine, unknown) = (&core.engine, (f64::NAN, [f64::NAN; 3]));
-        let runs =
-            self.nodes.par_chunk_by(|a, b| a.0 + 1 == b.0 && b.0 % engine.grid().size[0] != 0);
-        let own =
-            runs.map_init(|| engine.reader(), |reader, nodes| Self::read_run(core, reader, nodes));
+        let runs: Vec<_> = self
+            .nodes
+            .chunk_by(|a, b| a.0 + 1 == b.0 && b.0 % engine.grid().size[0] != 0)
+            .collect();
+        let own = parallel::gather(runs.len(), 1, |some, own| {
+            let mut reader = engine.reader();
+            runs[some]
+                .iter()
+                .for_each(|nodes| own.extend(Self::read_run(core, &mut reader, nodes)));
+        });
         let mut values = vec![unknown; self.nodes.len()];
-        for [index, pressure, shear @ ..] in engine.comm().pool(own.flatten_iter().collect()) {
+        for [index, pressure, shear @ ..] in engine.comm().pool(own) {
             values[self.nodes.partition_point(|it| it.0 < index as usize)] = (pressure, shear);
         }
         let sum = |place: usize| {
@@ -169,6 +181,6 @@ impl Fits {
                 unknown
             }
         };
-        (0..places.len()).into_par_iter().with_min_len(1024).map(sum).collect()
+        parallel::map(places.len(), 1024, sum)
     }
 }

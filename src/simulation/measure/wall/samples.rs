@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::engine::Engine;
 use crate::geometry::Triangulation;
+use crate::sort::sort_by_number;
 use crate::vector::{Vector, add, cross, norm, scale, sub, unit};
 
 /// A triangle is measured at places about so many cells apart.
@@ -65,7 +66,7 @@ impl Samples {
             }
         }
         let mut records = engine.comm().pool(records);
-        records.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        sort_by_number(&mut records, |it| it[0]);
         let place = |&[_, x, y, z, a, b, c]: &[f64; 7]| Place {
             point: [x, y, z],
             normal: [a, b, c],

@@ -6,10 +6,9 @@
 use std::array::from_fn;
 use std::collections::VecDeque;
 
-use rayon::prelude::*;
-
 use crate::algebra::solve;
 use crate::engine::Communicator;
+use crate::parallel;
 use crate::vector::scatter;
 
 pub(super) type State = [f64; 4];
@@ -24,10 +23,10 @@ const CHUNK: usize = 1 << 16;
 
 /// The count sketch of this rank's `states`, added up over all ranks.
 pub(super) fn sketch(states: &[State], comm: &Communicator) -> Vec<f64> {
-    let chunks = states.par_chunks(CHUNK).enumerate().map(|(chunk, states)| {
+    let chunks = parallel::map(states.len().div_ceil(CHUNK), 1, |chunk| {
         let (first, mut sums) =
             (((comm.rank() as u64) << 32) + (chunk * CHUNK) as u64, vec![0.0; 4 * SUMS]);
-        for (key, state) in (first..).zip(states) {
+        for (key, state) in (first..).zip(&states[chunk * CHUNK..]).take(CHUNK) {
             let hash = scatter(key) >> 24;
             for (k, value) in state.iter().enumerate() {
                 let bits = (hash >> (10 * k)) as usize;
@@ -36,10 +35,7 @@ pub(super) fn sketch(states: &[State], comm: &Communicator) -> Vec<f64> {
         }
         sums
     });
-    comm.totals(
-        4 * SUMS,
-        chunks.collect::<Vec<_>>().into_iter().flat_map(|sums| sums.into_iter().enumerate()),
-    )
+    comm.totals(4 * SUMS, chunks.into_iter().flat_map(|sums| sums.into_iter().enumerate()))
 }
 
 #[derive(Default)]
@@ -74,11 +70,11 @@ impl Anderson {
             oldest.map_or_else(|| vec![[0.0; 4]; image.len()], |oldest| oldest.0),
             1.0 / self.scale,
         );
-        (&mut change, last, &*image).into_par_iter().with_min_len(CHUNK).for_each(
-            |(change, last, new)| {
+        parallel::spread((&mut change[..], &mut last[..]), CHUNK, |first, (change, last)| {
+            for ((change, last), new) in change.iter_mut().zip(last).zip(&image[first..]) {
                 (*change, *last) = (from_fn(|k| ((new[k] - last[k]) * shrink) as f32), *new);
-            },
-        );
+            }
+        });
         self.changes.push_back((
             change,
             residual.iter().zip(&*last_residual).map(|(new, old)| new - old).collect(),
@@ -93,7 +89,7 @@ impl Anderson {
             from_fn(|i| dot(column(i), &residual)),
         );
         *last_residual = residual;
-        image.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, image)| {
+        parallel::each(&mut image.chunks_mut(CHUNK).collect::<Vec<_>>(), |chunk, image| {
             for ((changes, _), weight) in
                 self.changes.iter().rev().zip(weights.map(|weight| weight * self.scale))
             {

@@ -64,7 +64,7 @@ impl Coarse {
         let (domain, comm, mut crossings) = (engine.domain(), engine.comm(), Vec::new());
         let neighbours = nodes.neighbours(domain, |node, other| crossings.push((node, other)));
         let (mobilities, (mut aggregates, own)) =
-            rayon::join(|| mobilities(&neighbours), || aggregate(engine, &neighbours));
+            crate::parallel::join(|| mobilities(&neighbours), || aggregate(engine, &neighbours));
         let counts = comm.gather(vec![own as f64]).concat();
         let first = counts[..comm.rank()].iter().sum::<f64>() as u32;
         aggregates.iter_mut().for_each(|aggregate| *aggregate += first);

@@ -8,14 +8,13 @@ mod nodes;
 
 use std::ops::ControlFlow;
 
-use rayon::prelude::*;
-
 use self::anderson::{Anderson, SUMS, State, sketch};
 use self::coarse::Coarse;
 use self::nodes::{MOST_NODES, Nodes};
 use crate::engine::{Engine, Format};
 use crate::error::{require, require_positive};
 use crate::lattice::Flow;
+use crate::parallel;
 use crate::simulation::{Core, Origin, Simulation};
 use crate::{Error, Result, Warning};
 
@@ -123,22 +122,22 @@ impl Solver {
         const ROWS: usize = 64;
         let (count, mut rest) = (engine.domain().row_count(), &mut self.states[..]);
         let bands = (0..count).step_by(ROWS).map(|first| first..count.min(first + ROWS));
-        let bands: Vec<_> = bands
+        let mut bands: Vec<_> = bands
             .filter_map(|rows| {
                 Some((rest.split_off_mut(..self.nodes.of_rows(rows.clone()).len())?, rows))
             })
             .collect();
-        bands.into_par_iter().for_each_init(
-            || engine.reader(),
-            |reader, (states, rows)| {
+        parallel::spread(&mut bands[..], 1, |_, bands| {
+            let mut reader = engine.reader();
+            for (states, rows) in bands {
                 let mut states = states.iter_mut();
                 for row in rows {
                     reader.each_flow(row, |_, flow| {
                         states.next().into_iter().for_each(|state| *state = state_of(engine, flow))
                     });
                 }
-            },
-        );
+            }
+        });
         self.hold_levels(engine);
     }
 
@@ -178,8 +177,11 @@ impl Solver {
             .map(|(now, before)| now - before)
             .collect();
         let pressures = self.coarse.correction(gains, CYCLE as f64);
-        let nodes = self.states.par_iter_mut().enumerate().with_min_len(1 << 14);
-        nodes.for_each(|(node, state)| state[0] += pressures[self.coarse.aggregate(node)]);
+        parallel::spread(&mut self.states[..], 1 << 14, |first, states| {
+            for (node, state) in (first..).zip(states) {
+                state[0] += pressures[self.coarse.aggregate(node)];
+            }
+        });
         let residual = sketch(&self.states, engine.comm())
             .into_iter()
             .zip(&self.start.0)

@@ -3,14 +3,13 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::condition::{Condition, Spread};
 use crate::boundary::{AnyBoundary, GivenFlow, HARMONICS, HeldPressure, Speeds};
 use crate::engine::{Law, Port, Wall};
 use crate::error::require;
 use crate::geometry::section::Aperture;
 use crate::geometry::{Bounds, Edge, Face, Grid, Velocity};
+use crate::parallel;
 use crate::simulation::setup::{Kind, Setup};
 use crate::{Error, Result, Waveform};
 
@@ -141,7 +140,9 @@ fn given_flow(
                 let mode = |k: usize| {
                     Ok((amplitudes[k], section.womersley(TAU * k as f64 / (period * viscosity))?))
                 };
-                modes = (1..=harmonics).into_par_iter().map(mode).collect::<Result<_>>()?;
+                modes = parallel::map(harmonics, 1, |k| mode(k + 1))
+                    .into_iter()
+                    .collect::<Result<_>>()?;
             }
             // The harmonics change the shape alone, so that those which are left out lose no flow.
             Box::new(move |point, memo| {

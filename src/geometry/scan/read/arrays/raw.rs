@@ -5,6 +5,7 @@ use crate::geometry::scan::Volume;
 use crate::geometry::scan::read::fault::{Fault, Outcome};
 use crate::geometry::scan::read::files::Source;
 use crate::geometry::scan::read::limit::Limit;
+use crate::sort::sort_by_key;
 
 /// How many sizes a message names.
 const MOST_GUESSES: usize = 4;
@@ -58,7 +59,7 @@ pub fn guesses(length: u64, given: Option<Array>) -> String {
     // Slices are most often square, and there are about as many as they are wide.
     let near = cube_side(width).max(1);
     let mut sides: Vec<_> = (near.div_ceil(3)..=3 * near).collect();
-    sides.sort_by_key(|side| side.abs_diff(near));
+    sort_by_key(&mut sides, |side| side.abs_diff(near));
     sides.into_iter().for_each(|side| offer([side, side, length / width / side / side], width));
 
     let words = |(size, width): &([u64; 3], u64)| format!("{size:?} of {} bits", 8 * width);

@@ -10,6 +10,7 @@ use super::source::{Input, Source, start_within};
 use crate::geometry::scan::read::fault::{COPY_AGAIN, Fault, Outcome, quoted};
 use crate::geometry::scan::read::format::Format;
 use crate::geometry::scan::read::limit::{DEFLATE_RATIO, Limit, zeros};
+use crate::sort::sort_by;
 
 #[derive(Clone)]
 pub struct Entry {
@@ -72,7 +73,7 @@ impl Folder {
         }
         let is_hidden = |part: &str| part.starts_with('.') || part == "__MACOSX";
         entries.retain(|entry| !entry.name.split('/').any(is_hidden));
-        entries.sort_by(|a, b| a.name.cmp(&b.name));
+        sort_by(&mut entries, |a, b| a.name.cmp(&b.name));
         Ok(entries)
     }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::folder::Entry;
 use crate::geometry::scan::read::fault::{Fault, Outcome};
+use crate::sort::sort_by;
 
 /// Files whose names differ only in their numbers, their case and their extensions.
 pub struct Series {
@@ -74,7 +75,7 @@ impl Series {
             "remove what does not belong, or choose with `Volume::reader().select(name)`";
         let mut slices: Vec<_> =
             self.entries.into_iter().map(|entry| (Name::of(&entry).numbers, entry)).collect();
-        slices.sort_by(|a, b| a.0.cmp(&b.0));
+        sort_by(&mut slices, |a, b| a.0.cmp(&b.0));
         let mut counter = None;
         for [(before, first), (after, second)] in slices.array_windows() {
             let names = format!("{:?} and {:?}", first.name, second.name);
