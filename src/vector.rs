@@ -1,6 +1,7 @@
 //! Vectors in space. Inside the crate, a plane problem is the slice z = 0.
 
 use std::array::from_fn;
+use std::ops::{Mul, Sub};
 
 pub(crate) type Vector = [f64; 3];
 /// By rows.
@@ -48,8 +49,8 @@ pub(crate) fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
-#[inline]
-pub(crate) fn cross(a: Vector, b: Vector) -> Vector {
+#[inline(always)]
+pub(crate) fn cross<T: Copy + Mul<Output = T> + Sub<Output = T>>(a: [T; 3], b: [T; 3]) -> [T; 3] {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 

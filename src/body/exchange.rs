@@ -1,8 +1,8 @@
-//! Each link's part in a load, by Wen's Galilean-invariant momentum exchange.
+//! Each link's part in a load.
 
 use std::ops::Range;
 
-use crate::engine::{Engine, Motion, Reader, Wall};
+use crate::engine::{self, Engine, Motion, Reader, Wall};
 use crate::geometry::Cut;
 use crate::lattice::{Flow, MAX_Q};
 use crate::simd::{Lanes, Spatial};
@@ -62,17 +62,12 @@ impl Collector for Vec<Share> {
 /// The force on a link along `c`, whose spare lane is 1, at a wall of velocity `u`.
 #[inline(always)]
 fn exchange([sent, returned]: [f64; 2], c: Spatial, u: Spatial) -> Spatial {
-    let [sent, returned] = [Spatial::splat(sent), Spatial::splat(returned)];
-    c.mul_add(sent + returned, u * (returned - sent))
+    engine::exchange([Spatial::splat(sent), Spatial::splat(returned)], c, u)
 }
 
-/// The part of that which is the equilibrium that `travel`s with a body, given its even and odd parts.
-///
-/// It adds up to no force, but on a lattice to a little torque, which would turn a body that a uniform flow carries. So
-/// it is left out.
 #[inline(always)]
 fn carried([even, odd]: [f64; 2], c: Spatial, travel: Vector) -> Spatial {
-    c * (2.0 * even) - Spatial::from_vector(travel) * (2.0 * odd)
+    engine::carried([Spatial::splat(even), Spatial::splat(odd)], c, Spatial::from_vector(travel))
 }
 
 fn travel(wall: &Wall) -> Vector {
@@ -120,15 +115,16 @@ impl<'a> Shares<'a> {
                 shares.turn_to(index);
             }
             if let Some(frame) = &frame
-                && let Some(to_node) = frame.arm(x)
+                && frame.holds(x)
                 && !fan.has_inner()
             {
                 let carried = &carried[index - walls.start];
+                let [to_node, velocity, spin] =
+                    [frame.arms(x as f64), frame.velocity, frame.spin].map(Spatial::from_vector);
                 for ((o, q), &link) in fan.fan().zip(links) {
                     let c = Spatial::from_array(lattice.stencil.padded[o]);
                     let arm = c.mul_add(Spatial::splat(q), to_node);
-                    let force =
-                        exchange(link, c, frame.velocity + frame.spin.cross(arm)) - carried[o];
+                    let force = exchange(link, c, velocity + spin.cross(arm)) - carried[o];
                     shares.take(Share { arm, c, force, q, outgoing: Some(o) });
                 }
             } else {

@@ -1,13 +1,12 @@
 //! Force and torque, as sums over a wall's links.
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use super::contact::NearLoad;
 use super::dynamics::sum;
 use super::exchange::{Collector, Share, Shares};
-use crate::engine::{BINS, Binned, Engine, Wall};
-use crate::lattice::{MAX_Q, Stencil};
+use crate::engine::{Engine, LoadSums, Wall};
+use crate::lattice::Stencil;
 use crate::parallel;
 use crate::simd::Spatial;
 use crate::vector::{Vector, add, cross, lift, lower, scale, sub};
@@ -69,41 +68,9 @@ impl Load<3> {
     }
 }
 
-/// A wall's sums over some rows. They are the same in any order of the rows, so that any threads and ranks agree.
-#[derive(Clone, Copy, Default)]
-struct Sums {
-    /// The force with the push, the torque, and the torque of the ambient pressure.
-    vectors: [Binned; 3],
-    /// The links in each direction. Counted so, the ambient force cancels exactly, however small the real one is.
-    counts: [u32; MAX_Q],
-}
-
-impl Sums {
-    const NUMBERS: usize = 3 * BINS * 4 + MAX_Q;
-
-    fn merge(&mut self, other: &Self) {
-        self.vectors.iter_mut().zip(&other.vectors).for_each(|(sum, other)| sum.merge(other));
-        self.counts.iter_mut().zip(other.counts).for_each(|(count, other)| *count += other);
-    }
-
-    fn numbers(&self) -> impl Iterator<Item = f64> {
-        let bins = self.vectors.iter().flat_map(|sum| sum.0);
-        bins.flat_map(Spatial::to_array).chain(self.counts.map(f64::from))
-    }
-
-    fn of_numbers(numbers: &[f64; Self::NUMBERS]) -> Self {
-        let (bins, counts) = numbers.split_at(3 * BINS * 4);
-        let bin = |k: usize| Spatial::from_array(bins.as_chunks().0[k]);
-        Self {
-            vectors: from_fn(|sum| Binned(from_fn(|k| bin(sum * BINS + k)))),
-            counts: from_fn(|o| counts[o] as u32),
-        }
-    }
-}
-
 /// Adds up a run of one wall's links in one row with round-off, and then hands that to the wall's sums.
 struct Run<'a> {
-    sums: &'a mut [Sums],
+    sums: &'a mut [LoadSums],
     first_wall: usize,
     open: usize,
     vectors: [Spatial; 3],
@@ -113,11 +80,7 @@ struct Run<'a> {
 impl Run<'_> {
     #[inline(always)]
     fn close(&mut self) {
-        let (sums, [force, torque, ambient]) =
-            (&mut self.sums[self.open].vectors, std::mem::take(&mut self.vectors));
-        sums[0].add(force);
-        sums[1].add(torque);
-        sums[2].add(ambient);
+        self.sums[self.open].add(std::mem::take(&mut self.vectors));
     }
 }
 
@@ -136,7 +99,7 @@ impl Collector for Run<'_> {
         if let Some(o) = outgoing {
             self.vectors[0] += force;
             self.vectors[2] += arm.cross(c) * (2.0 * self.stencil.w[o]);
-            self.sums[self.open].counts[o] += 1;
+            self.sums[self.open].count(self.stencil.opposite[o], 1);
         } else {
             self.vectors[0] += Spatial::from_vector(force.to_vector());
         }
@@ -145,28 +108,40 @@ impl Collector for Run<'_> {
 
 /// The load on each of the `walls`, whose links all lie in these `rows`.
 pub(crate) fn loads(engine: &Engine, walls: Range<usize>, rows: &[usize]) -> Vec<Load<3>> {
-    let chunk = rows.len().div_ceil(rayon::current_num_threads()).max(64);
-    let chunks: Vec<_> = rows.chunks(chunk).collect();
-    let parts = parallel::map(chunks.len(), 1, |k| sum_rows(engine, &walls, chunks[k]));
+    let sums = sum_in_parallel(engine, &walls, rows);
+    finish(engine, walls, sums)
+}
+
+/// The same just after a step that linked these `rows` anew, in which most have taken their own share.
+pub(super) fn swept_loads(engine: &Engine, walls: Range<usize>, rows: &[usize]) -> Vec<Load<3>> {
+    let rest: Vec<_> = rows.iter().copied().filter(|&row| !engine.is_weighed(row)).collect();
+    let mut sums = sum_in_parallel(engine, &walls, &rest);
+    engine.swept_loads().for_each(|part| LoadSums::merge(&mut sums, &part[walls.clone()]));
+    finish(engine, walls, sums)
+}
+
+fn sum_in_parallel(engine: &Engine, walls: &Range<usize>, rows: &[usize]) -> Vec<LoadSums> {
+    let chunks: Vec<_> =
+        rows.chunks(rows.len().div_ceil(rayon::current_num_threads()).max(64)).collect();
+    let parts = parallel::map(chunks.len(), 1, |k| sum_rows(engine, walls, chunks[k]));
     let merged = parts.into_iter().reduce(|mut all, part| {
-        all.iter_mut().zip(&part).for_each(|(sums, other)| sums.merge(other));
+        LoadSums::merge(&mut all, &part);
         all
     });
-    let mut sums = merged.unwrap_or_else(|| vec![Sums::default(); walls.len()]);
-    if engine.comm().ranks() > 1 {
-        let terms = sums.iter().flat_map(Sums::numbers).enumerate();
-        let totals = engine.comm().totals(walls.len() * Sums::NUMBERS, terms);
-        sums = totals.as_chunks().0.iter().map(Sums::of_numbers).collect();
-    }
+    merged.unwrap_or_else(|| vec![LoadSums::default(); walls.len()])
+}
+
+fn finish(engine: &Engine, walls: Range<usize>, own: Vec<LoadSums>) -> Vec<Load<3>> {
+    let sums = LoadSums::pooled(own, engine.comm());
     let walls = sums.iter().zip(&engine.domain().walls()[walls]);
     walls.map(|(sums, wall)| load(engine.stencil(), sums, wall)).collect()
 }
 
 #[inline(never)]
-fn sum_rows(engine: &Engine, walls: &Range<usize>, rows: &[usize]) -> Vec<Sums> {
+fn sum_rows(engine: &Engine, walls: &Range<usize>, rows: &[usize]) -> Vec<LoadSums> {
     let (domain, stencil) = (engine.domain(), engine.stencil());
     let (mut sums, mut shares) =
-        (vec![Sums::default(); walls.len()], Shares::new(engine, walls.clone()));
+        (vec![LoadSums::default(); walls.len()], Shares::new(engine, walls.clone()));
     for &row in rows {
         let covering = domain.partial_cells(row).map(|cell| cell.wall());
         if domain.cuts(row).all().walls().chain(covering).any(|wall| walls.contains(&wall)) {
@@ -184,12 +159,12 @@ fn sum_rows(engine: &Engine, walls: &Range<usize>, rows: &[usize]) -> Vec<Sums> 
     sums
 }
 
-fn load(stencil: &Stencil, sums: &Sums, wall: &Wall) -> Load<3> {
-    let vectors = sums.vectors.each_ref().map(Binned::rounded);
+fn load(stencil: &Stencil, sums: &LoadSums, wall: &Wall) -> Load<3> {
+    let (vectors, counts) = sums.totals();
     let ([force, torque, ambient_torque], push) =
         (vectors.map(Spatial::to_vector), vectors[0].lane(3));
-    let (counts, directions) = (sums.counts.map(f64::from), || 0..stencil.directions);
-    let surplus = |o: usize| counts[o] - counts[stencil.opposite[o]];
+    let directions = || 0..stencil.directions;
+    let surplus = |o: usize| counts[stencil.opposite[o]] - counts[o];
     let ambient =
         directions().map(|o| scale(stencil.c[o], stencil.w[o] * surplus(o))).fold([0.0; 3], add);
     let at_density = |density: f64| {

@@ -1,9 +1,10 @@
 //! A step of the fluid with all its bodies: move, cut, refill, sweep, and take the loads.
 
+use super::Rigid;
 use super::contact::{self, Barriers, Closeness, Contact, NearLoad, Other, Scene};
 use super::fresh::{self, Fresh};
+use super::load::swept_loads;
 use super::recut::{Change, Reaching, Side, Tracks};
-use super::{Rigid, loads};
 use crate::engine::{Acceleration, Domain, Engine, Fault, Window};
 use crate::geometry::{Obstacle, RowCuts};
 use crate::parallel;
@@ -165,7 +166,7 @@ impl Bodies {
         let moved = self.accelerate(engine).and_then(|()| {
             self.cut(engine);
             let Tracks { rows, recut, .. } = &self.tracks;
-            engine.relink_later(recut);
+            engine.relink_later(recut, self.list.iter().any(Rigid::is_free));
             // A fresh node needs its links before the step.
             let has_changes = |row: usize| !rows[row].changes.is_empty();
             if recut.iter().any(|&row| has_changes(row)) {
@@ -241,8 +242,11 @@ impl Bodies {
     /// What comes after the fluid's step.
     fn take_loads(&mut self, engine: &Engine) {
         if self.list.iter().any(Rigid::is_free) {
-            let loads =
-                loads(engine, self.list[0].wall..engine.domain().walls().len(), &self.tracks.recut);
+            let loads = swept_loads(
+                engine,
+                self.list[0].wall..engine.domain().walls().len(),
+                &self.tracks.recut,
+            );
             for (body, load) in self.list.iter_mut().zip(loads) {
                 body.now.loads = [load.immersed(), body.now.loads[0]];
             }

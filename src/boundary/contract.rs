@@ -1,6 +1,8 @@
 //! What every wall rule implements.
 
-use super::{Folding, Link, LinkSite, NodeRule, NodeView, Physics, Settled, Site, Tabled, Weights};
+use super::{
+    Folding, Link, LinkSite, NodeRule, NodeView, Physics, Settled, Site, SomeLinks, Tabled, Weights,
+};
 use crate::Result;
 
 /// A wall rule of any form. Every [`LinkScheme`](super::LinkScheme) is one.
@@ -86,9 +88,9 @@ pub trait Boundary: Send + Sync + 'static {
         self.weights(site).map(|weights| weights.fold(site, upstream))
     }
 
-    /// Sets the coefficients of many links, from some place on, if it is a scheme.
+    /// Sets the coefficients of many links, if it is a scheme.
     #[doc(hidden)]
-    fn settle_each(&self, _: &[Site], _: &Physics, _: (&mut Settled, usize)) -> Option<Folding> {
+    fn settle_each(&self, _: &SomeLinks<'_>, _: &Physics, _: &mut Settled) -> Option<Folding> {
         None
     }
 
@@ -149,11 +151,11 @@ impl Boundary for Box<dyn Boundary> {
     }
     fn settle_each(
         &self,
-        sites: &[Site],
+        links: &SomeLinks<'_>,
         physics: &Physics,
-        all: (&mut Settled, usize),
+        all: &mut Settled,
     ) -> Option<Folding> {
-        (**self).settle_each(sites, physics, all)
+        (**self).settle_each(links, physics, all)
     }
     fn instability(&self, exposure: &Exposure) -> Option<String> {
         (**self).instability(exposure)

@@ -45,7 +45,7 @@ pub use schemes::{
     Bfl, Cli, Coefficients, Correction, ElibbF, ElibbFq, ElibbU, ElibbUq, Estimate, Halfway,
     LinkRule, LinkScheme, Sample, Scheme, Tao, Yu, ZhaoYong,
 };
-pub(crate) use schemes::{Folding, Settled};
+pub(crate) use schemes::{Folding, Settled, SomeLinks};
 pub use site::LinkSite;
 pub(crate) use site::{Site, Spot};
 pub use weights::Weights;

@@ -331,7 +331,8 @@ impl Engine {
             Force::Field(field.fields())
         };
         let run = 0..count as u32;
-        let job = Job::new([nodes.strip(); 2], std::slice::from_ref(&run), force, None);
+        let job =
+            Job::new([nodes.strip(); 2], std::slice::from_ref(&run), force, Default::default());
         // SAFETY: the buffers are local, and have whole cache lines of the stored type.
         unsafe { self.kernel.collide(&job) };
         let cells = nodes.cells();

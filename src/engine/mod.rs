@@ -35,7 +35,7 @@ pub(crate) use access::Reader;
 pub(crate) use budget::Budget;
 #[cfg(feature = "mpi")]
 pub use comm::Cluster;
-pub(crate) use comm::{BINS, Binned, Communicator, Partition};
+pub(crate) use comm::{Communicator, Partition};
 pub(crate) use domain::{Domain, Motion, Wall, fluid_in_rows, fluid_share};
 pub(crate) use kernel::{Kernel, compile};
 pub(crate) use machine::available_bytes;
@@ -49,6 +49,7 @@ pub(crate) use storage::{Acceleration, Format};
 pub(crate) use sweep::{Fault, Window, Workers};
 use sweep::{Part, Sweep};
 use walls::WallTables;
+pub(crate) use walls::{LoadSums, carried, exchange};
 
 use crate::Result;
 use crate::boundary::Physics;
@@ -194,10 +195,21 @@ impl Engine {
         self.tables.relink(&self.domain, &mut self.storage, &self.physics, self.step, &changed)
     }
 
-    /// The same for rows of the dense storage, but only in their next step.
-    pub fn relink_later(&mut self, rows: &[usize]) {
+    /// The same for rows of the dense storage, but only in their next step. Most can then `weigh` their bodies too.
+    pub fn relink_later(&mut self, rows: &[usize], weigh: bool) {
         self.tables.outdate(rows);
+        self.sweep.start_loads(if weigh { self.domain.walls().len() } else { 0 });
         self.openings.iter_mut().for_each(Openings::outdate);
+    }
+
+    /// After that step, the loads that each thread has taken on all walls.
+    pub fn swept_loads(&self) -> impl Iterator<Item = &[LoadSums]> {
+        self.sweep.loads()
+    }
+
+    /// Whether they include one of those rows.
+    pub fn is_weighed(&self, row: usize) -> bool {
+        self.tables.strips()[row].is_weighed()
     }
 
     /// Shares the work among the threads, once the links are made.

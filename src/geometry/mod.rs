@@ -29,7 +29,7 @@ pub(crate) use cover::cover;
 use cut::cut_grid;
 pub use cut::{Axis, Face};
 pub(crate) use cut::{
-    Band, Block, Cut, Cuts, Cutter, Edge, Grid, Obstacle, RowCuts, Stretch, Trace,
+    Band, Block, Cut, Cuts, Cutter, Edge, Grid, LinkList, Obstacle, RowCuts, Stretch, Trace,
 };
 #[cfg(feature = "mesh")]
 pub use lumen::{Lumen, Opening};

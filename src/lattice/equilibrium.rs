@@ -7,7 +7,7 @@ use typenum::{U2, Unsigned};
 use super::hermite::polynomial_parts;
 use super::product::{places, product_parts};
 use super::{CS2, HermiteBasis, Lattice, Quadratic, Stencil, SupportsOrder, Tables};
-use crate::simd::{Four, Spatial};
+use crate::simd::{Abreast, Four, Spatial, WIDE, Wide};
 use crate::simd::{Lanes, zeros};
 use crate::{Error, Result};
 
@@ -279,11 +279,8 @@ impl LatticeModel {
         let (i, Flow { delta_rho, u }) = (|lane: usize| usize::from(directions[lane]), flow);
         match self.expansion {
             None => {
-                let [x, y, z, _] = Spatial::transposed(|lane| self.stencil.padded[i(lane)]);
-                let ([even, odd], w) = (
-                    self.second_order([x, y, z], flow),
-                    Spatial::of(|lane| self.stencil.w[i(lane)]),
-                );
+                let (c, w) = self.stencil.abreast(directions);
+                let [even, odd] = self.second_order(c, flow);
                 [even * w, odd * w]
             }
             Some(Series::Hermite(basis)) => {
@@ -305,6 +302,38 @@ impl LatticeModel {
                 [Spatial::of(|lane| parts[lane][0]), Spatial::of(|lane| parts[lane][1])]
             }
         }
+    }
+
+    /// The same for a register of links, whose velocities and weights are known.
+    #[inline(always)]
+    pub(crate) fn parts_wide(
+        &self,
+        directions: &[u8; WIDE],
+        (c, w): ([Wide; 3], Wide),
+        flow: Flow<Wide>,
+    ) -> [Wide; 2] {
+        if self.expansion.is_none() {
+            let [even, odd] = self.second_order(c, flow);
+            [even * w, odd * w]
+        } else {
+            std::hint::cold_path();
+            self.series_parts_wide(*directions, flow)
+        }
+    }
+
+    #[inline(never)]
+    fn series_parts_wide(
+        &self,
+        directions: [u8; WIDE],
+        Flow { delta_rho, u }: Flow<Wide>,
+    ) -> [Wide; 2] {
+        Wide::from_fours(|k| {
+            let flow = Flow {
+                delta_rho: delta_rho.four(k),
+                u: [u[0].four(k), u[1].four(k), u[2].four(k)],
+            };
+            self.parts_abreast(directions.as_chunks().0[k], flow)
+        })
     }
 
     /// The same up to the second order, over the weight of the direction `c`.

@@ -1,7 +1,7 @@
 //! A velocity set and its checks. All of it runs at compile time.
 
 use super::CS2;
-use crate::simd::{Lanes, sum_start};
+use crate::simd::{Abreast, Lanes, Spatial, WIDE, Wide, sum_start};
 
 /// Components of −1, 0 and 1 allow no more directions.
 pub(crate) const MAX_Q: usize = 27;
@@ -31,17 +31,21 @@ pub struct Stencil {
     pub c: [[f64; 3]; MAX_Q],
     /// The same with a fourth component of 1, to fill a register.
     pub padded: [[f64; 4]; MAX_Q],
+    /// The same with the weight there. At this length, an index needs no check.
+    pub(super) weighted: [[f64; 4]; 32],
     pub w: PerDirection,
     /// The weight of the direction along x.
     pub axis_weight: f64,
     pub opposite: [usize; MAX_Q],
     /// The direction with its component along each axis reversed.
     pub mirror: [[usize; MAX_Q]; 3],
-    /// c² and its inverse.
-    pub squares: [[f64; 2]; MAX_Q],
     /// For each of the nine rows round a node, by y and then z: the directions that lead to a choice of its three
     /// nearest nodes, as bits.
     pub fans: [[u32; 8]; 9],
+    /// For each seven directions: the opposites of a choice of them, as bits.
+    pub(super) opposites: [[u32; 128]; 4],
+    /// The same as a list of bytes. The last byte is its length.
+    pub(super) opposite_lists: [[u64; 128]; 4],
     pub pairs: [Pairs; MAX_Q.div_ceil(8)],
 }
 
@@ -68,12 +72,15 @@ impl Stencil {
             steps: [[0; 3]; MAX_Q],
             c: [[0.0; 3]; MAX_Q],
             padded: [[0.0, 0.0, 0.0, 1.0]; MAX_Q],
+            weighted: [[0.0; 4]; 32],
             w: [0.0; MAX_Q],
             axis_weight: 0.0,
             opposite: [0; MAX_Q],
             mirror: [[0; MAX_Q]; 3],
-            squares: [[0.0; 2]; MAX_Q],
+
             fans: [[0; 8]; 9],
+            opposites: [[0; 128]; 4],
+            opposite_lists: [[0; 128]; 4],
             pairs: [Pairs {
                 directions: [[0; 4]; 2],
                 c: [[0.0; 4]; 3],
@@ -95,8 +102,14 @@ impl Stencil {
             let [x, y, z] = set.steps[i];
             assert!(matches!(set.find([x, y, z]), Some(j) if j == i), "a velocity is listed twice");
             set.opposite[i] = set.find([-x, -y, -z]).expect("each velocity needs its opposite");
-            let square = (x * x + y * y + z * z) as f64;
-            set.squares[i] = [square, 1.0 / square];
+            set.weighted[i] = [x as f64, y as f64, z as f64, w[i]];
+            const_for!(choice in 0..128 => {
+                if choice >> (i % 7) & 1 == 1 {
+                    let list = &mut set.opposite_lists[i / 7][choice];
+                    *list += (1 << 56) + ((set.opposite[i] as u64) << (8 * (*list >> 56)));
+                    set.opposites[i / 7][choice] |= 1 << set.opposite[i];
+                }
+            });
             const_for!(choice in 0..8 => {
                 set.fans[(3 * y + z + 4) as usize][choice] |= (choice as u32 >> (x + 1) & 1) << i;
             });
@@ -209,6 +222,40 @@ impl Stencil {
     #[inline]
     pub fn wall_flow(&self, i: usize, velocity: [f64; 3]) -> f64 {
         2.0 * self.w[i] * self.project(i, velocity) / CS2
+    }
+
+    /// The opposites of some `directions`, as bits.
+    #[inline(always)]
+    pub fn reversed(&self, directions: u32) -> u32 {
+        let part = |k: usize| self.opposites[k][(directions >> (7 * k) & 127) as usize];
+        part(0) | part(1) | part(2) | part(3)
+    }
+
+    /// The same in the order of the `directions`, as lists of bytes. The last byte of each is its length.
+    #[inline(always)]
+    pub fn reversed_lists(&self, directions: u32) -> [u64; 4] {
+        let part = |k: usize| self.opposite_lists[k][(directions >> (7 * k) & 127) as usize];
+        [part(0), part(1), part(2), part(3)]
+    }
+
+    /// The velocities and the weights of four directions.
+    #[inline(always)]
+    pub(crate) fn abreast(&self, directions: [u8; 4]) -> ([Spatial; 3], Spatial) {
+        let [x, y, z, w] =
+            Spatial::transposed(|lane| self.weighted[usize::from(directions[lane] % 32)]);
+        ([x, y, z], w)
+    }
+
+    #[inline(always)]
+    pub(crate) fn wide(&self, directions: &[u8; WIDE]) -> ([Wide; 3], Wide) {
+        let [x, y, z, w] = Wide::from_fours(
+            #[inline(always)]
+            |k| {
+                let ([x, y, z], w) = self.abreast(directions.as_chunks().0[k]);
+                [x, y, z, w]
+            },
+        );
+        ([x, y, z], w)
     }
 
     /// c_i · `vector`.

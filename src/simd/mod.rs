@@ -7,6 +7,7 @@
 
 #![allow(unsafe_code)]
 
+mod columns;
 // `rustdoc` is often not given the build's flags, and would then miss the dependency.
 #[cfg(all(target_arch = "x86_64", not(target_feature = "avx2"), not(doc)))]
 mod dispatch;
@@ -17,6 +18,7 @@ mod precision;
 mod register;
 mod spatial;
 
+pub(crate) use columns::{Abreast, Columns, WIDE, Wide};
 pub use lanes::Lanes;
 pub(crate) use lanes::{Four, Pack, each_direction, sum_start, unroll, zeros};
 pub(crate) use precision::Task;

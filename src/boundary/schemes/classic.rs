@@ -3,9 +3,11 @@
 use std::fmt;
 
 use super::Sample::{Bounced, Downstream, LateUpstream, Upstream, Wall};
+use super::coefficients::{Halves, interpolates};
 use super::{Coefficients, LinkScheme, Sample};
 use crate::Result;
 use crate::error::require;
+use crate::simd::WIDE;
 
 /// Half-way bounce-back. It ignores q, so it is of first order unless q = ½. At rest, it
 /// keeps mass.
@@ -25,16 +27,7 @@ impl LinkScheme for Halfway {
 #[doc(alias("Bouzidi", "IBB"))]
 pub struct Bfl;
 
-impl LinkScheme for Bfl {
-    #[inline]
-    fn coefficients(&self, q: f64) -> Coefficients {
-        if q < 0.5 {
-            Coefficients::lagrange(q, &[Upstream, Bounced])
-        } else {
-            Coefficients::lagrange(q, &[Bounced, Downstream])
-        }
-    }
-}
+interpolates!(Bfl, Halves(&[Upstream, Bounced], &[Bounced, Downstream]));
 
 /// The unified scheme of Yu, Mei and Shyy. It reads a second node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -114,9 +107,4 @@ impl LinkScheme for Cli {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tao;
 
-impl LinkScheme for Tao {
-    #[inline]
-    fn coefficients(&self, q: f64) -> Coefficients {
-        Coefficients::lagrange(q, &[Wall, Downstream])
-    }
-}
+interpolates!(Tao, Halves(&[Wall, Downstream], &[Wall, Downstream]));

@@ -1,5 +1,7 @@
 //! The paper's central idea: unfold the link at the wall, and interpolate along it.
 
+use crate::simd::{Abreast, Lanes, WIDE, Wide};
+
 /// A population that a [`LinkScheme`](super::LinkScheme) can interpolate from.
 ///
 /// On the unfolded link, the coordinate s is the distance from the wall after streaming. The
@@ -48,9 +50,52 @@ const VANISHES: f64 = 1e-100;
 
 /// The distance at `q` from a sample to a line, and its slope in q.
 #[inline(always)]
-fn gap(line: [f64; 2], sample: Sample, q: f64) -> (f64, f64) {
+fn gap<V: Lanes>(line: [f64; 2], sample: Sample, q: V) -> (V, f64) {
     let slope = line[1] - sample.line()[1];
-    ((line[0] - sample.line()[0]) + slope * q, slope)
+    (q * slope + (line[0] - sample.line()[0]), slope)
+}
+
+/// Each sample's Lagrange weight as a fraction, and the least size of a denominator.
+#[inline(always)]
+fn fractions<V: Lanes>(q: V, samples: &[Sample]) -> ([[V; 2]; 6], V) {
+    // Plain loops, which unroll for a list that is known.
+    let (mut all, mut least) = ([[V::splat(0.0), V::splat(1.0)]; 6], V::splat(f64::INFINITY));
+    for k in 0..samples.len() {
+        let mut fraction = [V::splat(1.0); 2];
+        for j in 0..samples.len() {
+            if j != k {
+                let gaps = [gap(UNKNOWN, samples[j], q).0, gap(samples[k].line(), samples[j], q).0];
+                fraction = [fraction[0] * gaps[0], fraction[1] * gaps[1]];
+            }
+        }
+        (all[samples[k] as usize], least) = (fraction, fraction[1].abs().min(least));
+    }
+    (all, least)
+}
+
+/// The samples of a scheme below q = ½, and from there on.
+#[derive(Clone, Copy)]
+pub(super) struct Halves(pub &'static [Sample], pub &'static [Sample]);
+
+impl Halves {
+    #[inline(always)]
+    pub fn at(self, q: f64) -> Coefficients {
+        if q < 0.5 { Coefficients::lagrange(q, self.0) } else { Coefficients::lagrange(q, self.1) }
+    }
+
+    /// The same bits for a register of links, unless a q is below the `least` or makes two samples coincide.
+    #[inline(always)]
+    pub fn abreast(self, q: [f64; WIDE], least: f64) -> Option<[[f64; WIDE]; 6]> {
+        let (q, [zero, half, one]) = (Wide::from_lanes(q), [0.0, 0.5, 1.0].map(Wide::splat));
+        let (low, high) = (fractions(q, self.0), fractions(q, self.1));
+        let vanishes = Wide::splat(VANISHES).if_below(q.if_below(half, low.1, high.1), zero, one);
+        let weight = |k: usize| {
+            let part = |side: usize| q.if_below(half, low.0[k][side], high.0[k][side]);
+            (part(0) / part(1) + 0.0).lanes()
+        };
+        let weights = [weight(0), weight(1), weight(2), weight(3), weight(4), weight(5)];
+        (!q.if_below(Lanes::splat(least), one, vanishes).is_any()).then_some(weights)
+    }
 }
 
 /// The weight of each [`Sample`] on one link. The weights must sum to 1.
@@ -81,19 +126,10 @@ impl Coefficients {
     /// ```
     #[inline(always)]
     pub fn lagrange(q: f64, samples: &[Sample]) -> Self {
-        // Plain loops, which unroll for a list that is known.
-        let (mut all, mut least) = (Self::default(), f64::INFINITY);
-        for k in 0..samples.len() {
-            let mut fraction = [1.0; 2];
-            for j in 0..samples.len() {
-                if j != k {
-                    let gaps =
-                        [gap(UNKNOWN, samples[j], q).0, gap(samples[k].line(), samples[j], q).0];
-                    fraction = [fraction[0] * gaps[0], fraction[1] * gaps[1]];
-                }
-            }
-            all.0[samples[k] as usize] += fraction[0] / fraction[1];
-            least = if fraction[1].abs() < least { fraction[1].abs() } else { least };
+        let (mut all, (fractions, least)) = (Self::default(), fractions(q, samples));
+        for &sample in samples {
+            let [above, below] = fractions[sample as usize];
+            all.0[sample as usize] += above / below;
         }
         if least > VANISHES { all } else { Self::lagrange_limit(q, samples) }
     }
@@ -140,3 +176,21 @@ impl Coefficients {
         [upstream + late, a2, a3, a4, a5]
     }
 }
+
+/// Implements a scheme that is its [`Halves`].
+macro_rules! interpolates {
+    ($name:ty, $halves:expr) => {
+        impl LinkScheme for $name {
+            #[inline(always)]
+            fn coefficients(&self, q: f64) -> Coefficients {
+                $halves.at(q)
+            }
+
+            #[inline(always)]
+            fn coefficients_abreast(&self, q: [f64; WIDE]) -> Option<[[f64; WIDE]; 6]> {
+                $halves.abreast(q, 0.0)
+            }
+        }
+    };
+}
+pub(super) use interpolates;

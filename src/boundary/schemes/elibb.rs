@@ -1,35 +1,23 @@
 //! The schemes of Marson, Thorimbert, Chopard, Ginzburg and Latt, Phys. Rev. E 103, 053308 (2021).
 
 use super::Sample::{Bounced, CollidedWall, Downstream, Wall};
+use super::coefficients::{Halves, interpolates};
 use super::{Coefficients, LinkScheme};
 use crate::Result;
 use crate::error::require;
+use crate::simd::WIDE;
 
 /// ELIBB-U, unified and linear: between the wall's two populations at every q.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ElibbU;
 
-impl LinkScheme for ElibbU {
-    #[inline(always)]
-    fn coefficients(&self, q: f64) -> Coefficients {
-        Coefficients::lagrange(q, &[Wall, CollidedWall])
-    }
-}
+interpolates!(ElibbU, Halves(&[Wall, CollidedWall], &[Wall, CollidedWall]));
 
 /// ELIBB-F, fragmented and linear: between the two samples next to the unknown.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ElibbF;
 
-impl LinkScheme for ElibbF {
-    #[inline(always)]
-    fn coefficients(&self, q: f64) -> Coefficients {
-        if q < 0.5 {
-            Coefficients::lagrange(q, &[Wall, Bounced])
-        } else {
-            Coefficients::lagrange(q, &[Bounced, CollidedWall])
-        }
-    }
-}
+interpolates!(ElibbF, Halves(&[Wall, Bounced], &[Bounced, CollidedWall]));
 
 macro_rules! quadratic_scheme {
     ($(#[$doc:meta])* $name:ident, $upper_samples:expr) => {
@@ -40,6 +28,8 @@ macro_rules! quadratic_scheme {
         }
 
         impl $name {
+            const HALVES: Halves = Halves(&[Wall, Bounced, CollidedWall], &$upper_samples);
+
             /// Uses [`ElibbF`] below q = `cutoff`, where two samples all but coincide. The default
             /// is 0.01.
             pub fn with_cutoff(cutoff: f64) -> Self {
@@ -60,13 +50,12 @@ macro_rules! quadratic_scheme {
         impl LinkScheme for $name {
             #[inline(always)]
             fn coefficients(&self, q: f64) -> Coefficients {
-                if q < self.cutoff {
-                    ElibbF.coefficients(q)
-                } else if q < 0.5 {
-                    Coefficients::lagrange(q, &[Wall, Bounced, CollidedWall])
-                } else {
-                    Coefficients::lagrange(q, &$upper_samples)
-                }
+                if q < self.cutoff { ElibbF.coefficients(q) } else { Self::HALVES.at(q) }
+            }
+
+            #[inline(always)]
+            fn coefficients_abreast(&self, q: [f64; WIDE]) -> Option<[[f64; WIDE]; 6]> {
+                Self::HALVES.abreast(q, self.cutoff)
             }
 
             fn check_parameters(&self) -> Result<()> {

@@ -1,6 +1,6 @@
 //! A scheme as a [`Boundary`].
 
-use super::folding::{Folding, Settled};
+use super::folding::{Folding, Settled, SomeLinks};
 use super::stability::Setting;
 use super::{Coefficients, Correction, Estimate, LinkRule, LinkScheme, Sample, Scheme};
 use crate::boundary::{
@@ -8,6 +8,7 @@ use crate::boundary::{
 };
 use crate::collision::Family;
 use crate::error::require;
+use crate::simd::{Abreast, WIDE, Wide};
 use crate::{Error, Result};
 
 /// Below this q and above this τ, a moving wall upsets the recursive collision.
@@ -66,8 +67,11 @@ impl AnyRule<'_> {
     #[inline(never)]
     fn settle(&self, site: &Site, physics: &Physics, (all, link): (&mut Settled, usize)) {
         let coefficients = self.coefficients(site);
-        all.set(link, coefficients);
-        all.keep(link, self.kept(&coefficients, self.guards(&coefficients, site, physics)));
+        all.set_one(
+            link,
+            coefficients,
+            self.kept(&coefficients, self.guards(&coefficients, site, physics)),
+        );
     }
 
     /// All of the rule but a regularized estimate.
@@ -102,14 +106,14 @@ impl AnyRule<'_> {
         (!site.site.fleeting).then(|| folded().stress(self.stress_weights(&coefficients, site)))
     }
 
-    /// Most links take the scheme's `own` coefficients, which are inlined here.
+    /// Most links take the scheme's own coefficients, which are inlined here.
     #[inline(always)]
     fn settle_each(
         &self,
-        sites: &[Site],
+        SomeLinks { links, qs, narrow, site }: &SomeLinks<'_>,
         physics: &Physics,
-        (all, first): (&mut Settled, usize),
-        own: impl Fn(f64) -> Coefficients,
+        all: &mut Settled,
+        scheme: &impl LinkScheme,
     ) -> Option<Folding> {
         let least_q = if self.guard {
             f64::INFINITY
@@ -118,11 +122,22 @@ impl AnyRule<'_> {
         } else {
             0.0
         };
-        for (site, link) in sites.iter().zip(first..) {
-            match site.narrow | (site.q < least_q) {
-                true => self.settle(site, physics, (all, link)),
-                false => all.set(link, own(site.q)),
+        for first in (0..links.len().div_ceil(WIDE)).map(|k| links.start + k * WIDE) {
+            let q = Wide::load(qs, first).lanes();
+            if let Some(own) = scheme.coefficients_abreast(q) {
+                let a = |k: usize| Wide::from_lanes(own[k]);
+                all.0.set(first, [a(0), a(1), a(2), a(3), a(4), a(5), Wide::default()]);
+            } else {
+                for link in first..links.end.min(first + WIDE) {
+                    all.set_one(link, scheme.coefficients(qs[link]), 0.0);
+                }
             }
+        }
+        let narrow = narrow.iter().map(|&link| link as usize).filter(|link| links.contains(link));
+        let mut settle = |link: usize| self.settle(&site(link), physics, (all, link));
+        narrow.for_each(&mut settle);
+        if least_q > 0.0 {
+            links.clone().filter(|&link| qs[link] < least_q).for_each(settle);
         }
         Some(Folding { sigma: Some(self.estimate.sigma()?), correction: self.correction })
     }
@@ -201,8 +216,8 @@ macro_rules! boundary {
             fn weights(&$this, site: &LinkSite<'_>) -> Option<Weights> {
                 $rule.weights(site)
             }
-            fn settle_each(&$this, sites: &[Site], physics: &Physics, all: (&mut Settled, usize)) -> Option<Folding> {
-                $rule.settle_each(sites, physics, all, |q| $scheme.coefficients(q))
+            fn settle_each(&$this, links: &SomeLinks<'_>, physics: &Physics, all: &mut Settled) -> Option<Folding> {
+                $rule.settle_each(links, physics, all, $scheme)
             }
             fn instability(&$this, exposure: &Exposure) -> Option<String> {
                 $rule.instability(exposure)
@@ -210,5 +225,5 @@ macro_rules! boundary {
         }
     };
 }
-boundary!(LinkRule<S>, |self| self.erased(), self.scheme);
+boundary!(LinkRule<S>, |self| self.erased(), &self.scheme);
 boundary!(S, |self| AnyRule::plain(self), self);

@@ -2,39 +2,39 @@
 //!
 //! f_i(F, t+1) = a1 (f*_o(FF) + m) + a2 (f*_o + m) + a3 f*_i + a4 W + a5 W*
 
+use std::ops::Range;
+
 use super::rule::correction_factors;
 use super::{Coefficients, Correction};
-use crate::boundary::{Factors, Facts, Linear, Physics};
+use crate::boundary::{Factors, Facts, Linear, Physics, Site};
 use crate::lattice::CS2;
-use crate::simd::{Four, Lanes};
+use crate::simd::{Abreast, Columns, Lanes, Pack, Wide};
 
-/// The coefficients of a row of links, and then the share of its last value that each f_i keeps, four abreast.
+/// Neighbouring links of a row, on one wall.
+#[expect(missing_debug_implementations, reason = "users cannot name it")]
+pub struct SomeLinks<'a> {
+    pub(crate) links: Range<usize>,
+    /// These three are of the whole row. A register of q follows the last.
+    pub(crate) qs: &'a [f64],
+    pub(crate) narrow: &'a [u32],
+    pub(crate) site: &'a dyn Fn(usize) -> Site,
+}
+
+/// The six coefficients of a row of links, and then the share of its last value that each f_i keeps.
 #[derive(Debug, Default)]
-pub struct Settled(Vec<[[f64; 4]; 7]>);
+pub struct Settled(pub(crate) Columns<7>);
 
 impl Settled {
-    pub(crate) fn reset(&mut self, links: usize) {
-        self.0.clear();
-        self.0.resize(links.div_ceil(4), [[0.0; 4]; 7]);
+    #[inline(always)]
+    pub(super) fn set_one(&mut self, link: usize, coefficients: Coefficients, kept: f64) {
+        let [a0, a1, a2, a3, a4, a5] = coefficients.by_sample();
+        self.0.set(link, [a0, a1, a2, a3, a4, a5, kept].map(Pack));
     }
 
     #[inline(always)]
-    pub(super) fn set(&mut self, link: usize, coefficients: Coefficients) {
-        let pack = &mut self.0[link / 4];
-        (0..6).for_each(|k| pack[k][link % 4] = coefficients.by_sample()[k]);
-    }
-
-    #[inline(always)]
-    pub(super) fn keep(&mut self, link: usize, share: f64) {
-        self.0[link / 4][6][link % 4] = share;
-    }
-
-    #[inline(always)]
-    pub(crate) fn packs(&self) -> impl Iterator<Item = ([Four<f64>; 6], Option<Four<f64>>)> {
-        self.0.iter().map(|pack| {
-            let a = |k: usize| Four::<f64>::from_array(pack[k]);
-            ([a(0), a(1), a(2), a(3), a(4), a(5)], Some(a(6)).filter(|kept| kept.any()))
-        })
+    pub(crate) fn abreast(&self, first: usize) -> ([Wide; 6], Option<Wide>) {
+        let [coefficients @ .., kept] = self.0.get(first);
+        (coefficients, kept.is_any().then_some(kept))
     }
 }
 

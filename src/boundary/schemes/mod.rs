@@ -12,6 +12,6 @@ mod stability;
 pub use classic::{Bfl, Cli, Halfway, Tao, Yu, ZhaoYong};
 pub use coefficients::{Coefficients, Sample};
 pub use elibb::{ElibbF, ElibbFq, ElibbU, ElibbUq};
-pub(crate) use folding::{Folding, Settled};
+pub(crate) use folding::{Folding, Settled, SomeLinks};
 pub use rule::{Correction, Estimate, LinkRule, LinkScheme};
 pub use scheme::Scheme;

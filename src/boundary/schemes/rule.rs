@@ -2,10 +2,10 @@
 
 use super::Coefficients;
 use crate::Result;
-use crate::simd::Lanes;
+use crate::simd::{Lanes, WIDE};
 
 /// A wall rule that interpolates [`Sample`](super::Sample)s. Its coefficients are computed when a link is cut, so
-/// every scheme runs at the same speed.
+/// on a fixed wall every scheme runs at the same speed.
 ///
 /// ```
 /// use elibb::boundary::{Coefficients, LinkScheme, Sample};
@@ -21,6 +21,13 @@ use crate::simd::Lanes;
 pub trait LinkScheme: Send + Sync + 'static {
     /// The weights on a link that is cut at `q`, from 0 to 1.
     fn coefficients(&self, q: f64) -> Coefficients;
+
+    /// The same for a register of links, by sample, if that is quicker than one by one.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn coefficients_abreast(&self, _: [f64; WIDE]) -> Option<[[f64; WIDE]; 6]> {
+        None
+    }
 
     /// Refuses bad parameters when a simulation is built. The weights are checked anyway. It is not
     /// named `check`, since every scheme has [`Boundary::check`](crate::boundary::Boundary::check) too.

@@ -8,6 +8,7 @@ use super::{
     LinkScheme, Tao, Yu, ZhaoYong,
 };
 use crate::Error;
+use crate::simd::WIDE;
 
 /// Any built-in [`LinkScheme`], with its default parameters. It parses from and prints as its name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -36,23 +37,22 @@ pub enum Scheme {
     Tao,
 }
 
-impl LinkScheme for Scheme {
-    #[inline]
-    fn coefficients(&self, q: f64) -> Coefficients {
-        match self {
-            Self::ElibbFq => ElibbFq.coefficients(q),
-            Self::ElibbF => ElibbF.coefficients(q),
-            Self::ElibbU => ElibbU.coefficients(q),
-            Self::ElibbUq => ElibbUq.coefficients(q),
-            Self::Halfway => Halfway.coefficients(q),
-            Self::Bfl => Bfl.coefficients(q),
-            Self::Yu => Yu.coefficients(q),
-            Self::ZhaoYong => ZhaoYong.coefficients(q),
-            Self::Cli => Cli.coefficients(q),
-            Self::Tao => Tao.coefficients(q),
+macro_rules! stands_for {
+    ($($name:ident)*) => {
+        impl LinkScheme for Scheme {
+            #[inline]
+            fn coefficients(&self, q: f64) -> Coefficients {
+                match self { $(Self::$name => $name.coefficients(q)),* }
+            }
+
+            #[inline(always)]
+            fn coefficients_abreast(&self, q: [f64; WIDE]) -> Option<[[f64; WIDE]; 6]> {
+                match self { $(Self::$name => $name.coefficients_abreast(q)),* }
+            }
         }
-    }
+    };
 }
+stands_for!(ElibbFq ElibbF ElibbU ElibbUq Halfway Bfl Yu ZhaoYong Cli Tao);
 
 macro_rules! names {
     ($choice:ident, $what:literal: $($variant:ident $name:literal),*) => {

@@ -1,19 +1,19 @@
 //! A body's motion, as the nodes of one row see it.
 
 use super::{Domain, Motion, Wall};
-use crate::simd::Spatial;
-use crate::vector::sub;
+use crate::simd::Lanes;
+use crate::vector::{Vector, sub};
 
 /// The default is that of a wall at rest.
 #[derive(Clone, Copy)]
 pub(crate) struct Frame {
-    pub velocity: Spatial,
-    pub spin: Spatial,
+    pub velocity: Vector,
+    pub spin: Vector,
     pub moves: bool,
     /// The way from the centre to where the row's node 0 would be.
-    start: Spatial,
-    /// From this node on, the next periodic image is the nearest.
-    seam: usize,
+    start: Vector,
+    /// From here on, the next periodic image is the nearest.
+    seam: f64,
     period: f64,
     /// The node from which links cross the high x face.
     last: usize,
@@ -21,17 +21,30 @@ pub(crate) struct Frame {
 
 impl Default for Frame {
     fn default() -> Self {
-        let ([velocity, spin, start], [seam, last]) = (Default::default(), [usize::MAX; 2]);
+        let ([velocity, spin, start], seam, last) = (Default::default(), f64::INFINITY, usize::MAX);
         Self { velocity, spin, moves: false, start, seam, period: 0.0, last }
     }
 }
 
 impl Frame {
-    /// The way from the centre to node `x`, if all its links run straight from there to their contacts.
+    /// Whether all links of node `x` run straight from there to their contacts.
     #[inline(always)]
-    pub fn arm(&self, x: usize) -> Option<Spatial> {
-        let along = x as u32 as f64 - if x >= self.seam { self.period } else { 0.0 };
-        (x < self.last).then(|| self.start + Spatial::from_vector([along, 0.0, 0.0]))
+    pub fn holds(&self, x: usize) -> bool {
+        x < self.last
+    }
+
+    /// The way from the centre to nodes at `x`.
+    #[inline(always)]
+    pub fn arms<V: Lanes>(&self, x: V) -> [V; 3] {
+        let [start, y, z] = self.start;
+        [x.if_below(V::splat(self.seam), x, x - self.period) + start, V::splat(y), V::splat(z)]
+    }
+
+    /// The velocity and the spin.
+    #[inline(always)]
+    pub fn motion<V: Lanes>(&self) -> [[V; 3]; 2] {
+        let spread = |[x, y, z]: Vector| [V::splat(x), V::splat(y), V::splat(z)];
+        [spread(self.velocity), spread(self.spin)]
     }
 }
 
@@ -49,11 +62,10 @@ impl Domain {
         let (place, period) = (wall.original(grid, grid.position(node)), grid.size[0] as f64);
         let start = [place[0] - node[0] as f64, place[1], place[2]];
         let (seam, last) = match grid.is_periodic(0) {
-            true => ((wall.middle()[0] + 0.5 * period - start[0]) as usize + 1, usize::MAX),
-            false => (usize::MAX, grid.size[0] - 1),
+            true => (wall.middle()[0] + 0.5 * period - start[0], usize::MAX),
+            false => (f64::INFINITY, grid.size[0] - 1),
         };
-        let [velocity, spin, start] =
-            [velocity, spin, sub(start, wall.centre())].map(Spatial::from_vector);
+        let start = sub(start, wall.centre());
         Some(Frame { velocity, spin, moves: true, start, seam, period, last })
     }
 }

@@ -11,6 +11,28 @@ pub(in crate::engine) const DELTA_RHO: usize = 0;
 pub(in crate::engine) const VELOCITY: usize = 1;
 pub(in crate::engine) const POWER: usize = 4;
 
+/// Some slots that fill whole registers of any width.
+#[derive(Clone, Copy, Default)]
+pub(in crate::engine) struct Idle {
+    first: u32,
+    count: u32,
+}
+
+impl Idle {
+    const WIDEST: u32 = 16;
+
+    /// As many of these `slots` as do.
+    pub fn among(slots: Range<u32>) -> Self {
+        let first = slots.start.next_multiple_of(Self::WIDEST);
+        Self { first, count: (slots.end - slots.end % Self::WIDEST).saturating_sub(first) }
+    }
+
+    #[inline(always)]
+    pub(super) fn holds(self, slot: usize) -> bool {
+        (slot as u32).wrapping_sub(self.first) < self.count
+    }
+}
+
 /// One step of one strip.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
@@ -20,6 +42,8 @@ pub struct Job<'a> {
     pub(super) force: Force<'a>,
     /// Where to leave the flow if it is wanted, and whether that includes u.
     pub(super) flow: Option<(Fields<'a>, bool)>,
+    /// The slots whose flow is not wanted even so.
+    pub(super) idle: Idle,
     /// The strip that comes next.
     pub(super) next: Strip<'a>,
 }
@@ -30,9 +54,9 @@ impl<'a> Job<'a> {
         [strip, next]: [Strip<'a>; 2],
         runs: &'a [Range<u32>],
         force: Force<'a>,
-        flow: Option<(Fields<'a>, bool)>,
+        (flow, idle): (Option<(Fields<'a>, bool)>, Idle),
     ) -> Self {
-        Self { strip, runs, force, flow, next }
+        Self { strip, runs, force, flow, idle, next }
     }
 }
 

@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use self::bulk::collide_strip;
-pub(super) use self::job::{DELTA_RHO, Flows, Job, POWER, VELOCITY};
+pub(super) use self::job::{DELTA_RHO, Flows, Idle, Job, POWER, VELOCITY};
 use super::storage::{Force, Format};
 use crate::boundary::Physics;
 use crate::collision::{Collision, Composition, Constants, Internal};

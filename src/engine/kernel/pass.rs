@@ -102,7 +102,10 @@ impl<'a, R: Register, K: Composition, const D: usize, const Q: usize, const FIEL
     /// Leaves as much of the node's flow as the job asks for.
     #[inline(always)]
     pub fn leave_flow(&self, node: &NodeState<Pack<R>, K, Q>, slot: usize) {
-        let Some((lines, with_velocity)) = self.job.flow else { return };
+        let Some((lines, with_velocity)) = self.job.flow.filter(|_| !self.job.idle.holds(slot))
+        else {
+            return;
+        };
         // SAFETY: the flow's lines are as long as the populations'.
         let leave = |line: usize, value: Pack<R>| unsafe { lines.store(line, slot, value.0) };
         leave(DELTA_RHO, node.momentum.delta_rho);

@@ -153,6 +153,9 @@ pub(super) unsafe fn write(at: *mut u8, format: Format, value: f64) {
 /// Asks for the start of a list. The processor finds the rest of a long one by itself.
 #[inline(always)]
 pub(in crate::engine) fn fetch_list<X>(list: &[X]) {
-    let bytes = (0..size_of_val(list).min(16 * CACHE_LINE)).step_by(CACHE_LINE);
-    bytes.for_each(|offset| crate::simd::prefetch::<1>(list.as_ptr().wrapping_byte_add(offset)));
+    let (start, bytes) = (list.as_ptr().cast::<u8>(), size_of_val(list).min(16 * CACHE_LINE));
+    // A list seldom starts a line, so its end may reach into one more.
+    let lines =
+        if bytes == 0 { 0 } else { (start.addr() % CACHE_LINE + bytes).div_ceil(CACHE_LINE) };
+    (0..lines).for_each(|line| crate::simd::prefetch::<1>(start.wrapping_add(line * CACHE_LINE)));
 }

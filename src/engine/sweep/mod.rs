@@ -26,7 +26,7 @@ use super::kernel::Kernel;
 use super::machine::CACHES;
 use super::mass::MassCorrection;
 use super::storage::{Store, with_real};
-use super::walls::{StripLinks, WallTables};
+use super::walls::{LoadSums, StripLinks, WallTables};
 use crate::boundary::Physics;
 
 /// Fewer population updates than this are done before a second thread wakes up.
@@ -84,6 +84,19 @@ impl Sweep {
         }
         let calls = tables.most_kept();
         self.scratch.iter_mut().for_each(|scratch| scratch.reserve(calls));
+    }
+
+    /// Has the rows that link themselves add up their loads on so many walls, from zero.
+    pub fn start_loads(&mut self, walls: usize) {
+        for Scratch { stages, .. } in &mut self.scratch {
+            stages.loads.clear();
+            stages.loads.resize(walls, LoadSums::default());
+        }
+    }
+
+    /// Each thread's sums.
+    pub fn loads(&self) -> impl Iterator<Item = &[LoadSums]> {
+        self.scratch.iter().map(|scratch| &*scratch.stages.loads)
     }
 
     pub fn is_worth_sharing(&self, steps: u64) -> bool {

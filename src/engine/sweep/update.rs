@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::Error;
 use crate::engine::absorber::Absorber;
 use crate::engine::domain::Domain;
-use crate::engine::kernel::{DELTA_RHO, Flows, Job, Kernel, VELOCITY};
+use crate::engine::kernel::{DELTA_RHO, Flows, Idle, Job, Kernel, VELOCITY};
 use crate::engine::mass::MassCorrection;
 use crate::engine::storage::{Buffer, Store, Visit};
 use crate::engine::walls::{
@@ -42,7 +42,7 @@ pub(super) struct Scratch {
     /// The flow of the current strip.
     flow: Buffer,
     caller: Caller,
-    stages: Stages,
+    pub stages: Stages,
     /// The earliest fault, with its step and strip.
     fault: Option<((u64, usize), Fault)>,
 }
@@ -110,7 +110,8 @@ impl Stepper<'_> {
         }
         // SAFETY: the lines are ours by the contract, and are used with this strip's links only.
         let view = unsafe { storage.open::<T>(now, &mut scratch.populations) };
-        if links.is_stale() {
+        let is_new = links.is_stale();
+        if is_new {
             fetch_cuts(domain, next.index());
             links.settle_in_step(&view);
             if let Err(error) = self.plan.at(now.step()).link(strip, links, &mut scratch.stages) {
@@ -128,6 +129,7 @@ impl Stepper<'_> {
         scratch.caller.before_collision(links, &view, &self.plan.context);
         let (fields, [flow, velocity]) = (scratch.flow.fields(), links.needs());
         let flow = (flow || watched).then_some((fields, velocity || watched));
+        let flow = (flow, if watched { Idle::default() } else { links.idle() });
         let job = Job::new([view.strip(), next.ahead()], links.runs(), storage.force(strip), flow);
         // SAFETY: the job is made from the storage, for lines that are ours by the contract.
         unsafe { self.kernel.collide(&job) };
@@ -150,6 +152,9 @@ impl Stepper<'_> {
                 next_links,
             );
             refusal = refusal.or(links.finish_open_faces(&flows, &self.plan.context, now.step()));
+            if is_new && watched {
+                scratch.stages.weigh(&self.plan.context, strip, links);
+            }
         } else {
             next_links.fetch_rest();
         }

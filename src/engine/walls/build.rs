@@ -7,7 +7,7 @@ use super::rigid::Stages;
 use super::strip::StripLinks;
 use crate::boundary::{Linear, LinkSite, Physics, Tabled};
 use crate::engine::domain::{Motion, Wall};
-
+use crate::engine::kernel::Idle;
 use crate::geometry::{Cut, Cuts, Face};
 use crate::{Error, Result};
 
@@ -30,7 +30,7 @@ impl Plan<'_> {
 
     pub fn link(&self, strip: usize, links: &mut StripLinks, stages: &mut Stages) -> Result<()> {
         let Context { domain, map, .. } = self.context;
-        links.is_stale = false;
+        (links.is_stale, stages.has_row) = (false, false);
         map.runs(domain, strip, &mut links.runs);
         let mut spare = links.calls.take();
         links.narrow.clear();
@@ -66,6 +66,11 @@ impl Plan<'_> {
             links.calls.get_or_insert_with(|| Calls::reusing(spare.take())).watched.extend(watched);
         }
         links.table.finish(!map.bounces(), self.tallies || is_open);
+        links.idle = Idle::default();
+        // Calls may read any node, and a body's table lasts too short a time.
+        if links.calls.is_none() && !stages.has_row {
+            links.find_idle(map.slot_count(strip));
+        }
         if map.bounces() {
             links.table.shrink_to_fit();
             links.calls.iter_mut().for_each(|calls| calls.shrink_to_fit());

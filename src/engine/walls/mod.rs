@@ -7,6 +7,7 @@ mod build;
 mod called;
 mod faces;
 mod link;
+mod load;
 mod open;
 mod pack;
 mod reflect;
@@ -21,6 +22,7 @@ pub(super) use build::Plan;
 pub(super) use called::{Caller, Context, Refusal};
 use called::{Calls, Neighbourhood, Preparation};
 pub(crate) use link::Exchange;
+pub(crate) use load::{LoadSums, carried, exchange};
 pub(super) use pack::LINK_VALUES;
 use pack::Weights;
 pub(super) use reflect::Unfetched;
@@ -156,7 +158,9 @@ impl WallTables {
 
     /// Has the next step link these strips anew, while they are in the cache. The storage must be dense.
     pub fn outdate(&mut self, strips: &[usize]) {
-        strips.iter().for_each(|&strip| self.strips[strip].is_stale = true);
+        for &strip in strips {
+            (self.strips[strip].is_stale, self.strips[strip].is_weighed) = (true, false);
+        }
     }
 
     pub fn shared<'a>(

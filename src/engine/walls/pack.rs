@@ -3,7 +3,7 @@
 use super::link::CutLink;
 use crate::boundary::{Factors, Linear, NEGLIGIBLE, Physics, counted};
 use crate::lattice::MAX_Q;
-use crate::simd::{Four, Lanes, Pack, Real};
+use crate::simd::{Abreast, Four, Lanes, Pack, Real, Wide};
 
 pub(super) const LANES: usize = 4;
 /// The values of the stored type that a link takes.
@@ -96,13 +96,14 @@ pub(super) fn with_lane<T: Real>(mut four: Four<T>, lane: usize, value: f64) -> 
 }
 
 impl<T: Real> LinkPack<T> {
+    /// From the k-th four lanes of a register.
     #[inline(always)]
     pub fn of(
         (slot, incoming): ([u32; LANES], [u8; LANES]),
-        rule: &Linear<Four<f64>>,
-        follows: Four<f64>,
+        (rule, follows): (&Linear<Wide>, Wide),
+        k: usize,
     ) -> Self {
-        let Factors { constant, before, after, .. } = rule.factors;
+        let (Factors { constant, before, after, .. }, follows) = (rule.factors, follows.four(k));
         let weight =
             |lane: usize| if follows.lane(lane) > 0.0 { incoming[lane] } else { NO_WEIGHT };
         Self {
@@ -110,9 +111,9 @@ impl<T: Real> LinkPack<T> {
             incoming,
             weight: [weight(0), weight(1), weight(2), weight(3)],
             partial_sum: Four::<T>::default(),
-            constant: constant.cast::<T>(),
-            before: [before[0].cast::<T>(), before[1].cast::<T>()],
-            after: [after[0].cast::<T>(), after[1].cast::<T>()],
+            constant: constant.four(k).cast::<T>(),
+            before: [before[0].four(k).cast::<T>(), before[1].four(k).cast::<T>()],
+            after: [after[0].four(k).cast::<T>(), after[1].four(k).cast::<T>()],
         }
     }
     #[inline(always)]

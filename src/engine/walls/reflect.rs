@@ -16,11 +16,28 @@ use crate::simd::{Four, Lanes, Pack, Real, opaque, prefetch};
 /// What has not been fetched yet of the next strip's links.
 pub(in crate::engine) struct Unfetched(Range<*const u8>);
 
+/// From the start of its first cache line, so that steps of one line reach the last.
+#[inline(always)]
+fn whole_lines(Range { start, end }: Range<*const u8>) -> Range<*const u8> {
+    if start == end { start..end } else { start.wrapping_sub(start.addr() % CACHE_LINE)..end }
+}
+
+#[inline(always)]
+fn fetch_all<X>(list: &[X]) {
+    let Range { start, end } = list.as_ptr_range();
+    let Range { mut start, end } = whole_lines(start.cast()..end.cast());
+    while start < end {
+        prefetch::<2>(start);
+        start = start.wrapping_add(CACHE_LINE);
+    }
+}
+
 impl Unfetched {
     #[inline(always)]
     pub fn of(links: &StripLinks, notes_sent: bool) -> Self {
         let Table { sent, leak, upstream, flow, equilibria, packs, .. } = &links.table;
-        flow.iter().chain(equilibria).for_each(|factors| prefetch::<2>(factors));
+        fetch_all(flow);
+        fetch_all(equilibria);
         links.open.fetch();
         if let Some(calls) = links.calls.as_deref().map(std::ptr::from_ref) {
             (0..size_of::<Calls>().div_ceil(CACHE_LINE))
@@ -28,10 +45,10 @@ impl Unfetched {
         }
         for (column, wanted) in [(sent, notes_sent), (leak, true), (upstream, true)] {
             if wanted {
-                column.0.iter().step_by(2).for_each(|four| prefetch::<2>(four));
+                fetch_all(&column.0);
             }
         }
-        Self(packs.memory())
+        Self(whole_lines(packs.memory()))
     }
 
     #[inline(always)]
@@ -39,7 +56,7 @@ impl Unfetched {
         if self.0.start < self.0.end {
             (0..bytes.div_ceil(CACHE_LINE))
                 .for_each(|k| prefetch::<2>(self.0.start.wrapping_add(k * CACHE_LINE)));
-            self.0.start = self.0.start.wrapping_add(bytes);
+            self.0.start = self.0.start.wrapping_add(bytes.next_multiple_of(CACHE_LINE));
         }
     }
 

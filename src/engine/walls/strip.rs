@@ -8,6 +8,7 @@ use super::link::Exchange;
 use super::open::OpenNodes;
 
 use super::table::Table;
+use crate::engine::kernel::Idle;
 use crate::engine::storage::{Cells, CellsMut, Format, Runs};
 use crate::lattice::Stencil;
 
@@ -22,6 +23,10 @@ pub(in crate::engine) struct StripLinks {
     pub(super) settled: bool,
     /// Whether its cuts have changed, so that its next step must link it anew.
     pub(super) is_stale: bool,
+    /// Whether the sweep took the loads on its bodies, after that.
+    pub(super) is_weighed: bool,
+    /// Where no rule reads the flow.
+    pub(super) idle: Idle,
     pub(super) calls: Option<Box<Calls>>,
     pub(super) faces: Option<Box<FaceTally>>,
     pub(super) open: OpenNodes,
@@ -36,6 +41,8 @@ impl StripLinks {
             narrow: Vec::new(),
             settled: true,
             is_stale: false,
+            is_weighed: false,
+            idle: Idle::default(),
             calls: None,
             faces: None,
             open: OpenNodes::default(),
@@ -65,6 +72,23 @@ impl StripLinks {
         [velocity || self.table.needs_delta_rho || !self.table.flow.is_empty(), velocity]
     }
 
+    #[inline(always)]
+    pub fn idle(&self) -> Idle {
+        self.idle
+    }
+
+    /// Finds the longest stretch of so many `slots` that has no link.
+    pub(super) fn find_idle(&mut self, slots: usize) {
+        let (mut longest, mut start) = (0..0, 0);
+        for end in (0..self.len()).map(|k| self.table.link(k).slot).chain([slots as u32]) {
+            if (start..end).len() > longest.len() {
+                longest = start..end;
+            }
+            start = end + 1;
+        }
+        self.idle = Idle::among(longest);
+    }
+
     /// Puts what the links still hold into the populations.
     pub fn settle(&mut self, cells: &mut CellsMut<'_>) {
         if !std::mem::replace(&mut self.settled, true) {
@@ -92,6 +116,10 @@ impl StripLinks {
     #[inline(always)]
     pub fn is_stale(&self) -> bool {
         self.is_stale
+    }
+
+    pub fn is_weighed(&self) -> bool {
+        self.is_weighed
     }
 
     pub fn is_settled(&self) -> bool {
@@ -153,16 +181,9 @@ impl StripLinks {
     /// What each link sent and gets back, in order.
     #[inline]
     pub fn exchanges(&self, cells: &Cells<'_>, all: &mut Vec<[f64; 2]>) {
-        let table = &self.table;
-        if self.settled || table.sent.0.is_empty() || !table.upstream.0.is_empty() {
-            all.extend(
-                (0..self.len())
-                    .map(|k| self.exchange(cells, k))
-                    .map(|link| [link.sent, link.returned]),
-            );
-        } else {
-            table.sent_and_sums(all);
-        }
+        all.extend(
+            (0..self.len()).map(|k| self.exchange(cells, k)).map(|link| [link.sent, link.returned]),
+        );
     }
 
     pub fn has_open_faces(&self) -> bool {

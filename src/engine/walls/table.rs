@@ -8,7 +8,7 @@ use super::pack::{LANES, LinkPack, Weights, with_lane};
 use crate::boundary::{Linear, counted};
 use crate::engine::storage::Format;
 use crate::lattice::Stencil;
-use crate::simd::{Four, Real};
+use crate::simd::{Abreast, Columns, Four, Real, WIDE, Wide};
 
 pub(super) enum Packs {
     Single(Vec<LinkPack<f32>>),
@@ -157,29 +157,41 @@ impl Table {
         self.len += 1;
     }
 
-    /// The same for a whole pack, of which so many lanes are `used`. The others must have no rule.
+    /// The same for a register of links, of which so many are `used`. The others must have no rule.
     #[inline(always)]
-    pub fn push_pack(
+    pub fn push_abreast(
         &mut self,
         weights: &Weights,
-        (links, used): (([u32; LANES], [u8; LANES]), usize),
-        (rule, w): (&Linear<Four<f64>>, Four<f64>),
+        ((incoming, slots), used): ((&[u8; WIDE], &[u32; WIDE]), usize),
+        (rule, w): (&Linear<Wide>, Wide),
         is_forced: bool,
     ) {
         let (index, (follows, flow)) = (self.len / LANES, weights.split(rule, w, is_forced));
-        either!(&mut self.packs, |list| list.push(LinkPack::of(links, rule, follows)));
+        let packs = || (0..WIDE / LANES).filter(|k| k * LANES < used);
+        either!(&mut self.packs, |list| for k in packs() {
+            let links = (slots.as_chunks().0[k], incoming.as_chunks().0[k]);
+            list.push(LinkPack::of(links, (rule, follows), k));
+        });
         self.needs_delta_rho |=
-            follows.any() | (rule.factors.constant * weights.compressibility).any();
-        self.needs_power |= follows.any() & is_forced;
-        if rule.upstream.any() {
-            *grown(&mut self.upstream.0, index) = rule.upstream;
-        }
-        if flow[0].any() | flow[1].any() {
-            *grown(&mut self.flow, index) = flow;
-        }
-        let [even, odd] = counted(rule.equilibrium);
-        if even.any() | odd.any() {
-            *grown(&mut self.equilibria, index) = [even, odd];
+            follows.is_any() | (rule.factors.constant * weights.compressibility).is_any();
+        self.needs_power |= follows.is_any() & is_forced;
+        let equilibrium = counted(rule.equilibrium);
+        if [flow[0], flow[1], equilibrium[0], equilibrium[1]]
+            .iter()
+            .fold(rule.upstream.is_any(), |any, it| any | it.is_any())
+        {
+            for k in packs() {
+                if rule.upstream.four(k).any() {
+                    *grown(&mut self.upstream.0, index + k) = rule.upstream.four(k);
+                }
+                for (list, factors) in [(&mut self.flow, flow), (&mut self.equilibria, equilibrium)]
+                {
+                    let own = [factors[0].four(k), factors[1].four(k)];
+                    if own[0].any() | own[1].any() {
+                        *grown(list, index + k) = own;
+                    }
+                }
+            }
         }
         self.len += used;
     }
@@ -230,14 +242,16 @@ impl Table {
         CutLink { slot, incoming, outgoing, partial_sum, upstream: self.upstream.get(k) }
     }
 
-    /// Appends what each link sent, and its partial sum.
-    pub fn sent_and_sums(&self, all: &mut Vec<[f64; 2]>) {
-        let end = all.len() + self.len;
-        either!(&self.packs, |list| for (pack, sent) in list.iter().zip(&self.sent.0) {
-            let sums = { pack.partial_sum }.cast::<f64>();
-            all.extend([0, 1, 2, 3].map(|lane| [sent.lane(lane), sums.lane(lane)]));
+    /// What each link sent, and its partial sum. Zeros follow.
+    #[inline(always)]
+    pub fn sent_and_sums(&self, all: &mut Columns<2>) {
+        all.make_room(self.len + LANES);
+        either!(&self.packs, |list| for (k, (pack, &sent)) in
+            list.iter().zip(&self.sent.0).enumerate()
+        {
+            all.set(k * LANES, [sent, { pack.partial_sum }.cast::<f64>()]);
         });
-        all.truncate(end);
+        all.set(self.len, [Wide::default(); 2]);
     }
 
     /// Appends each link's slot and leak, and has that count from zero again. The partial sums must be whole.

@@ -4,10 +4,11 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::{Grid, Trace};
+use super::{Grid, LinkList, Trace};
 use crate::geometry::Region;
 use crate::geometry::region::ON_SURFACE;
-use crate::lattice::Stencil;
+use crate::lattice::{Stencil, dot};
+use crate::simd::{Abreast, Lanes, Wide};
 
 /// The bit of the cell that holds the centre.
 const MIDDLE: isize = 32;
@@ -81,7 +82,7 @@ impl CutBall {
         &self,
         (grid, stencil): (&Grid, &Stencil),
         ([y, z], around): ([isize; 2], &[[u64; 3]; 3]),
-        (wall, row): (usize, &mut Trace),
+        (wall, row, links): (usize, &mut Trace, &mut LinkList),
         mut inside: impl FnMut(Range<usize>),
     ) {
         let (own, size) = (around[1][1], grid.size[0]);
@@ -98,23 +99,27 @@ impl CutBall {
             x if x < 2 * size => x - size,
             x => x % size,
         };
-        let (y, z) = (y as f64 + self.offset[1], z as f64 + self.offset[2]);
-
+        links.clear();
         while nodes != 0 {
             let bit = nodes.trailing_zeros();
             nodes &= nodes - 1;
             let fan = |k: usize| stencil.fans[k][(rows[k] >> bit & 7) as usize];
             let directions = (0..9).fold(0, |all, k| all | fan(k));
-            let x = (bit as isize - MIDDLE) as f64 + self.offset[0];
-            let outside = x * x + y * y + z * z - self.radius * self.radius;
-            row.add_fan(node(bit), wall, directions, |o| {
-                let (inwards, [length, per_length]) =
-                    (-stencil.project(o, [x, y, z]), stencil.squares[o]);
-                let square = inwards * inwards - length * outside;
-                let q = (inwards - if square > 0.0 { square.sqrt() } else { 0.0 }) * per_length;
-                if q < 1.0 { q } else { 1.0 }
-            });
+            row.add_fan(node(bit), wall, directions, links.len());
+            links.push(stencil, directions, bit);
         }
+        links.pad();
+        let (y, z) = (y as f64 + self.offset[1], z as f64 + self.offset[2]);
+        row.add_qs(
+            links.len(),
+            #[inline(always)]
+            |first| {
+                let (incoming, bits) = links.abreast(first);
+                let x = Wide::from_lanes(bits.map(|bit| f64::from(bit as i32 - MIDDLE as i32)))
+                    + self.offset[0];
+                self.qs([x, Lanes::splat(y), Lanes::splat(z)], stencil.wide(incoming).0).lanes()
+            },
+        );
         let (start, count) = (node(own.trailing_zeros()), own.count_ones() as usize);
         for xs in [start..size.min(start + count), 0..(start + count).saturating_sub(size)] {
             if !xs.is_empty() {
@@ -122,5 +127,15 @@ impl CutBall {
                 inside(xs);
             }
         }
+    }
+
+    /// Where links with the incoming velocity `c` meet it, from nodes that lie so far from the centre.
+    #[inline(always)]
+    fn qs<V: Lanes>(&self, node: [V; 3], c: [V; 3]) -> V {
+        let outside =
+            node[0] * node[0] + node[1] * node[1] + node[2] * node[2] - self.radius * self.radius;
+        let (inwards, length) = (dot(3, c, node), dot(3, c, c));
+        let root = (inwards * inwards - length * outside).max(V::splat(0.0)).sqrt();
+        ((inwards - root) / length).min(V::splat(1.0))
     }
 }

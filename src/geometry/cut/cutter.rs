@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::ball::CutBall;
+use super::link_list::LinkList;
 use super::route::{Route, SLACK};
 use super::row::{Cut, Trace};
 use crate::geometry::{Bounds, Crossing, Edge, Grid, Obstacle, Region};
@@ -44,16 +45,29 @@ pub(crate) struct Cutter<'a> {
     stencil: Option<&'a Stencil>,
     longest_link: f64,
     crossings: Vec<Crossing>,
+    links: LinkList,
 }
 
 impl<'a> Cutter<'a> {
     pub fn new(grid: &'a Grid, stencil: &'a Stencil) -> Self {
         let longest_link = stencil.c.iter().map(|&c| norm(c)).fold(0.0, f64::max);
-        Self { grid, stencil: Some(stencil), longest_link, crossings: Vec::new() }
+        Self {
+            grid,
+            stencil: Some(stencil),
+            longest_link,
+            crossings: Vec::new(),
+            links: LinkList::default(),
+        }
     }
 
     pub fn of_nodes(grid: &'a Grid) -> Self {
-        Self { grid, stencil: None, longest_link: 0.0, crossings: Vec::new() }
+        Self {
+            grid,
+            stencil: None,
+            longest_link: 0.0,
+            crossings: Vec::new(),
+            links: LinkList::default(),
+        }
     }
 
     /// Adds the cuts of `obstacle` to the `rows` of `band`, and hands `inside` each stretch of
@@ -98,9 +112,12 @@ impl<'a> Cutter<'a> {
                 [y - 1, y, y + 1].map(across)
             };
             last = y;
-            ball.trace((grid, stencil), ([y, z], &around), (obstacle.wall, &mut rows[row]), |xs| {
-                inside(row, xs)
-            });
+            ball.trace(
+                (grid, stencil),
+                ([y, z], &around),
+                (obstacle.wall, &mut rows[row], &mut self.links),
+                |xs| inside(row, xs),
+            );
         }
     }
 

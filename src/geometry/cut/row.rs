@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Spans;
+use crate::simd::WIDE;
 use crate::sort::sort_by_key;
 
 /// A link that a wall crosses.
@@ -107,27 +108,22 @@ impl Trace {
         self.cuts.is_empty() && self.fans.list.is_empty() && self.enclosed.is_empty()
     }
 
-    /// Adds the cuts of a node outside a solid: a bit for each outgoing direction, and its `q`.
-    #[inline]
-    pub(super) fn add_fan(
-        &mut self,
-        x: usize,
-        wall: usize,
-        mut directions: u32,
-        q: impl Fn(usize) -> f64,
-    ) {
-        let Fans { list, qs } = &mut self.fans;
-        list.push(Fan {
-            x: x as u32,
-            wall: wall as u32,
-            bits: directions,
-            first_q: qs.len() as u32,
-        });
-        qs.extend((0..directions.count_ones()).map(|_| {
-            let outgoing = directions.trailing_zeros();
-            directions &= directions - 1;
-            q(outgoing as usize)
-        }));
+    /// Adds the cuts of a node outside a solid, with a bit for each outgoing direction. Their q must follow, after
+    /// so many `earlier` ones that are still to come.
+    #[inline(always)]
+    pub(super) fn add_fan(&mut self, x: usize, wall: usize, directions: u32, earlier: usize) {
+        let first_q = (self.fans.qs.len() + earlier) as u32;
+        self.fans.list.push(Fan { x: x as u32, wall: wall as u32, bits: directions, first_q });
+    }
+
+    /// Adds the q of so many links, a register at a time.
+    #[inline(always)]
+    pub(super) fn add_qs(&mut self, count: usize, from: impl Fn(usize) -> [f64; WIDE]) {
+        let (start, qs) = (self.fans.qs.len(), &mut self.fans.qs);
+        for register in 0..count.div_ceil(WIDE) {
+            qs.extend_from_slice(&from(register * WIDE));
+        }
+        qs.truncate(start + count);
     }
 
     /// Keeps the nearest cut on each link of a fluid node.
@@ -279,6 +275,26 @@ impl<'a> Cuts<'a> {
             bits &= bits - 1;
             (outgoing as usize, q)
         })
+    }
+
+    /// Replaces `all` with the q of each cut.
+    #[inline(always)]
+    pub fn list_qs(self, all: &mut Vec<f64>) {
+        all.clear();
+        // Those of neighbouring fans mostly lie together.
+        let mut together = 0..0;
+        for fan in self.fans {
+            let (first, count) =
+                (fan.first_q as usize, (fan.bits & DIRECTIONS).count_ones() as usize);
+            if first != together.end || fan.bits & HALFWAY != 0 {
+                all.extend_from_slice(&self.qs[std::mem::replace(&mut together, first..first)]);
+            }
+            match fan.bits & HALFWAY {
+                0 => together.end += count,
+                _ => all.resize(all.len() + count, 0.5),
+            }
+        }
+        all.extend_from_slice(&self.qs[together]);
     }
 
     /// The nodes whose link in this direction is cut.

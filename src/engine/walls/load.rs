@@ -1,0 +1,86 @@
+//! Wen's Galilean-invariant momentum exchange, and its sums over a wall's links.
+
+use std::array::from_fn;
+
+use crate::engine::comm::{BINS, Binned, Communicator};
+use crate::lattice::MAX_Q;
+use crate::simd::{Lanes, Spatial};
+
+/// At this length, an index needs no check.
+const DIRECTIONS: usize = MAX_Q.next_power_of_two();
+
+/// The force on a link along `c`, at a wall of velocity `u`.
+#[inline(always)]
+pub(crate) fn exchange<V: Lanes>([sent, returned]: [V; 2], c: V, u: V) -> V {
+    c.mul_add(sent + returned, u * (returned - sent))
+}
+
+/// The part of that which is the equilibrium that `travel`s with a body, given its even and odd parts.
+///
+/// It adds up to no force, but on a lattice to a little torque, which would turn a body that a uniform flow carries. So
+/// it is left out.
+#[inline(always)]
+pub(crate) fn carried<V: Lanes>([even, odd]: [V; 2], c: V, travel: V) -> V {
+    (c * even - travel * odd) * 2.0
+}
+
+/// A wall's sums over some rows. They are the same in any order of the rows, so that any threads and ranks agree.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct LoadSums {
+    /// The force with the push, the torque, and the torque of the ambient pressure.
+    vectors: [Binned; 3],
+    /// The links in each incoming direction. Counted so, the ambient force cancels exactly, however small the real one is.
+    counts: [u32; DIRECTIONS],
+}
+
+impl LoadSums {
+    const NUMBERS: usize = 3 * BINS * 4 + DIRECTIONS;
+
+    #[inline(always)]
+    pub fn add(&mut self, vectors: [Spatial; 3]) {
+        self.vectors[0].add(vectors[0]);
+        self.vectors[1].add(vectors[1]);
+        self.vectors[2].add(vectors[2]);
+    }
+
+    #[inline(always)]
+    pub fn count(&mut self, incoming: usize, links: u32) {
+        self.counts[incoming % DIRECTIONS] += links;
+    }
+
+    pub fn totals(&self) -> ([Spatial; 3], [f64; DIRECTIONS]) {
+        (self.vectors.each_ref().map(Binned::rounded), self.counts.map(f64::from))
+    }
+
+    /// Adds each wall's sums to its sums in `all`.
+    pub fn merge(all: &mut [Self], others: &[Self]) {
+        for (own, other) in all.iter_mut().zip(others) {
+            own.vectors.iter_mut().zip(&other.vectors).for_each(|(sum, other)| sum.merge(other));
+            own.counts.iter_mut().zip(other.counts).for_each(|(count, other)| *count += other);
+        }
+    }
+
+    /// Each wall's sums over all ranks.
+    pub fn pooled(own: Vec<Self>, comm: &Communicator) -> Vec<Self> {
+        if comm.ranks() == 1 {
+            return own;
+        }
+        let terms = own.iter().flat_map(Self::numbers).enumerate();
+        let totals = comm.totals(own.len() * Self::NUMBERS, terms);
+        totals.as_chunks().0.iter().map(Self::of_numbers).collect()
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = f64> {
+        let bins = self.vectors.iter().flat_map(|sum| sum.0);
+        bins.flat_map(Spatial::to_array).chain(self.counts.map(f64::from))
+    }
+
+    fn of_numbers(numbers: &[f64; Self::NUMBERS]) -> Self {
+        let (bins, counts) = numbers.split_at(3 * BINS * 4);
+        let bin = |k: usize| Spatial::from_array(bins.as_chunks().0[k]);
+        Self {
+            vectors: from_fn(|sum| Binned(from_fn(|k| bin(sum * BINS + k)))),
+            counts: from_fn(|o| counts[o] as u32),
+        }
+    }
+}

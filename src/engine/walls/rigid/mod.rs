@@ -1,0 +1,114 @@
+//! The links of a row that has only schemes, on bodies and on walls at rest. A body's rows are linked anew in every
+//! step, so these go through each stage together, on SIMD lanes.
+
+mod sites;
+mod weigh;
+
+use sites::Sites;
+
+use super::called::Context;
+use super::load::LoadSums;
+use super::pack::Weights;
+use super::strip::StripLinks;
+use crate::boundary::{Facts, Folding, Physics, Settled, SomeLinks};
+use crate::engine::domain::Domain;
+use crate::engine::storage::fetch_list;
+use crate::simd::{Abreast, Columns, WIDE, Wide};
+
+/// One thread's working memory.
+#[derive(Default)]
+pub(in crate::engine) struct Stages {
+    sites: Sites,
+    settled: Settled,
+    /// What each link sent, and gets back.
+    exchanges: Columns<2>,
+    /// Whether the last strip was linked here.
+    pub(super) has_row: bool,
+    /// For each wall, if the loads of these rows are wanted.
+    pub loads: Vec<LoadSums>,
+}
+
+/// Asks for the cuts of a row that is about to be read.
+#[inline(always)]
+pub(in crate::engine) fn fetch_cuts(domain: &Domain, row: usize) {
+    let (fans, qs, solid) = domain.cuts(row).lists();
+    fetch_list(fans);
+    fetch_list(qs);
+    fetch_list(solid);
+}
+
+impl Stages {
+    /// Fills an empty table of the dense storage. If it returns false, the row is not of this kind or has a fault, and
+    /// the table is still empty.
+    pub(super) fn link(
+        &mut self,
+        (Context { domain, map, physics, .. }, weights): (Context<'_>, &Weights),
+        row: usize,
+        links: &mut StripLinks,
+    ) -> bool {
+        self.has_row = map.uniform_acceleration().is_some_and(|acceleration| {
+            self.sites.find(domain, row, &mut links.narrow)
+                && self.sites.survey(&physics.lattice, acceleration)
+                && self.settle((domain, row), physics, &links.narrow).is_some_and(|folding| {
+                    self.fold(folding, (physics, acceleration), weights, links)
+                })
+        });
+        if !self.has_row {
+            links.narrow.clear();
+            links.table.reset(0);
+        }
+        self.has_row
+    }
+
+    /// None unless all walls have schemes that fold alike.
+    #[inline(never)]
+    fn settle(
+        &mut self,
+        (domain, row): (&Domain, usize),
+        physics: &Physics,
+        narrow: &[u32],
+    ) -> Option<Folding> {
+        let Self { sites, settled, .. } = self;
+        settled.0.make_room(sites.len());
+        let site = |link: usize| sites.site(domain, row, link);
+        let mut foldings = sites.runs.iter().map(|run| {
+            let links = SomeLinks { links: run.links.clone(), qs: &sites.qs, narrow, site: &site };
+            domain.walls()[run.wall].rule().settle_each(&links, physics, settled)
+        });
+        let folding = foldings.next()?.filter(|&first| foldings.all(|other| other == Some(first)));
+        settled.0.set(sites.len(), [Wide::default(); 7]);
+        folding
+    }
+
+    /// Returns whether all weights are finite.
+    #[inline(never)]
+    fn fold(
+        &mut self,
+        folding: Folding,
+        (physics, acceleration): (&Physics, [f64; 3]),
+        weights: &Weights,
+        links: &mut StripLinks,
+    ) -> bool {
+        let (Self { sites, settled, .. }, physics) = (self, &{ *physics });
+        let mut sum = Wide::default();
+        for first in (0..sites.len().div_ceil(WIDE)).map(|k| k * WIDE) {
+            let (used, [w, pull, wall @ ..]) =
+                (WIDE.min(sites.len() - first), sites.facts.get(first));
+            let facts = Facts { q: Wide::load(&sites.qs, first), w, pull, wall };
+            let mut rule = folding.fold(settled.abreast(first), facts, physics);
+            // Spare lanes have no coefficients, but a correction would still give them a rule.
+            if folding.corrects() {
+                rule = rule.scaled(Wide::first_lanes(used));
+            }
+            let rule = rule.simplified([w, pull], (physics, acceleration));
+            sum += rule.factors.constant + rule.factors.after[0] + rule.factors.after[1];
+            links.table.push_abreast(
+                weights,
+                (sites.links.abreast(first), used),
+                (&rule, w),
+                acceleration != [0.0; 3],
+            );
+        }
+        sum.folded().sum().is_finite()
+    }
+}

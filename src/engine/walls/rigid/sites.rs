@@ -1,0 +1,134 @@
+//! Where a row's links meet their bodies, and how fast those move there.
+
+use std::ops::Range;
+
+use crate::boundary::Site;
+use crate::engine::domain::{Domain, Frame, Motion};
+use crate::geometry::{LinkList, Velocity};
+use crate::lattice::{CS2, Flow, LatticeModel, dot};
+use crate::simd::{Abreast, Columns, Lanes, WIDE, Wide};
+use crate::vector::{Vector, cross};
+
+/// Neighbouring links on one wall.
+pub(super) struct Run {
+    pub wall: usize,
+    pub frame: Frame,
+    pub links: Range<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Sites {
+    pub runs: Vec<Run>,
+    pub links: LinkList,
+    /// Padded like the links.
+    pub qs: Vec<f64>,
+    /// Of each link: its incoming velocity, and the way from the wall's centre to its wall point.
+    pub geometry: Columns<6>,
+    /// Its weight, the body force along it, and the even and the odd part of the wall's equilibrium.
+    pub facts: Columns<4>,
+}
+
+impl Sites {
+    /// Returns whether each wall is at rest or has a frame.
+    #[inline(never)]
+    pub fn find(&mut self, domain: &Domain, row: usize, narrow_links: &mut Vec<u32>) -> bool {
+        let (Self { runs, links, qs, .. }, stencil, [_, y, z]) =
+            (self, domain.stencil(), domain.node(row, 0));
+        runs.clear();
+        links.clear();
+        let (cuts, mut open) = (domain.cuts(row).all(), usize::MAX);
+        let (mut last, mut directions, mut has_narrow) = (usize::MAX, 0, false);
+        for (x, index, fan) in cuts.by_fan() {
+            if open != index {
+                let wall = &domain.walls()[index];
+                let frame = match (wall.motion(), domain.frame([x, y, z], wall)) {
+                    (Motion::Sliding(Velocity::Rest), _) => Frame::default(),
+                    (_, Some(frame)) => frame,
+                    _ => return false,
+                };
+                runs.push(Run { wall: index, frame, links: links.len()..0 });
+                open = index;
+            }
+            (last, directions) = (x, fan.directions() | if x == last { directions } else { 0 });
+            has_narrow |= directions & stencil.reversed(directions) != 0;
+            links.push(stencil, fan.directions(), x as u32);
+        }
+        links.pad();
+        runs.iter_mut().rfold(links.len(), |end, run| {
+            run.links.end = end;
+            run.links.start
+        });
+        cuts.list_qs(qs);
+        qs.extend([qs[links.len() - 1]; WIDE]);
+        if has_narrow {
+            let mut first = 0;
+            for (_, cuts) in cuts.by_node() {
+                let (own, directions) = (first..first + cuts.len(), cuts.directions());
+                first = own.end;
+                if directions & stencil.reversed(directions) != 0 {
+                    narrow_links.extend(
+                        own.filter(|&k| directions >> links.get(k).0 & 1 == 1).map(|k| k as u32),
+                    );
+                }
+            }
+        }
+        runs.iter().all(|run| run.frame.holds(links.get(run.links.end - 1).1 as usize))
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.links.len()
+    }
+
+    /// What decides a link's coefficients. They depend neither on the wall's velocity nor on how long it lasts.
+    pub fn site(&self, domain: &Domain, row: usize, link: usize) -> Site {
+        let (incoming, x) = self.links.get(link);
+        let cuts = domain.cuts(row).at(x as usize);
+        let (narrow, stirred) = (
+            cuts.directions() >> incoming & 1 == 1,
+            cuts.walls().any(|wall| domain.walls()[wall].moves()),
+        );
+        Site {
+            q: self.qs[link],
+            wall_velocity: [0.0; 3],
+            incoming,
+            narrow,
+            stirred,
+            fleeting: true,
+        }
+    }
+
+    /// Fills the columns, and returns whether all walls are slower than sound.
+    #[inline(never)]
+    pub fn survey(&mut self, lattice: &LatticeModel, acceleration: Vector) -> bool {
+        let (Self { runs, links, qs, geometry, facts }, lattice) = (self, &{ *lattice });
+        geometry.make_room(links.len());
+        facts.make_room(links.len());
+        let mut fastest = Wide::default();
+        for Run { frame, links: own, .. } in &*runs {
+            let ([velocity, spin], mut first) = (frame.motion::<Wide>(), own.start);
+            // The spare lanes are overwritten by the next run.
+            while first < own.end {
+                let ((incoming, nodes), q) = (links.abreast(first), Wide::load(qs, first));
+                let (c, w) = lattice.stencil.wide(incoming);
+                let node = frame.arms(Wide::from_lanes(nodes.map(|x| f64::from(x as i32))));
+                let arm = [
+                    c[0].mul_add(-q, node[0]),
+                    c[1].mul_add(-q, node[1]),
+                    c[2].mul_add(-q, node[2]),
+                ];
+                let turn = cross(spin, arm);
+                let u = [velocity[0] + turn[0], velocity[1] + turn[1], velocity[2] + turn[2]];
+                let [even, odd] =
+                    lattice.parts_wide(incoming, (c, w), Flow { delta_rho: Wide::default(), u });
+                let pull = c[0] * acceleration[0] + c[1] * acceleration[1] + c[2] * acceleration[2];
+                geometry.set(first, [c[0], c[1], c[2], arm[0], arm[1], arm[2]]);
+                facts.set(first, [w, pull, even, odd]);
+                fastest = fastest.max(dot(3, u, u) * Wide::first_lanes(own.end - first));
+                first += WIDE;
+            }
+        }
+        facts.set(links.len(), [Wide::default(); 4]);
+        fastest.lanes().iter().all(|&square| square < CS2)
+    }
+}

@@ -1,0 +1,70 @@
+//! The loads on a row's bodies, taken while its links are still in the cache.
+
+use super::Stages;
+use super::sites::Run;
+use crate::engine::walls::called::Context;
+use crate::engine::walls::load::{carried, exchange};
+use crate::engine::walls::strip::StripLinks;
+use crate::lattice::Flow;
+use crate::simd::{Abreast, Lanes, Spatial, WIDE, Wide};
+use crate::vector::cross;
+
+impl Stages {
+    /// Adds the loads of a `row` that was linked for this step and has collided, if they are wanted and its table
+    /// holds all that they need.
+    #[inline(never)]
+    pub(in crate::engine) fn weigh(
+        &mut self,
+        context: &Context<'_>,
+        row: usize,
+        links: &mut StripLinks,
+    ) {
+        let (Self { sites, loads, exchanges, has_row, .. }, lattice) =
+            (self, &{ context.physics.lattice });
+        links.is_weighed = *has_row
+            && !(loads.is_empty()
+                || links.has_calls()
+                || !links.table.upstream.0.is_empty()
+                || context.domain.cuts(row).all().has_inner());
+        if !links.is_weighed {
+            return;
+        }
+        links.table.sent_and_sums(exchanges);
+        for Run { wall, frame, links: own } in sites.runs.iter().filter(|run| run.frame.moves) {
+            let ([travel, spin], load) = (frame.motion::<Wide>(), &mut loads[*wall]);
+            let (mut sums, mut first) = ([[Wide::default(); 4]; 3], own.start);
+            while first < own.end {
+                let ([cx, cy, cz, arm @ ..], [w, ..]) =
+                    (sites.geometry.get(first), sites.facts.get(first));
+                let (link, incoming) = (exchanges.get(first), sites.links.abreast(first).0);
+                let flow = Flow { delta_rho: Wide::default(), u: travel };
+                let [even, odd] = lattice.parts_wide(incoming, ([cx, cy, cz], w), flow);
+                // The spare lanes hold links of the next run.
+                let (c, turn, used) =
+                    ([-cx, -cy, -cz], cross(spin, arm), Wide::first_lanes(own.end - first));
+                let force = |a: usize| {
+                    (exchange(link, c[a], travel[a] + turn[a])
+                        - carried([even, -odd], c[a], travel[a]))
+                        * used
+                };
+                let force = [force(0), force(1), force(2)];
+                let (torque, lever) = (cross(arm, force), cross(arm, c));
+                for a in 0..3 {
+                    sums[0][a] += force[a];
+                    sums[1][a] += torque[a];
+                    sums[2][a] = lever[a].mul_add(w * used * 2.0, sums[2][a]);
+                }
+                sums[0][3] += (link[0] + link[1] - even * 2.0) * used;
+                for lane in 0..WIDE {
+                    load.count(incoming[lane].into(), u32::from(lane < own.end - first));
+                }
+                first += WIDE;
+            }
+            let total = |kind: usize| {
+                let [a, b, c, d] = Spatial::transposed(|k| sums[kind][k].folded().to_array());
+                (a + c) + (b + d)
+            };
+            load.add([total(0), total(1), total(2)]);
+        }
+    }
+}
