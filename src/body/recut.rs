@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use crate::engine::Domain;
 use crate::geometry::{Obstacle, RowCuts, Stretch, Trace};
+use crate::simd::{fetch_all, fetch_list};
 use crate::sort::sort_by_key;
 
 /// What a node is.
@@ -95,6 +96,8 @@ impl Tracks {
                 }
                 let Scratch { mut traces, mut enclosed, mut spare } = SCRATCH.take();
                 traces.resize_with(traces.len().max(rows.len()), Trace::default);
+                fetch_all::<2>(rows);
+                fetch_all::<2>(tracks);
                 for Reaching { obstacle, .. } in near {
                     cutter.trace(obstacle, band, &mut traces, &mut |row, xs| {
                         enclosed.push((row, obstacle.wall, xs))
@@ -103,8 +106,13 @@ impl Tracks {
                 enclosed
                     .drain(..)
                     .for_each(|(row, wall, xs)| traces[row].enclosed.push((wall, xs)));
-                for ((row, track), trace) in rows.iter_mut().zip(tracks).zip(&mut traces) {
-                    track.replace(row, trace, &mut spare);
+                for (k, (track, trace)) in tracks.iter_mut().zip(&mut traces).enumerate() {
+                    if let Some(later) = rows.get(k + 2) {
+                        // Its room is about to be written.
+                        later.fetch();
+                        fetch_list(later.enclosed());
+                    }
+                    track.replace(&mut rows[k], trace, &mut spare);
                 }
                 SCRATCH.set(Scratch { traces, enclosed, spare });
             },

@@ -7,7 +7,7 @@ use super::Engine;
 use super::domain::{Contact, Domain};
 use super::kernel::Job;
 use super::storage::{Buffer, Force};
-use super::walls::{Exchange, fetch_cuts};
+use super::walls::Exchange;
 use crate::boundary::Site;
 use crate::geometry::Cut;
 use crate::lattice::{Flow, MAX_Q};
@@ -124,7 +124,7 @@ impl Reader<'_> {
             self.each_link(row, |_| true, |_, link| all.push([link.sent(), link.returned()]));
         } else {
             if let Some(next) = tables.strips().get(row + 1) {
-                fetch_cuts(domain, row + 1);
+                domain.fetch_cuts(row + 1);
                 next.fetch_exchanges();
             }
             tables.strips()[row].exchanges(&storage.cells(row, *step, &mut self.buffer), all);

@@ -4,10 +4,11 @@ use super::comm::Communicator;
 use super::domain::{Domain, Wall};
 use super::kernel::Kernel;
 use super::machine::available_bytes;
-use super::storage::{Acceleration, CACHE_LINE, MOST_VALUES, Storage};
+use super::storage::{Acceleration, MOST_VALUES, Storage};
 use super::walls::{LINK_VALUES, StripLinks};
 
 use crate::geometry::{Grid, RowCuts};
+use crate::simd::CACHE_LINE;
 use crate::{Error, Result};
 
 /// Below this share of fluid, the sparse storage is the smaller and about as fast. The flag has it chosen

@@ -11,6 +11,7 @@ mod columns;
 // `rustdoc` is often not given the build's flags, and would then miss the dependency.
 #[cfg(all(target_arch = "x86_64", not(target_feature = "avx2"), not(doc)))]
 mod dispatch;
+mod fetch;
 #[cfg(all(target_os = "linux", target_arch = "x86_64", target_feature = "avx"))]
 mod guard;
 mod lanes;
@@ -19,9 +20,10 @@ mod register;
 mod spatial;
 
 pub(crate) use columns::{Abreast, Columns, WIDE, Wide};
+pub(crate) use fetch::{CACHE_LINE, fetch_all, fetch_list, prefetch, whole_lines};
 pub use lanes::Lanes;
 pub(crate) use lanes::{Four, Pack, each_direction, sum_start, unroll, zeros};
 pub(crate) use precision::Task;
 pub use precision::{Precision, Scalar, SimdLevel, Wide128, Wide256, Wide512};
-pub(crate) use register::{Real, Register, keep_order, opaque, prefetch};
+pub(crate) use register::{Real, Register, keep_order, opaque};
 pub(crate) use spatial::Spatial;

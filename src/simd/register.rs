@@ -117,22 +117,6 @@ macro_rules! back_ends {
 back_ends!(f32, wide::f32x4: wide::f32x4, wide::f32x8, wide::f32x16);
 back_ends!(f64, wide::f64x4: wide::f64x2, wide::f64x4, wide::f64x8);
 
-/// Asks for the cache line at `address`, which need not be valid, in the cache of this `LEVEL`.
-#[inline(always)]
-pub fn prefetch<const LEVEL: u8>(address: *const impl Sized) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has the instruction, and it never faults.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
-        match LEVEL {
-            1 => _mm_prefetch(address.cast(), _MM_HINT_T0),
-            _ => _mm_prefetch(address.cast(), _MM_HINT_T1),
-        }
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
-}
-
 /// Hides where a value came from, so that the compiler neither vectorises the loop that holds it nor
 /// rearranges the addresses that are made from it. Unlike `black_box`, it costs no store.
 #[inline(always)]

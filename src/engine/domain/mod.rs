@@ -27,6 +27,7 @@ use crate::geometry::{
 };
 use crate::lattice::Stencil;
 use crate::parallel;
+use crate::simd::fetch_list;
 use crate::vector::{Vector, dot, scale};
 
 /// Rows in a band: few enough to share a plane flow among threads, and enough to cull in bulk.
@@ -220,6 +221,13 @@ impl Domain {
         let (own, size) = (&self.block[axis], self.grid.size[axis]);
         let seam = self.grid.is_periodic(axis) && own.len() < size;
         [seam || own.start > 0, seam || own.end < size]
+    }
+
+    /// Asks for the cuts of a row that is about to be read, and for where the next one keeps its own.
+    #[inline(always)]
+    pub fn fetch_cuts(&self, row: usize) {
+        self.cuts[row].fetch();
+        fetch_list(&self.cuts[row + 1..self.cuts.len().min(row + 3)]);
     }
 
     /// Calls `cut` in parallel for each band of rows in the `chosen` planes, with their cuts and their share of `extra`.

@@ -4,8 +4,8 @@ use std::marker::PhantomData;
 
 use super::job::{DELTA_RHO, Job, POWER, VELOCITY};
 use crate::collision::{Arrivals, Composition, Constants, NodeState};
-use crate::engine::storage::{CACHE_LINE, Force, Line, Source, Strip, View};
-use crate::simd::{Lanes, Pack, Register, keep_order, unroll, zeros};
+use crate::engine::storage::{Force, Line, Source, Strip, View};
+use crate::simd::{CACHE_LINE, Lanes, Pack, Register, keep_order, unroll, zeros};
 
 /// A build for AMD, which SSE4a gives away, fetches the next strip into the second cache, as tuned on
 /// Zen 4. Any other fetches its own lines into the first, which is up to a tenth faster on Ice Lake.

@@ -10,10 +10,11 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::border::Border;
-use super::memory::{CACHE_LINE, Format, staggered};
+use super::memory::{Format, staggered};
 use super::view::{Ghosts, Offsets, Places, Runs};
 use crate::engine::domain::Domain;
 use crate::lattice::{MAX_Q, Stencil};
+use crate::simd::CACHE_LINE;
 
 pub(super) struct Dense {
     size: [usize; 3],

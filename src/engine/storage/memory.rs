@@ -1,9 +1,8 @@
 use memmap2::{MmapMut, MmapRaw};
 
+use crate::simd::CACHE_LINE;
 use crate::{Error, Result};
 
-/// The bytes of a cache line, and of the widest register.
-pub(in crate::engine) const CACHE_LINE: usize = 64;
 const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -148,14 +147,4 @@ pub(super) unsafe fn write(at: *mut u8, format: Format, value: f64) {
             Format::Double => at.cast::<f64>().write(value),
         }
     }
-}
-
-/// Asks for the start of a list. The processor finds the rest of a long one by itself.
-#[inline(always)]
-pub(in crate::engine) fn fetch_list<X>(list: &[X]) {
-    let (start, bytes) = (list.as_ptr().cast::<u8>(), size_of_val(list).min(16 * CACHE_LINE));
-    // A list seldom starts a line, so its end may reach into one more.
-    let lines =
-        if bytes == 0 { 0 } else { (start.addr() % CACHE_LINE + bytes).div_ceil(CACHE_LINE) };
-    (0..lines).for_each(|line| crate::simd::prefetch::<1>(start.wrapping_add(line * CACHE_LINE)));
 }

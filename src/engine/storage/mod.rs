@@ -24,7 +24,7 @@ pub(super) use map::Map;
 use map::{Layout, by_layout};
 pub(crate) use memory::Format;
 use memory::Memory;
-pub(super) use memory::{CACHE_LINE, fetch_list, with_real};
+pub(super) use memory::with_real;
 pub(super) use sparse::MOST_VALUES;
 use sparse::Sparse;
 

@@ -8,13 +8,14 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::border::Border;
-use super::memory::{CACHE_LINE, Format, staggered};
+use super::memory::{Format, staggered};
 use super::moves::{Moves, Planner};
 use super::view::{Buffer, Places};
 use crate::engine::comm::Communicator;
 use crate::engine::domain::Domain;
 use crate::lattice::Stencil;
 use crate::parallel;
+use crate::simd::CACHE_LINE;
 
 /// A strip has about so many nodes: enough to spread its overhead, and few enough for the private caches.
 const STRIP: usize = 256;

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::memory::{self, CACHE_LINE, Format, Memory};
+use super::memory::{self, Format, Memory};
 use crate::lattice::{MAX_Q, Stencil};
-use crate::simd::{Real, Register, opaque, prefetch};
+use crate::simd::{CACHE_LINE, Real, Register, opaque, prefetch};
 
 /// The start of each line, in bytes from the strip's start.
 pub(super) type Offsets = [isize; MAX_Q];

@@ -8,9 +8,7 @@ use crate::engine::domain::Domain;
 use crate::engine::kernel::{DELTA_RHO, Flows, Idle, Job, Kernel, VELOCITY};
 use crate::engine::mass::MassCorrection;
 use crate::engine::storage::{Buffer, Store, Visit};
-use crate::engine::walls::{
-    Caller, Context, Plan, Refusal, SharedLinks, Stages, Unfetched, fetch_cuts,
-};
+use crate::engine::walls::{Caller, Context, Plan, Refusal, SharedLinks, Stages, Unfetched};
 use crate::lattice::{CS2, Flow};
 use crate::simd::Real;
 
@@ -112,7 +110,7 @@ impl Stepper<'_> {
         let view = unsafe { storage.open::<T>(now, &mut scratch.populations) };
         let is_new = links.is_stale();
         if is_new {
-            fetch_cuts(domain, next.index());
+            domain.fetch_cuts(next.index());
             links.settle_in_step(&view);
             if let Err(error) = self.plan.at(now.step()).link(strip, links, &mut scratch.stages) {
                 // The table is unfinished, and the run has failed.

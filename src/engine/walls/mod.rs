@@ -26,16 +26,16 @@ pub(crate) use load::{LoadSums, carried, exchange};
 pub(super) use pack::LINK_VALUES;
 use pack::Weights;
 pub(super) use reflect::Unfetched;
-pub(super) use rigid::{Stages, fetch_cuts};
+pub(super) use rigid::Stages;
 pub(super) use strip::StripLinks;
 
 use super::comm::Communicator;
 use super::domain::{BAND, Domain, Nearby, Wall};
-use super::storage::{CACHE_LINE, Map, Store};
+use super::storage::{Map, Store};
 use crate::Result;
 use crate::boundary::Physics;
 use crate::parallel::Earliest;
-use crate::simd::prefetch;
+use crate::simd::{CACHE_LINE, prefetch};
 
 pub(super) struct WallTables {
     strips: Vec<StripLinks>,

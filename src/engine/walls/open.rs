@@ -8,9 +8,9 @@ use super::table::Table;
 use crate::boundary::{Inlet, OpenRule, Outlet, Physics};
 use crate::engine::domain::{Contact, Domain};
 use crate::engine::kernel::Flows;
-use crate::engine::storage::fetch_list;
 use crate::lattice::MAX_Q;
 use crate::simd::Real;
+use crate::simd::fetch_list;
 
 struct OpenNode {
     slot: u32,

@@ -9,35 +9,19 @@ use super::strip::StripLinks;
 use super::table::Table;
 use crate::boundary::weigh;
 use crate::engine::kernel::{DELTA_RHO, Flows, POWER, VELOCITY};
-use crate::engine::storage::{CACHE_LINE, View};
+use crate::engine::storage::View;
 use crate::lattice::{Flow, LatticeModel};
-use crate::simd::{Four, Lanes, Pack, Real, opaque, prefetch};
+use crate::simd::{CACHE_LINE, Four, Lanes, Pack, Real, fetch_all, opaque, prefetch};
 
 /// What has not been fetched yet of the next strip's links.
 pub(in crate::engine) struct Unfetched(Range<*const u8>);
-
-/// From the start of its first cache line, so that steps of one line reach the last.
-#[inline(always)]
-fn whole_lines(Range { start, end }: Range<*const u8>) -> Range<*const u8> {
-    if start == end { start..end } else { start.wrapping_sub(start.addr() % CACHE_LINE)..end }
-}
-
-#[inline(always)]
-fn fetch_all<X>(list: &[X]) {
-    let Range { start, end } = list.as_ptr_range();
-    let Range { mut start, end } = whole_lines(start.cast()..end.cast());
-    while start < end {
-        prefetch::<2>(start);
-        start = start.wrapping_add(CACHE_LINE);
-    }
-}
 
 impl Unfetched {
     #[inline(always)]
     pub fn of(links: &StripLinks, notes_sent: bool) -> Self {
         let Table { sent, leak, upstream, flow, equilibria, packs, .. } = &links.table;
-        fetch_all(flow);
-        fetch_all(equilibria);
+        fetch_all::<2>(flow);
+        fetch_all::<2>(equilibria);
         links.open.fetch();
         if let Some(calls) = links.calls.as_deref().map(std::ptr::from_ref) {
             (0..size_of::<Calls>().div_ceil(CACHE_LINE))
@@ -45,10 +29,10 @@ impl Unfetched {
         }
         for (column, wanted) in [(sent, notes_sent), (leak, true), (upstream, true)] {
             if wanted {
-                fetch_all(&column.0);
+                fetch_all::<2>(&column.0);
             }
         }
-        Self(whole_lines(packs.memory()))
+        Self(packs.memory())
     }
 
     #[inline(always)]
@@ -80,6 +64,19 @@ fn flow_of<T: Real>(flows: &Flows<'_, T>, line: usize, slots: [usize; LANES]) ->
     Pack::of(|lane| flows.value(line, slots[lane]))
 }
 
+/// A spare lane has no rule, so its link's own store comes later.
+#[inline(always)]
+fn store<T: Real>(
+    view: &View<'_, T>,
+    slots: [usize; LANES],
+    incoming: [u8; LANES],
+    finished: Four<T>,
+) {
+    for lane in (0..LANES).rev() {
+        view.set_before(slots[lane], incoming[lane], finished.lane(lane));
+    }
+}
+
 impl StripLinks {
     /// Asks for what [`exchanges`](Self::exchanges) reads.
     #[inline(always)]
@@ -109,8 +106,15 @@ impl StripLinks {
     }
 
     /// Puts what the links still hold into the populations, before they are made anew.
+    #[inline(never)]
     pub fn settle_in_step<T: Real>(&mut self, view: &View<'_, T>) {
-        if !self.settled {
+        if !self.settled && self.table.upstream.0.is_empty() && !self.table.tallies() {
+            self.table
+                .packs
+                .typed::<T>()
+                .iter()
+                .for_each(|pack| store(view, slots_of(pack), pack.incoming, pack.partial_sum));
+        } else if !self.settled {
             self.before_collision(view);
         }
         self.settled = true;
@@ -188,10 +192,7 @@ impl Table {
                     }
                     _ => sum,
                 };
-                // A spare lane has no rule, so its link's own store comes later.
-                for lane in (0..LANES).rev() {
-                    view.set_before(slots[lane], incoming[lane], finished.lane(lane));
-                }
+                store(&view, slots, incoming, finished);
                 finished
             },
         );

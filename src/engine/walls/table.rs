@@ -8,7 +8,7 @@ use super::pack::{LANES, LinkPack, Weights, with_lane};
 use crate::boundary::{Linear, counted};
 use crate::engine::storage::Format;
 use crate::lattice::Stencil;
-use crate::simd::{Abreast, Columns, Four, Real, WIDE, Wide};
+use crate::simd::{Abreast, Columns, Four, Real, WIDE, Wide, whole_lines};
 
 pub(super) enum Packs {
     Single(Vec<LinkPack<f32>>),
@@ -33,7 +33,7 @@ impl Packs {
 
     #[inline(always)]
     pub fn memory(&self) -> Range<*const u8> {
-        either!(self, |list| list.as_ptr().cast()..list.as_ptr_range().end.cast())
+        either!(self, |list| whole_lines(list))
     }
 }
 

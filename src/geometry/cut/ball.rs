@@ -75,13 +75,13 @@ impl CutBall {
         if square < 0.0 { 0 } else { (1 << end) - (1 << start) }
     }
 
-    /// Adds the links and the solid nodes of one row. `around` has the nodes inside for this row and its eight
+    /// Adds the fans and the solid nodes of one row, and lists its links. `around` has the nodes inside for this row and its eight
     /// neighbours, by y and z.
     #[inline]
     pub fn trace(
         &self,
         (grid, stencil): (&Grid, &Stencil),
-        ([y, z], around): ([isize; 2], &[[u64; 3]; 3]),
+        around: &[[u64; 3]; 3],
         (wall, row, links): (usize, &mut Trace, &mut LinkList),
         mut inside: impl FnMut(Range<usize>),
     ) {
@@ -99,27 +99,15 @@ impl CutBall {
             x if x < 2 * size => x - size,
             x => x % size,
         };
-        links.clear();
+        let first = links.len();
         while nodes != 0 {
             let bit = nodes.trailing_zeros();
             nodes &= nodes - 1;
             let fan = |k: usize| stencil.fans[k][(rows[k] >> bit & 7) as usize];
             let directions = (0..9).fold(0, |all, k| all | fan(k));
-            row.add_fan(node(bit), wall, directions, links.len());
+            row.add_fan(node(bit), wall, directions, links.len() - first);
             links.push(stencil, directions, bit);
         }
-        links.pad();
-        let (y, z) = (y as f64 + self.offset[1], z as f64 + self.offset[2]);
-        row.add_qs(
-            links.len(),
-            #[inline(always)]
-            |first| {
-                let (incoming, bits) = links.abreast(first);
-                let x = Wide::from_lanes(bits.map(|bit| f64::from(bit as i32 - MIDDLE as i32)))
-                    + self.offset[0];
-                self.qs([x, Lanes::splat(y), Lanes::splat(z)], stencil.wide(incoming).0).lanes()
-            },
-        );
         let (start, count) = (node(own.trailing_zeros()), own.count_ones() as usize);
         for xs in [start..size.min(start + count), 0..(start + count).saturating_sub(size)] {
             if !xs.is_empty() {
@@ -129,6 +117,28 @@ impl CutBall {
         }
     }
 
+    /// Completes a row so many cells away, whose links are these `own` ones of the list.
+    #[inline]
+    pub fn measure(
+        &self,
+        stencil: &Stencil,
+        [y, z]: [isize; 2],
+        (links, own): (&LinkList, Range<usize>),
+        row: &mut Trace,
+    ) {
+        let (y, z) = (y as f64 + self.offset[1], z as f64 + self.offset[2]);
+        row.add_qs(
+            own.len(),
+            #[inline(always)]
+            |first| {
+                let (incoming, bits) = links.abreast(own.start + first);
+                let x = Wide::from_lanes(bits.map(|bit| f64::from(bit as i32 - MIDDLE as i32)))
+                    + self.offset[0];
+                self.qs([x, Lanes::splat(y), Lanes::splat(z)], stencil.wide(incoming).0).lanes()
+            },
+        );
+    }
+
     /// Where links with the incoming velocity `c` meet it, from nodes that lie so far from the centre.
     #[inline(always)]
     fn qs<V: Lanes>(&self, node: [V; 3], c: [V; 3]) -> V {
@@ -136,6 +146,7 @@ impl CutBall {
             node[0] * node[0] + node[1] * node[1] + node[2] * node[2] - self.radius * self.radius;
         let (inwards, length) = (dot(3, c, node), dot(3, c, c));
         let root = (inwards * inwards - length * outside).max(V::splat(0.0)).sqrt();
-        ((inwards - root) / length).min(V::splat(1.0))
+        let of_diagonal = length.if_below(V::splat(2.5), V::splat(0.5), V::splat(1.0 / 3.0));
+        ((inwards - root) * length.if_below(V::splat(1.5), length, of_diagonal)).min(V::splat(1.0))
     }
 }

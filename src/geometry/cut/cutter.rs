@@ -45,7 +45,9 @@ pub(crate) struct Cutter<'a> {
     stencil: Option<&'a Stencil>,
     longest_link: f64,
     crossings: Vec<Crossing>,
+    /// A ball's links in a band, and each row's share of them, with its distance in cells.
     links: LinkList,
+    shares: Vec<(usize, isize, Range<usize>)>,
 }
 
 impl<'a> Cutter<'a> {
@@ -57,6 +59,7 @@ impl<'a> Cutter<'a> {
             longest_link,
             crossings: Vec::new(),
             links: LinkList::default(),
+            shares: Vec::new(),
         }
     }
 
@@ -67,6 +70,7 @@ impl<'a> Cutter<'a> {
             longest_link: 0.0,
             crossings: Vec::new(),
             links: LinkList::default(),
+            shares: Vec::new(),
         }
     }
 
@@ -98,6 +102,7 @@ impl<'a> Cutter<'a> {
         let across =
             |y: isize| [ball.inside([y, z - 1]), ball.inside([y, z]), ball.inside([y, z + 1])];
         let (reach, mut around, mut last) = (ball.reach(z), [[0; 3]; 3], isize::MIN);
+        self.links.clear();
         for (row, node) in band.y.clone().enumerate() {
             let y = ball.cells_to(grid, 1, node);
             if !reach.contains(&y) {
@@ -112,12 +117,19 @@ impl<'a> Cutter<'a> {
                 [y - 1, y, y + 1].map(across)
             };
             last = y;
+            let first = self.links.len();
             ball.trace(
                 (grid, stencil),
-                ([y, z], &around),
+                &around,
                 (obstacle.wall, &mut rows[row], &mut self.links),
                 |xs| inside(row, xs),
             );
+            self.shares.push((row, y, first..self.links.len()));
+        }
+        // Apart from the listing, whose stores are slow to read back at once.
+        self.links.pad();
+        for (row, y, own) in self.shares.drain(..) {
+            ball.measure(stencil, [y, z], (&self.links, own), &mut rows[row]);
         }
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Spans;
-use crate::simd::WIDE;
+use crate::simd::{WIDE, fetch_list};
 use crate::sort::sort_by_key;
 
 /// A link that a wall crosses.
@@ -151,22 +151,29 @@ impl Trace {
                 0..0,
                 fixed.fans.list.iter().map(|fan| Fan { first_q: fan.first_q + shift, ..*fan }),
             );
-            if !fans.list.is_sorted_by_key(|fan| fan.x) {
+            let is_apart = fans.list.is_sorted_by(|a, b| a.x < b.x);
+            if !is_apart {
                 sort_by_key(&mut fans.list, |fan| fan.x);
             }
             std::mem::swap(&mut row.fans.qs, &mut fans.qs);
             let mut spans = solid.as_slice();
-            for node in fans.list.chunk_by(|a, b| a.x == b.x) {
-                let x = node[0].x as usize;
+            let mut is_solid = |x: u32| {
                 while let [first, rest @ ..] = spans
-                    && first.end <= x
+                    && first.end <= x as usize
                 {
                     spans = rest;
                 }
-                match node {
-                    _ if spans.first().is_some_and(|span| span.start <= x) => {}
-                    &[only] => row.fans.list.push(only),
-                    _ => {
+                spans.first().is_some_and(|span| span.start <= x as usize)
+            };
+            if is_apart {
+                row.fans.list.extend(fans.list.iter().filter(|fan| !is_solid(fan.x)));
+            } else {
+                for node in
+                    fans.list.chunk_by(|a, b| a.x == b.x).filter(|node| !is_solid(node[0].x))
+                {
+                    if let &[only] = node {
+                        row.fans.list.push(only);
+                    } else {
                         cuts.extend(Cuts { fans: node, qs: &row.fans.qs }.iter());
                         row.fans.add_nearest(cuts);
                     }
@@ -214,10 +221,12 @@ impl RowCuts {
         self.within(x..x + 1)
     }
 
-    /// Its lists, for fetching them ahead.
+    /// Asks for its links and solid nodes, which are about to be used.
     #[inline(always)]
-    pub fn lists(&self) -> (&[impl Sized], &[f64], &[Range<usize>]) {
-        (&self.fans.list, &self.fans.qs, self.solid.as_slice())
+    pub fn fetch(&self) {
+        fetch_list(&self.fans.list);
+        fetch_list(&self.fans.qs);
+        fetch_list(self.solid.as_slice());
     }
 
     pub fn bytes(&self) -> usize {

@@ -9,7 +9,7 @@ use super::records::Address;
 use super::rows;
 use crate::boundary::{Site, Spot, Term};
 use crate::engine::domain::{Contact, Domain};
-use crate::engine::storage::fetch_list;
+use crate::simd::fetch_list;
 use crate::sort::sort_by_key;
 
 /// What gives the populations of some links.

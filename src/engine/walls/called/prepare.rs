@@ -7,10 +7,10 @@ use std::ops::Range;
 use crate::boundary::{LinkSite, NodeSite, Physics, WallPoint};
 use crate::engine::comm::Communicator;
 use crate::engine::domain::{Domain, Nearby, SurfacePoint};
-use crate::engine::storage::{CACHE_LINE, Map};
+use crate::engine::storage::Map;
 use crate::geometry::Cuts;
 use crate::parallel;
-use crate::simd::prefetch;
+use crate::simd::{CACHE_LINE, prefetch};
 
 /// Where a node's numbers and unsteady points lie in its row's lists.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -12,7 +12,6 @@ use super::pack::Weights;
 use super::strip::StripLinks;
 use crate::boundary::{Facts, Folding, Physics, Settled, SomeLinks};
 use crate::engine::domain::Domain;
-use crate::engine::storage::fetch_list;
 use crate::simd::{Abreast, Columns, WIDE, Wide};
 
 /// One thread's working memory.
@@ -26,15 +25,6 @@ pub(in crate::engine) struct Stages {
     pub(super) has_row: bool,
     /// For each wall, if the loads of these rows are wanted.
     pub loads: Vec<LoadSums>,
-}
-
-/// Asks for the cuts of a row that is about to be read.
-#[inline(always)]
-pub(in crate::engine) fn fetch_cuts(domain: &Domain, row: usize) {
-    let (fans, qs, solid) = domain.cuts(row).lists();
-    fetch_list(fans);
-    fetch_list(qs);
-    fetch_list(solid);
 }
 
 impl Stages {
