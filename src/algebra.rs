@@ -2,12 +2,20 @@
 
 /// Solves A x = b for a symmetric positive definite A, given by rows, by Cholesky's method. An
 /// unknown that A does not determine comes out as zero.
-pub(crate) fn solve<const N: usize>(mut matrix: [[f64; N]; N], mut x: [f64; N]) -> [f64; N] {
-    Cholesky::new(matrix.as_flattened_mut(), N).solve(&mut x);
-    x
+pub(crate) fn solve<const N: usize>(matrix: [[f64; N]; N], b: [f64; N]) -> [f64; N] {
+    solver(matrix)(b)
 }
 
-/// The same for many b, and a size that is known only at run time.
+/// The same for many b.
+pub(crate) fn solver<const N: usize>(mut matrix: [[f64; N]; N]) -> impl Fn([f64; N]) -> [f64; N] {
+    Cholesky::new(matrix.as_flattened_mut(), N);
+    move |mut x| {
+        Cholesky { factor: matrix.as_flattened(), size: N }.solve(&mut x);
+        x
+    }
+}
+
+/// The same for a size that is known only at run time.
 pub(crate) struct Cholesky<'a> {
     /// In the lower triangle, with the inverse of its diagonal.
     factor: &'a [f64],

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::Rigid;
 use super::rigid::require_about_z;
 use crate::Result;
-use crate::algebra::{Cholesky, solve};
+use crate::algebra::solver;
 use crate::error::require_finite;
 use crate::geometry::Rotation;
 use crate::vector::{Matrix, Vector, add, apply, between, cross, scale, sub};
@@ -60,22 +60,17 @@ impl Rigid {
 
     /// The change of velocity and spin that a load makes, with the locked axes held.
     pub(super) fn response(&self) -> impl Fn([Vector; 2]) -> [Vector; 2] + use<> {
-        let matrix = self.mass_matrix();
+        let solve = solver(self.mass_matrix());
         move |load| {
-            let change = solve(matrix, from_fn(|k| load[k / 3][k % 3]));
+            let change = solve(from_fn(|k| load[k / 3][k % 3]));
             from_fn(|kind| from_fn(|axis| change[3 * kind + axis]))
         }
     }
 
     /// The same as a matrix, which is symmetric.
     pub(super) fn mobility(&self) -> [[f64; 6]; 6] {
-        let mut matrix = self.mass_matrix();
-        let factors = Cholesky::new(matrix.as_flattened_mut(), 6);
-        from_fn(|k| {
-            let mut column = from_fn(|j| f64::from(j == k));
-            factors.solve(&mut column);
-            column
-        })
+        let solve = solver(self.mass_matrix());
+        from_fn(|k| solve(from_fn(|j| f64::from(j == k))))
     }
 
     /// Its velocity and spin in this step, under the fluid's load, the `contact` load, and `weight` per unit volume.

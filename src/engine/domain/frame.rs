@@ -59,7 +59,7 @@ impl Domain {
         if !wall.is_compact() || (0..3).any(|axis| grid.is_outermost(axis, node[axis])) {
             return None;
         }
-        let (place, period) = (wall.original(grid, grid.position(node)), grid.size[0] as f64);
+        let (place, period) = (wall.nearest(grid, grid.position(node)), grid.size[0] as f64);
         let start = [place[0] - node[0] as f64, place[1], place[2]];
         let (seam, last) = match grid.is_periodic(0) {
             true => (wall.middle()[0] + 0.5 * period - start[0], usize::MAX),

@@ -312,9 +312,15 @@ impl Wall {
     /// Takes a point from a periodic image of the wall to the wall as it was given.
     #[inline(always)]
     pub fn original(&self, grid: &Grid, point: Vector) -> Vector {
-        let offset = sub(point, self.middle);
-        let nearest = add(point, sub(grid.nearest_image(offset, self.repeats), offset));
+        let nearest = self.nearest(grid, point);
         if self.overhangs { self.image_on_surface(grid, nearest) } else { nearest }
+    }
+
+    /// The same for a wall that does not overhang.
+    #[inline(always)]
+    pub(super) fn nearest(&self, grid: &Grid, point: Vector) -> Vector {
+        let offset = sub(point, self.middle);
+        add(point, sub(grid.nearest_image(offset, self.repeats), offset))
     }
 
     /// The image of a point that lies on the surface, or else closest to it, as a fresh node does. If several

@@ -50,8 +50,7 @@ impl Batch<'_> {
 
     /// Every step of every strip, as far as it needs nothing from another rank.
     fn interior<T: Real>(&self, scratch: &mut [Scratch]) {
-        let phases = self.schedule.phases();
-        for phase in if self.steps == 1 { &phases[..1] } else { phases } {
+        for phase in self.schedule.phases(self.steps) {
             share_out(phase.claims(), scratch, |task, scratch| {
                 let mut queue = Queue::new(self, scratch);
                 self.schedule.walk(phase.task(task), self.steps, |y, z, step| {

@@ -106,7 +106,7 @@ impl Sweep {
 
     /// Calls `work` once for each strip, on the thread that will update it.
     pub fn each_strip<S: Send>(&self, states: &mut [S], work: impl Fn(usize, &mut S) + Sync) {
-        let phase = &self.schedule.phases()[0];
+        let phase = &self.schedule.phases(1)[0];
         share_out(phase.claims(), states, |task, state| {
             self.schedule
                 .walk(phase.task(task), 1, |y, z, _| work(self.schedule.index([y, z]), state));

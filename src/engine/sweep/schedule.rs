@@ -15,6 +15,8 @@ use crate::engine::machine::Caches;
 
 /// More steps at once save little traffic, and delay the report of a divergence.
 const MAX_DEPTH: usize = 32;
+/// A single step has no joints to mend, so each task is cut in so many, and a fast thread helps a slow one.
+const SLICES: usize = 16;
 
 /// A range of strips whose ends move with the step.
 #[derive(Clone, Copy, Debug)]
@@ -39,12 +41,30 @@ impl Window {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Task([Window; 2]);
 
+impl Task {
+    /// Its first step in slices, each of which lies together in memory.
+    fn slices(self) -> impl Iterator<Item = Self> {
+        let axis = usize::from(self.0[1].at(0).len() > 1);
+        let whole = self.0[axis].at(0);
+        pieces(whole.clone(), whole.len().div_ceil(SLICES).max(1) as isize).map(move |slice| {
+            let mut windows = self.0;
+            (windows[axis].start, windows[axis].end) = (slice.start, slice.end);
+            Self(windows)
+        })
+    }
+}
+
+#[derive(Default)]
 pub(super) struct Phase {
     tasks: Vec<Task>,
     claimed: Vec<AtomicBool>,
 }
 
 impl Phase {
+    fn new(tasks: Vec<Task>) -> Self {
+        Self { claimed: tasks.iter().map(|_| AtomicBool::new(false)).collect(), tasks }
+    }
+
     pub fn task(&self, index: usize) -> Task {
         self.tasks[index]
     }
@@ -59,8 +79,9 @@ impl Phase {
 pub(super) struct Schedule {
     /// The most steps that are taken at once.
     depth: usize,
-    /// The first one holds every strip's first step.
     phases: Vec<Phase>,
+    /// In their place, for one step.
+    single: Phase,
     tile: isize,
     size: [usize; 2],
 }
@@ -97,12 +118,12 @@ impl Schedule {
         });
         let phases = along_z.iter().flat_map(|zs| {
             along_y.iter().map(move |ys| {
-                let tasks: Vec<_> =
-                    zs.iter().flat_map(|&z| ys.iter().map(move |&y| Task([y, z]))).collect();
-                Phase { claimed: tasks.iter().map(|_| AtomicBool::new(false)).collect(), tasks }
+                Phase::new(zs.iter().flat_map(|&z| ys.iter().map(move |&y| Task([y, z]))).collect())
             })
         });
-        Self { depth, phases: phases.collect(), tile: tile as isize, size }
+        let phases: Vec<_> = phases.collect();
+        let single = Phase::new(phases[0].tasks.iter().flat_map(|task| task.slices()).collect());
+        Self { depth, phases, single, tile: tile as isize, size }
     }
 
     pub fn depth(&self) -> usize {
@@ -113,8 +134,8 @@ impl Schedule {
         self.depth = self.depth.min(depth);
     }
 
-    pub fn phases(&self) -> &[Phase] {
-        &self.phases
+    pub fn phases(&self, steps: usize) -> &[Phase] {
+        if steps == 1 { std::slice::from_ref(&self.single) } else { &self.phases }
     }
 
     pub fn index(&self, [y, z]: [usize; 2]) -> usize {

@@ -8,7 +8,7 @@ use super::{Grid, LinkList, Trace};
 use crate::geometry::Region;
 use crate::geometry::region::ON_SURFACE;
 use crate::lattice::{Stencil, dot};
-use crate::simd::{Abreast, Lanes, Wide};
+use crate::simd::{Abreast, Lanes, Pack, Spatial, Wide};
 
 /// The bit of the cell that holds the centre.
 const MIDDLE: isize = 32;
@@ -65,14 +65,20 @@ impl CutBall {
         if square < 0.0 { 0..0 } else { first as isize..last as isize + 1 }
     }
 
-    /// The nodes inside, in a row so many cells away.
-    #[inline]
-    pub fn inside(&self, [y, z]: [isize; 2]) -> u64 {
-        let (y, z) = (y as f64 + self.offset[1], z as f64 + self.offset[2]);
-        let square = (self.radius + ON_SURFACE).powi(2) - y * y - z * z;
-        let (half, middle) = (square.max(0.0).sqrt(), MIDDLE as f64 - self.offset[0]);
-        let (start, end) = ((middle - half).ceil() as u32, (middle + half) as u32 + 1);
-        if square < 0.0 { 0 } else { (1 << end) - (1 << start) }
+    /// The nodes inside, in a row so many cells away and in those below and above it.
+    #[inline(always)]
+    pub fn inside(&self, [y, z]: [isize; 2]) -> [u64; 3] {
+        let y = y as f64 + self.offset[1];
+        let z = Spatial::from_vector([-1.0, 0.0, 1.0]) + z as f64 + self.offset[2];
+        let square = Spatial::splat((self.radius + ON_SURFACE).powi(2) - y * y) - z * z;
+        let (zero, middle) = (Spatial::default(), Spatial::splat(MIDDLE as f64 - self.offset[0]));
+        let half = square.max(zero).sqrt();
+        let (start, last) = ((middle - half).0.ceil(), (middle + half).0.floor());
+        let end = square.if_below(zero, Pack(start), Pack(last) + 1.0);
+        // The sum holds a whole number in its lowest bits.
+        let bit =
+            |at: Spatial, lane: usize| 1_u64 << ((at + 2_f64.powi(52)).lane(lane).to_bits() % 64);
+        [0, 1, 2].map(|lane| bit(end, lane) - bit(Pack(start), lane))
     }
 
     /// Adds the fans and the solid nodes of one row, and lists its links. `around` has the nodes inside for this row and its eight

@@ -99,13 +99,22 @@ impl<'a> Cutter<'a> {
     ) {
         let (grid, Some(stencil)) = (self.grid, self.stencil) else { return };
         let z = ball.cells_to(grid, 2, band.z);
-        let across =
-            |y: isize| [ball.inside([y, z - 1]), ball.inside([y, z]), ball.inside([y, z + 1])];
+        let across = |y: isize| ball.inside([y, z]);
         let (reach, mut around, mut last) = (ball.reach(z), [[0; 3]; 3], isize::MIN);
         self.links.clear();
-        for (row, node) in band.y.clone().enumerate() {
-            let y = ball.cells_to(grid, 1, node);
+        let mut next = band.y.start;
+        while next < band.y.end && !reach.is_empty() {
+            let (node, row, y) = (next, next - band.y.start, ball.cells_to(grid, 1, next));
+            next += 1;
             if !reach.contains(&y) {
+                // On to its first row, or to that of its next image.
+                next = match reach.start - y {
+                    ahead @ 1.. => node + ahead as usize,
+                    behind if grid.is_periodic(1) => {
+                        node + grid.size[1].saturating_add_signed(behind).max(1)
+                    }
+                    _ => break,
+                };
                 continue;
             } else if grid.is_outermost(1, node) || grid.is_outermost(2, band.z) {
                 self.halve(obstacle, band, [0..grid.size[0], node..node + 1], rows, inside);

@@ -26,7 +26,7 @@ proptest! {
         let schedule = Schedule::new([ny, nz], &cost, row_bytes, threads, CACHES);
         let steps = wanted.min(schedule.depth);
         let mut done = vec![0; ny * nz];
-        for phase in &schedule.phases {
+        for phase in schedule.phases(steps) {
             let start = done.clone();
             for &task in &phase.tasks {
                 let mut own = start.clone();

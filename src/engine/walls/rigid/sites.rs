@@ -22,6 +22,8 @@ pub(super) struct Sites {
     pub links: LinkList,
     /// Padded like the links.
     pub qs: Vec<f64>,
+    /// Whether any node is inside a shell.
+    pub has_inner: bool,
     /// Of each link: its incoming velocity, and the way from the wall's centre to its wall point.
     pub geometry: Columns<6>,
     /// Its weight, the body force along it, and the even and the odd part of the wall's equilibrium.
@@ -32,24 +34,20 @@ impl Sites {
     /// Returns whether each wall is at rest or has a frame.
     #[inline(never)]
     pub fn find(&mut self, domain: &Domain, row: usize, narrow_links: &mut Vec<u32>) -> bool {
-        let (Self { runs, links, qs, .. }, stencil, [_, y, z]) =
+        let (Self { runs, links, qs, has_inner, .. }, stencil, [_, y, z]) =
             (self, domain.stencil(), domain.node(row, 0));
         runs.clear();
+        *has_inner = false;
         links.clear();
         let (cuts, mut open) = (domain.cuts(row).all(), usize::MAX);
         let (mut last, mut directions, mut has_narrow) = (usize::MAX, 0, false);
         for (x, index, fan) in cuts.by_fan() {
             if open != index {
-                let wall = &domain.walls()[index];
-                let frame = match (wall.motion(), domain.frame([x, y, z], wall)) {
-                    (Motion::Sliding(Velocity::Rest), _) => Frame::default(),
-                    (_, Some(frame)) => frame,
-                    _ => return false,
-                };
-                runs.push(Run { wall: index, frame, links: links.len()..0 });
+                runs.push(Run { wall: index, frame: Frame::default(), links: links.len()..0 });
                 open = index;
             }
             (last, directions) = (x, fan.directions() | if x == last { directions } else { 0 });
+            *has_inner |= fan.has_inner();
             has_narrow |= directions & stencil.reversed(directions) != 0;
             links.push(stencil, fan.directions(), x as u32);
         }
@@ -72,7 +70,14 @@ impl Sites {
                 }
             }
         }
-        runs.iter().all(|run| run.frame.holds(links.get(run.links.end - 1).1 as usize))
+        runs.iter_mut().all(|run| {
+            let (wall, x) = (&domain.walls()[run.wall], |link: usize| links.get(link).1 as usize);
+            match domain.frame([x(run.links.start), y, z], wall) {
+                Some(frame) => run.frame = frame,
+                None => return matches!(wall.motion(), Motion::Sliding(Velocity::Rest)),
+            }
+            run.frame.holds(x(run.links.end - 1))
+        })
     }
 
     #[inline(always)]
@@ -101,7 +106,7 @@ impl Sites {
     /// Fills the columns, and returns whether all walls are slower than sound.
     #[inline(never)]
     pub fn survey(&mut self, lattice: &LatticeModel, acceleration: Vector) -> bool {
-        let (Self { runs, links, qs, geometry, facts }, lattice) = (self, &{ *lattice });
+        let (Self { runs, links, qs, geometry, facts, .. }, lattice) = (self, &{ *lattice });
         geometry.make_room(links.len());
         facts.make_room(links.len());
         let mut fastest = Wide::default();

@@ -2,30 +2,23 @@
 
 use super::Stages;
 use super::sites::Run;
-use crate::engine::walls::called::Context;
 use crate::engine::walls::load::{carried, exchange};
 use crate::engine::walls::strip::StripLinks;
-use crate::lattice::Flow;
+use crate::lattice::{Flow, LatticeModel};
 use crate::simd::{Abreast, Lanes, Spatial, WIDE, Wide};
 use crate::vector::cross;
 
 impl Stages {
-    /// Adds the loads of a `row` that was linked for this step and has collided, if they are wanted and its table
+    /// Adds the loads of a row that was linked for this step and has collided, if they are wanted and its table
     /// holds all that they need.
     #[inline(never)]
-    pub(in crate::engine) fn weigh(
-        &mut self,
-        context: &Context<'_>,
-        row: usize,
-        links: &mut StripLinks,
-    ) {
-        let (Self { sites, loads, exchanges, has_row, .. }, lattice) =
-            (self, &{ context.physics.lattice });
+    pub(in crate::engine) fn weigh(&mut self, lattice: &LatticeModel, links: &mut StripLinks) {
+        let (Self { sites, loads, exchanges, has_row, .. }, lattice) = (self, &{ *lattice });
         links.is_weighed = *has_row
             && !(loads.is_empty()
                 || links.has_calls()
                 || !links.table.upstream.0.is_empty()
-                || context.domain.cuts(row).all().has_inner());
+                || sites.has_inner);
         if !links.is_weighed {
             return;
         }
