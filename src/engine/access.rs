@@ -270,7 +270,7 @@ impl Engine {
                 *step,
                 strips,
                 |_, _, _| true,
-                |map, strip, links, cells| {
+                |(map, ()), strip, links, cells| {
                     links.settle(cells);
                     let f = &mut [0.0; MAX_Q][..stencil.directions];
                     for (row, xs, first) in map.fluid(domain, strip) {

@@ -180,14 +180,19 @@ impl MassCorrection {
         let refunds: Vec<_> =
             self.accounts.iter_mut().zip(totals.as_chunks().0).map(refund).collect();
         let has_fluid = |_: &_, _, entries: &Vec<_>| !entries.is_empty();
-        storage.edit_each(step, (&mut self.entries, grain), has_fluid, |map, strip, _, cells| {
-            for row in map.rows_of(strip) {
-                each_run(domain, row, |xs, account| {
-                    let first = map.slot(row, xs.start);
-                    cells.add(first..first + xs.len(), self.rest, refunds[account]);
-                });
-            }
-        });
+        storage.edit_each(
+            step,
+            (&mut self.entries, grain),
+            has_fluid,
+            |(map, ()), strip, _, cells| {
+                for row in map.rows_of(strip) {
+                    each_run(domain, row, |xs, account| {
+                        let first = map.slot(row, xs.start);
+                        cells.add(first..first + xs.len(), self.rest, refunds[account]);
+                    });
+                }
+            },
+        );
     }
 
     /// Moves the links' leaks into the entries, and counts the nodes.

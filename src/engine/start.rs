@@ -32,7 +32,7 @@ impl Engine {
             self.step,
             (self.tables.strips_mut(), 64),
             |_, _, links| links.len() > 0,
-            |_, _, links, cells| links.start(&cells.shared()),
+            |(_, ()), _, links, cells| links.start(&cells.shared()),
         );
         Ok(())
     }

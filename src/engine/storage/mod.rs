@@ -217,23 +217,25 @@ impl Store {
     }
 
     /// Changes the `chosen` strips in parallel, each with its own of the `items`, and at least so many
-    /// to a thread.
-    pub fn edit_each<X: Send>(
+    /// to a thread, which has some scratch.
+    pub fn edit_each<X: Send, S: Default>(
         &mut self,
         step: u64,
         (items, grain): (&mut [X], usize),
         chosen: impl Fn(&Map, usize, &X) -> bool + Sync,
-        edit: impl Fn(&Map, usize, &mut X, &mut CellsMut<'_>) + Sync,
+        edit: impl Fn((&Map, &mut S), usize, &mut X, &mut CellsMut<'_>) + Sync,
     ) {
         let (storage, map) = (&*self, &self.map);
         parallel::spread(items, grain, |first, items| {
-            let buffer = &mut Buffer::default();
+            let (buffer, scratch) = &mut <(Buffer, S)>::default();
             for (strip, item) in
                 (first..).zip(items).filter(|(strip, item)| chosen(map, *strip, item))
             {
                 // SAFETY: the storage is borrowed exclusively, and each strip comes up once.
                 unsafe {
-                    storage.edit_shared(strip, step, buffer, |cells| edit(map, strip, item, cells))
+                    storage.edit_shared(strip, step, buffer, |cells| {
+                        edit((map, scratch), strip, item, cells)
+                    })
                 }
             }
         });

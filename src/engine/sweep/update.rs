@@ -151,7 +151,7 @@ impl Stepper<'_> {
             );
             refusal = refusal.or(links.finish_open_faces(&flows, &self.plan.context, now.step()));
             if is_new && watched {
-                scratch.stages.weigh(&physics.lattice, links);
+                scratch.stages.finish(&physics.lattice, links);
             }
         } else {
             next_links.fetch_rest();

@@ -37,7 +37,10 @@ impl Plan<'_> {
         links.open.clear();
         links.faces.iter_mut().for_each(|faces| faces.close(&links.table));
         let cuts = map.rows_of(strip).map(|row| domain.cuts(row).all());
-        links.table.reset(cuts.filter(|&cuts| !self.is_bounced(cuts)).map(Cuts::len).sum());
+        stages.lend(links);
+        links
+            .table
+            .reset(map.format(), cuts.filter(|&cuts| !self.is_bounced(cuts)).map(Cuts::len).sum());
         let (is_open, mut pending) = (self.has_passage(strip), Vec::new());
         for row in map.rows_of(strip) {
             let [_, y, z] = domain.node(row, 0);

@@ -10,6 +10,7 @@ mod link;
 mod load;
 mod open;
 mod pack;
+mod packs;
 mod reflect;
 mod rigid;
 mod strip;
@@ -125,7 +126,7 @@ impl WallTables {
             step,
             (&mut self.strips, BAND),
             |map, strip, _| map.rows_of(strip).any(changed),
-            |map, strip, links, cells| {
+            |(map, stages), strip, links, cells| {
                 links.settle(cells);
                 let plan = Plan {
                     context: Context { domain, map, physics, preparation: &self.preparation },
@@ -135,7 +136,7 @@ impl WallTables {
                     step,
                     tallies: self.tallies,
                 };
-                if let Err(error) = plan.link(strip, links, &mut Stages::default()) {
+                if let Err(error) = plan.link(strip, links, stages) {
                     first_failure.offer(strip, error);
                 }
             },

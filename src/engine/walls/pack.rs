@@ -3,7 +3,7 @@
 use super::link::CutLink;
 use crate::boundary::{Factors, Linear, NEGLIGIBLE, Physics, counted};
 use crate::lattice::MAX_Q;
-use crate::simd::{Abreast, Four, Lanes, Pack, Real, Wide};
+use crate::simd::{Abreast, Four, Lanes, Pack, Real, Register, Wide};
 
 pub(super) const LANES: usize = 4;
 /// The values of the stored type that a link takes.
@@ -90,7 +90,11 @@ impl<T: Real> Default for LinkPack<T> {
 
 /// `four` with another value in one lane.
 #[inline(always)]
-pub(super) fn with_lane<T: Real>(mut four: Four<T>, lane: usize, value: f64) -> Four<T> {
+pub(super) fn with_lane<T: Real<Four = R>, R: Register<Real = T>>(
+    mut four: Pack<R>,
+    lane: usize,
+    value: f64,
+) -> Pack<R> {
     *four.lane_mut(lane) = T::nearest(value);
     four
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::called::{Calls, Context, Refusal};
 use super::link::finish;
 use super::pack::{LANES, LinkPack, Weights};
+use super::packs::{Packs, SpentPack};
 use super::strip::StripLinks;
 use super::table::Table;
 use crate::boundary::weigh;
@@ -54,8 +55,8 @@ impl Unfetched {
 
 /// Hidden from the compiler, which would gather the lanes at a third of the speed.
 #[inline(always)]
-fn slots_of<T: Real>(pack: &LinkPack<T>) -> [usize; LANES] {
-    let slot = |lane: usize| opaque(pack.slot[lane] as isize) as usize;
+fn slots_of(slots: &[u32; LANES]) -> [usize; LANES] {
+    let slot = |lane: usize| opaque(slots[lane] as isize) as usize;
     [slot(0), slot(1), slot(2), slot(3)]
 }
 
@@ -108,14 +109,14 @@ impl StripLinks {
     /// Puts what the links still hold into the populations, before they are made anew.
     #[inline(never)]
     pub fn settle_in_step<T: Real>(&mut self, view: &View<'_, T>) {
-        if !self.settled && self.table.upstream.0.is_empty() && !self.table.tallies() {
-            self.table
-                .packs
-                .typed::<T>()
-                .iter()
-                .for_each(|pack| store(view, slots_of(pack), pack.incoming, pack.partial_sum));
-        } else if !self.settled {
-            self.before_collision(view);
+        match &self.table.packs {
+            _ if self.settled => {}
+            Packs::Spent(list) => {
+                for &SpentPack { slot, incoming, partial_sum } in list {
+                    store(view, slots_of(&slot), incoming, partial_sum.cast::<T>());
+                }
+            }
+            _ => self.before_collision(view),
         }
         self.settled = true;
     }
@@ -143,7 +144,7 @@ impl StripLinks {
         }
         let Table { packs, flow, equilibria, .. } = table;
         for (pack, &factors) in packs.typed::<T>().iter_mut().zip(&*flow) {
-            let slots = slots_of(pack);
+            let slots = slots_of(&pack.slot);
             let values = [
                 flow_of(flows, DELTA_RHO, slots).cast::<f64>(),
                 flow_of(flows, POWER, slots).cast::<f64>(),
@@ -152,7 +153,7 @@ impl StripLinks {
         }
         let lattice = *lattice;
         for (pack, &factors) in packs.typed::<T>().iter_mut().zip(&*equilibria) {
-            let slots = slots_of(pack);
+            let slots = slots_of(&pack.slot);
             let flow = |line: usize| flow_of(flows, line, slots).cast::<f64>();
             let u = [flow(VELOCITY), flow(VELOCITY + 1), flow(VELOCITY + 2)];
             let parts =
@@ -209,7 +210,8 @@ impl Table {
     ) {
         let (mut upstream, mut leaks) = (self.upstream.0.iter(), self.leak.0.iter_mut());
         for pack in self.packs.typed::<T>() {
-            let (slots, incoming) = (slots_of(pack), [0, 1, 2, 3].map(|lane| pack.incoming[lane]));
+            let (slots, incoming) =
+                (slots_of(&pack.slot), [0, 1, 2, 3].map(|lane| pack.incoming[lane]));
             let arrived = Pack::of(|lane| view.opposite_before(slots[lane], incoming[lane]));
             let finished = finished(pack.partial_sum, upstream.next(), slots, incoming, arrived);
             if tallies && let Some(leak) = leaks.next() {
@@ -232,7 +234,7 @@ impl Table {
         let (mut notes, mut leaks) = (self.sent.0.iter_mut(), self.leak.0.iter_mut());
         for pack in self.packs.typed::<T>() {
             next.fetch(size_of::<LinkPack<T>>());
-            let slots = slots_of(pack);
+            let slots = slots_of(&pack.slot);
             let sent = Pack::of(|lane| view.opposite_after(slots[lane], pack.incoming[lane]));
             let collided = Pack::of(|lane| view.after(slots[lane], pack.incoming[lane]));
             let mut sum = weigh(pack.partial_sum, [sent, collided], pack.after);

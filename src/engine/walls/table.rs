@@ -1,41 +1,12 @@
 //! The links of a strip that have rules, four abreast.
 
-use std::any::Any;
-use std::ops::Range;
-
 use super::link::CutLink;
 use super::pack::{LANES, LinkPack, Weights, with_lane};
+use super::packs::{Packs, any, either};
 use crate::boundary::{Linear, counted};
 use crate::engine::storage::Format;
 use crate::lattice::Stencil;
-use crate::simd::{Abreast, Columns, Four, Real, WIDE, Wide, whole_lines};
-
-pub(super) enum Packs {
-    Single(Vec<LinkPack<f32>>),
-    Double(Vec<LinkPack<f64>>),
-}
-
-/// Evaluates `$body` in whichever precision the packs have.
-macro_rules! either {
-    ($packs:expr, |$list:ident| $body:expr) => {
-        match $packs {
-            Packs::Single($list) => $body,
-            Packs::Double($list) => $body,
-        }
-    };
-}
-
-impl Packs {
-    #[inline(always)]
-    pub fn typed<T: Real>(&mut self) -> &mut Vec<LinkPack<T>> {
-        either!(self, |list| <dyn Any>::downcast_mut(list)).expect("the populations' precision")
-    }
-
-    #[inline(always)]
-    pub fn memory(&self) -> Range<*const u8> {
-        either!(self, |list| whole_lines(list))
-    }
-}
+use crate::simd::{Abreast, Columns, Four, Real, WIDE, Wide};
 
 /// One value for each link, four abreast. An empty one holds zeros, and takes no values.
 #[derive(Default)]
@@ -99,10 +70,7 @@ fn grown<X: Copy + Default>(list: &mut Vec<X>, index: usize) -> &mut X {
 impl Table {
     pub fn new(stencil: &'static Stencil, format: Format) -> Self {
         Self {
-            packs: match format {
-                Format::Single => Packs::Single(Vec::new()),
-                Format::Double => Packs::Double(Vec::new()),
-            },
+            packs: Packs::new(format),
             sent: Column::default(),
             leak: Column::default(),
             upstream: Column::default(),
@@ -116,7 +84,10 @@ impl Table {
     }
 
     /// Empties it, with room for so many links.
-    pub fn reset(&mut self, links: usize) {
+    pub fn reset(&mut self, format: Format, links: usize) {
+        if self.packs.is_spent() {
+            self.packs = Packs::new(format);
+        }
         either!(&mut self.packs, |list| {
             list.clear();
             list.reserve_exact(links.div_ceil(LANES));
@@ -230,7 +201,7 @@ impl Table {
     #[inline(always)]
     pub fn link(&self, k: usize) -> CutLink {
         let lane = k % LANES;
-        let (slot, incoming, partial_sum) = either!(&self.packs, |list| {
+        let (slot, incoming, partial_sum) = any!(&self.packs, |list| {
             let pack = &list[k / LANES];
             (
                 pack.slot[lane],
@@ -257,7 +228,7 @@ impl Table {
     /// Appends each link's slot and leak, and has that count from zero again. The partial sums must be whole.
     pub fn take_leaks(&mut self, all: &mut Vec<(u32, f64)>) {
         let end = all.len() + self.len;
-        either!(&self.packs, |list| for (pack, tally) in list.iter().zip(&mut self.leak.0) {
+        any!(&self.packs, |list| for (pack, tally) in list.iter().zip(&mut self.leak.0) {
             let pending = { pack.partial_sum }.cast::<f64>();
             let leaks = std::mem::replace(tally, -pending) + pending;
             all.extend([0, 1, 2, 3].map(|lane| (pack.slot[lane], leaks.lane(lane))));
@@ -268,16 +239,16 @@ impl Table {
     /// The first link from a slot on.
     pub fn first_from(&self, slot: u32) -> usize {
         let before =
-            either!(&self.packs, |list| list.partition_point(|pack| pack.slot[LANES - 1] < slot));
+            any!(&self.packs, |list| list.partition_point(|pack| pack.slot[LANES - 1] < slot));
         (before * LANES..self.len).find(|&k| self.link(k).slot >= slot).unwrap_or(self.len)
     }
 
     #[inline]
     pub fn set_partial_sum(&mut self, k: usize, value: f64) {
-        fn set<T: Real>(pack: &mut LinkPack<T>, lane: usize, value: f64) {
-            pack.partial_sum = with_lane::<T>(pack.partial_sum, lane, value);
-        }
-        either!(&mut self.packs, |list| set(&mut list[k / LANES], k % LANES, value));
+        any!(&mut self.packs, |list| {
+            let pack = &mut list[k / LANES];
+            pack.partial_sum = with_lane(pack.partial_sum, k % LANES, value);
+        });
     }
 
     /// Adds `values` to the partial sums of the links at these `places`.
@@ -294,7 +265,7 @@ impl Table {
     }
 
     pub fn hot_bytes(&self) -> usize {
-        either!(&self.packs, |list| size_of_val(&**list))
+        any!(&self.packs, |list| size_of_val(&**list))
             + self.upstream.bytes()
             + size_of_val(&*self.flow)
             + size_of_val(&*self.equilibria)

@@ -78,7 +78,8 @@ impl CutBall {
         // The sum holds a whole number in its lowest bits.
         let bit =
             |at: Spatial, lane: usize| 1_u64 << ((at + 2_f64.powi(52)).lane(lane).to_bits() % 64);
-        [0, 1, 2].map(|lane| bit(end, lane) - bit(Pack(start), lane))
+        let row = |lane: usize| bit(end, lane) - bit(Pack(start), lane);
+        [row(0), row(1), row(2)]
     }
 
     /// Adds the fans and the solid nodes of one row, and lists its links. `around` has the nodes inside for this row and its eight

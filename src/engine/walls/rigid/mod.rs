@@ -9,9 +9,11 @@ use sites::Sites;
 use super::called::Context;
 use super::load::LoadSums;
 use super::pack::Weights;
+use super::packs::Packs;
 use super::strip::StripLinks;
 use crate::boundary::{Facts, Folding, Physics, Settled, SomeLinks};
 use crate::engine::domain::Domain;
+use crate::lattice::LatticeModel;
 use crate::simd::{Abreast, Columns, WIDE, Wide};
 
 /// One thread's working memory.
@@ -21,6 +23,8 @@ pub(in crate::engine) struct Stages {
     settled: Settled,
     /// What each link sent, and gets back.
     exchanges: Columns<2>,
+    /// The room of the last rules that were spent, which is still in the cache.
+    spare: Packs,
     /// Whether the last strip was linked here.
     pub(super) has_row: bool,
     /// For each wall, if the loads of these rows are wanted.
@@ -28,6 +32,29 @@ pub(in crate::engine) struct Stages {
 }
 
 impl Stages {
+    /// Gives a strip room for its rules, if it has spent its last.
+    #[inline(always)]
+    pub(super) fn lend(&mut self, links: &mut StripLinks) {
+        if links.table.packs.is_spent() {
+            std::mem::swap(&mut links.table.packs, &mut self.spare);
+        }
+    }
+
+    /// Ends the step of a row that was linked for it. If it was linked here, and its table holds the whole of each
+    /// population, it gives its loads and its rules are spent.
+    #[inline(always)]
+    pub(in crate::engine) fn finish(&mut self, lattice: &LatticeModel, links: &mut StripLinks) {
+        if !self.has_row || links.has_calls() || !links.table.upstream.0.is_empty() {
+            return;
+        }
+        links.is_weighed = !self.loads.is_empty() && !self.sites.has_inner;
+        if links.is_weighed {
+            self.weigh(lattice, &links.table);
+        }
+        links.table.packs.spend(&mut self.spare);
+        links.is_stale = true;
+    }
+
     /// Fills an empty table of the dense storage. If it returns false, the row is not of this kind or has a fault, and
     /// the table is still empty.
     pub(super) fn link(
@@ -45,7 +72,7 @@ impl Stages {
         });
         if !self.has_row {
             links.narrow.clear();
-            links.table.reset(0);
+            links.table.reset(map.format(), 0);
         }
         self.has_row
     }

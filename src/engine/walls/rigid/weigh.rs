@@ -3,26 +3,16 @@
 use super::Stages;
 use super::sites::Run;
 use crate::engine::walls::load::{carried, exchange};
-use crate::engine::walls::strip::StripLinks;
+use crate::engine::walls::table::Table;
 use crate::lattice::{Flow, LatticeModel};
 use crate::simd::{Abreast, Lanes, Spatial, WIDE, Wide};
 use crate::vector::cross;
 
 impl Stages {
-    /// Adds the loads of a row that was linked for this step and has collided, if they are wanted and its table
-    /// holds all that they need.
     #[inline(never)]
-    pub(in crate::engine) fn weigh(&mut self, lattice: &LatticeModel, links: &mut StripLinks) {
-        let (Self { sites, loads, exchanges, has_row, .. }, lattice) = (self, &{ *lattice });
-        links.is_weighed = *has_row
-            && !(loads.is_empty()
-                || links.has_calls()
-                || !links.table.upstream.0.is_empty()
-                || sites.has_inner);
-        if !links.is_weighed {
-            return;
-        }
-        links.table.sent_and_sums(exchanges);
+    pub(super) fn weigh(&mut self, lattice: &LatticeModel, table: &Table) {
+        let (Self { sites, loads, exchanges, .. }, lattice) = (self, &{ *lattice });
+        table.sent_and_sums(exchanges);
         for Run { wall, frame, links: own } in sites.runs.iter().filter(|run| run.frame.moves) {
             let ([travel, spin], load) = (frame.motion::<Wide>(), &mut loads[*wall]);
             let (mut sums, mut first) = ([[Wide::default(); 4]; 3], own.start);
