@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::engine::{self, Engine, Motion, Reader, Wall};
+use crate::engine::{Engine, Impulse, Motion, Reader, Wall};
 use crate::geometry::Cut;
 use crate::lattice::{Flow, MAX_Q};
 use crate::simd::{Lanes, Spatial};
@@ -61,13 +61,9 @@ impl Collector for Vec<Share> {
 
 /// The force on a link along `c`, whose spare lane is 1, at a wall of velocity `u`.
 #[inline(always)]
-fn exchange([sent, returned]: [f64; 2], c: Spatial, u: Spatial) -> Spatial {
-    engine::exchange([Spatial::splat(sent), Spatial::splat(returned)], c, u)
-}
-
-#[inline(always)]
-fn carried([even, odd]: [f64; 2], c: Spatial, travel: Vector) -> Spatial {
-    engine::carried([Spatial::splat(even), Spatial::splat(odd)], c, Spatial::from_vector(travel))
+fn force([link, parts]: [[f64; 2]; 2], c: Spatial, u: Spatial, travel: Spatial) -> Spatial {
+    let spread = |[first, second]: [f64; 2]| [Spatial::splat(first), Spatial::splat(second)];
+    Impulse::new(spread(link), spread(parts)).force(c, u, travel)
 }
 
 fn travel(wall: &Wall) -> Vector {
@@ -79,8 +75,8 @@ pub(crate) struct Shares<'a> {
     engine: &'a Engine,
     reader: Reader<'a>,
     walls: Range<usize>,
-    /// For each of them and each direction.
-    carried: Vec<[Spatial; MAX_Q]>,
+    /// For each of them and each direction, the parts of the equilibrium that travels with it.
+    carried: Vec<[[f64; 2]; MAX_Q]>,
     exchanges: Vec<[f64; 2]>,
 }
 
@@ -88,10 +84,9 @@ impl<'a> Shares<'a> {
     pub fn new(engine: &'a Engine, walls: Range<usize>) -> Self {
         let lattice = &engine.physics().lattice;
         let of_wall = |wall: &Wall| {
-            let (u, mut all) = (travel(wall), [Spatial::default(); MAX_Q]);
+            let (u, mut all) = (travel(wall), [[0.0; 2]; MAX_Q]);
             for o in 0..lattice.stencil.directions {
-                let parts = lattice.equilibrium_parts(o, Flow { delta_rho: 0.0, u });
-                all[o] = carried(parts, Spatial::from_array(lattice.stencil.padded[o]), u);
+                all[o] = lattice.equilibrium_parts(o, Flow { delta_rho: 0.0, u });
             }
             all
         };
@@ -124,7 +119,7 @@ impl<'a> Shares<'a> {
                 for ((o, q), &link) in fan.fan().zip(links) {
                     let c = Spatial::from_array(lattice.stencil.padded[o]);
                     let arm = c.mul_add(Spatial::splat(q), to_node);
-                    let force = exchange(link, c, velocity + spin.cross(arm)) - carried[o];
+                    let force = force([link, carried[o]], c, velocity + spin.cross(arm), velocity);
                     shares.take(Share { arm, c, force, q, outgoing: Some(o) });
                 }
             } else {
@@ -166,7 +161,8 @@ fn any_share(engine: &Engine, node: [usize; 3], cut: &Cut, link: [f64; 2]) -> Op
     let parts = engine.physics().lattice.equilibrium_parts(o, flow);
     let [x, y, z] = contact.reflect(stencil.c[o]);
     let (c, step) = (Spatial::from_array([x, y, z, 1.0]), [x, y, z].map(|c| c as i32));
-    let force = exchange(link, c, Spatial::from_vector(u)) - carried(parts, c, travel(wall));
+    let force =
+        force([link, parts], c, Spatial::from_vector(u), Spatial::from_vector(travel(wall)));
     let force =
         Spatial::of(|lane| if axes.get(lane) == Some(&false) { 0.0 } else { force.lane(lane) });
     let outgoing = if step == stencil.steps[o] { Some(o) } else { stencil.find(step) };

@@ -49,7 +49,7 @@ pub(crate) use storage::{Acceleration, Format};
 pub(crate) use sweep::{Fault, Window, Workers};
 use sweep::{Part, Sweep};
 use walls::WallTables;
-pub(crate) use walls::{LoadSums, carried, exchange};
+pub(crate) use walls::{Impulse, LoadSums};
 
 use crate::Result;
 use crate::boundary::Physics;

@@ -9,19 +9,32 @@ use crate::simd::{Lanes, Spatial};
 /// At this length, an index needs no check.
 const DIRECTIONS: usize = MAX_Q.next_power_of_two();
 
-/// The force on a link along `c`, at a wall of velocity `u`.
-#[inline(always)]
-pub(crate) fn exchange<V: Lanes>([sent, returned]: [V; 2], c: V, u: V) -> V {
-    c.mul_add(sent + returned, u * (returned - sent))
+/// What a link hands to its wall, or several abreast.
+#[derive(Clone, Copy)]
+pub(crate) struct Impulse<V> {
+    /// What pressed on it, as f − w there and back.
+    pub push: V,
+    gained: V,
+    carried: V,
 }
 
-/// The part of that which is the equilibrium that `travel`s with a body, given its even and odd parts.
-///
-/// It adds up to no force, but on a lattice to a little torque, which would turn a body that a uniform flow carries. So
-/// it is left out.
-#[inline(always)]
-pub(crate) fn carried<V: Lanes>([even, odd]: [V; 2], c: V, travel: V) -> V {
-    (c * even - travel * odd) * 2.0
+impl<V: Lanes> Impulse<V> {
+    /// `parts` are the even and the odd part of the outgoing equilibrium that travels with a body. That adds up to no
+    /// force, but on a lattice to a little torque, which would turn a body that a uniform flow carries. So it is left out.
+    #[inline(always)]
+    pub fn new([sent, returned]: [V; 2], [even, odd]: [V; 2]) -> Self {
+        Self {
+            push: (sent + returned) - (even + even),
+            gained: returned - sent,
+            carried: odd + odd,
+        }
+    }
+
+    /// The force along an axis, from the link's `c`, the wall's velocity `u` and the body's `travel` along it.
+    #[inline(always)]
+    pub fn force(self, c: V, u: V, travel: V) -> V {
+        c.mul_add(self.push, u.mul_add(self.gained, travel * self.carried))
+    }
 }
 
 /// A wall's sums over some rows. They are the same in any order of the rows, so that any threads and ranks agree.

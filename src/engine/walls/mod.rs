@@ -23,7 +23,7 @@ pub(super) use build::Plan;
 pub(super) use called::{Caller, Context, Refusal};
 use called::{Calls, Neighbourhood, Preparation};
 pub(crate) use link::Exchange;
-pub(crate) use load::{LoadSums, carried, exchange};
+pub(crate) use load::{Impulse, LoadSums};
 pub(super) use pack::LINK_VALUES;
 use pack::Weights;
 pub(super) use reflect::Unfetched;

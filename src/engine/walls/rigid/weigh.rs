@@ -2,7 +2,7 @@
 
 use super::Stages;
 use super::sites::Run;
-use crate::engine::walls::load::{carried, exchange};
+use crate::engine::walls::load::Impulse;
 use crate::engine::walls::table::Table;
 use crate::lattice::{Flow, LatticeModel};
 use crate::simd::{Abreast, Lanes, Spatial, WIDE, Wide};
@@ -19,17 +19,16 @@ impl Stages {
             while first < own.end {
                 let ([cx, cy, cz, arm @ ..], [w, ..]) =
                     (sites.geometry.get(first), sites.facts.get(first));
-                let (link, incoming) = (exchanges.get(first), sites.links.abreast(first).0);
+                let ([sent, returned], incoming) =
+                    (exchanges.get(first), sites.links.abreast(first).0);
                 let flow = Flow { delta_rho: Wide::default(), u: travel };
                 let [even, odd] = lattice.parts_wide(incoming, ([cx, cy, cz], w), flow);
                 // The spare lanes hold links of the next run.
                 let (c, turn, used) =
                     ([-cx, -cy, -cz], cross(spin, arm), Wide::first_lanes(own.end - first));
-                let force = |a: usize| {
-                    (exchange(link, c[a], travel[a] + turn[a])
-                        - carried([even, -odd], c[a], travel[a]))
-                        * used
-                };
+                let impulse =
+                    Impulse::new([sent * used, returned * used], [even * used, -odd * used]);
+                let force = |a: usize| impulse.force(c[a], travel[a] + turn[a], travel[a]);
                 let force = [force(0), force(1), force(2)];
                 let (torque, lever) = (cross(arm, force), cross(arm, c));
                 for a in 0..3 {
@@ -37,7 +36,7 @@ impl Stages {
                     sums[1][a] += torque[a];
                     sums[2][a] = lever[a].mul_add(w * used * 2.0, sums[2][a]);
                 }
-                sums[0][3] += (link[0] + link[1] - even * 2.0) * used;
+                sums[0][3] += impulse.push;
                 for lane in 0..WIDE {
                     load.count(incoming[lane].into(), u32::from(lane < own.end - first));
                 }
