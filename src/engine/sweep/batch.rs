@@ -7,7 +7,6 @@ use super::window::Window;
 use super::workers::share_out;
 use crate::engine::comm::Communicator;
 use crate::engine::storage::Visit;
-use crate::parallel;
 use crate::simd::Real;
 
 /// Which strips a batch takes.
@@ -67,13 +66,12 @@ impl Batch<'_> {
 
     /// One step of some strips.
     fn strips<T: Real>(&self, strips: &[[usize; 2]], step: usize, scratch: &mut [Scratch]) {
-        let share = strips.len().div_ceil(scratch.len());
-        parallel::each(scratch, |thread, scratch| {
+        let claims = self.schedule.phases(1)[0].claims();
+        let joint = |task: usize| strips.len() * task / claims.len();
+        share_out(claims, scratch, |task, scratch| {
             let mut queue = Queue::new(self, scratch);
-            strips
+            strips[joint(task)..joint(task + 1)]
                 .iter()
-                .skip(thread * share)
-                .take(share)
                 .for_each(|&strip| queue.push::<T>(strip, step));
             queue.finish::<T>();
         });

@@ -67,7 +67,7 @@ impl CutBall {
 
     /// The nodes inside, in a row so many cells away and in those below and above it.
     #[inline(always)]
-    pub fn inside(&self, [y, z]: [isize; 2]) -> [u64; 3] {
+    fn inside(&self, [y, z]: [isize; 2]) -> [u64; 3] {
         let y = y as f64 + self.offset[1];
         let z = Spatial::from_vector([-1.0, 0.0, 1.0]) + z as f64 + self.offset[2];
         let square = Spatial::splat((self.radius + ON_SURFACE).powi(2) - y * y) - z * z;
@@ -85,7 +85,7 @@ impl CutBall {
     /// Adds the fans and the solid nodes of one row, and lists its links. `around` has the nodes inside for this row and its eight
     /// neighbours, by y and z.
     #[inline]
-    pub fn trace(
+    fn trace(
         &self,
         (grid, stencil): (&Grid, &Stencil),
         around: &[[u64; 3]; 3],
@@ -126,7 +126,7 @@ impl CutBall {
 
     /// Completes a row so many cells away, whose links are these `own` ones of the list.
     #[inline]
-    pub fn measure(
+    fn measure(
         &self,
         stencil: &Stencil,
         [y, z]: [isize; 2],
@@ -155,5 +155,61 @@ impl CutBall {
         let root = (inwards * inwards - length * outside).max(V::splat(0.0)).sqrt();
         let of_diagonal = length.if_below(V::splat(2.5), V::splat(0.5), V::splat(1.0 / 3.0));
         ((inwards - root) * length.if_below(V::splat(1.5), length, of_diagonal)).min(V::splat(1.0))
+    }
+}
+
+/// The rows of a band that a ball reaches. They go through each stage together, so that none waits for its own roots
+/// and stores.
+#[derive(Default)]
+pub(super) struct Slice {
+    rows: Vec<SliceRow>,
+    /// The nodes inside, for those rows and their neighbours along y.
+    inside: Vec<[u64; 3]>,
+    links: LinkList,
+}
+
+struct SliceRow {
+    index: usize,
+    cells: [isize; 2],
+    /// The place of the row before it, among the nodes inside.
+    first: usize,
+    links: Range<usize>,
+}
+
+impl Slice {
+    /// Adds the row of this `index` in the band, which is so many cells away.
+    #[inline]
+    pub fn add(&mut self, ball: &CutBall, index: usize, cells @ [y, z]: [isize; 2]) {
+        if self.rows.last().is_none_or(|last| last.cells[0] + 1 != y) {
+            self.inside.extend([ball.inside([y - 1, z]), ball.inside([y, z])]);
+        }
+        self.inside.push(ball.inside([y + 1, z]));
+        self.rows.push(SliceRow { index, cells, first: self.inside.len() - 3, links: 0..0 });
+    }
+
+    /// Cuts its rows, and empties it.
+    #[inline]
+    pub fn trace(
+        &mut self,
+        ball: &CutBall,
+        (grid, stencil): (&Grid, &Stencil),
+        (wall, traces): (usize, &mut [Trace]),
+        held: &mut dyn FnMut(usize, Range<usize>),
+    ) {
+        let Self { rows, inside, links } = self;
+        links.clear();
+        for row in &mut *rows {
+            let (around, start) =
+                (inside[row.first..].first_chunk().expect("each has its neighbours"), links.len());
+            ball.trace((grid, stencil), around, (wall, &mut traces[row.index], links), |xs| {
+                held(row.index, xs)
+            });
+            row.links = start..links.len();
+        }
+        links.pad();
+        for row in rows.drain(..) {
+            ball.measure(stencil, row.cells, (links, row.links), &mut traces[row.index]);
+        }
+        inside.clear();
     }
 }

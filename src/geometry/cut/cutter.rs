@@ -5,8 +5,7 @@
 
 use std::ops::Range;
 
-use super::ball::CutBall;
-use super::link_list::LinkList;
+use super::ball::{CutBall, Slice};
 use super::route::{Route, SLACK};
 use super::row::{Cut, Trace};
 use crate::geometry::{Bounds, Crossing, Edge, Grid, Obstacle, Region};
@@ -45,9 +44,7 @@ pub(crate) struct Cutter<'a> {
     stencil: Option<&'a Stencil>,
     longest_link: f64,
     crossings: Vec<Crossing>,
-    /// A ball's links in a band, and each row's share of them, with its distance in cells.
-    links: LinkList,
-    shares: Vec<(usize, isize, Range<usize>)>,
+    slice: Slice,
 }
 
 impl<'a> Cutter<'a> {
@@ -58,8 +55,7 @@ impl<'a> Cutter<'a> {
             stencil: Some(stencil),
             longest_link,
             crossings: Vec::new(),
-            links: LinkList::default(),
-            shares: Vec::new(),
+            slice: Slice::default(),
         }
     }
 
@@ -69,8 +65,7 @@ impl<'a> Cutter<'a> {
             stencil: None,
             longest_link: 0.0,
             crossings: Vec::new(),
-            links: LinkList::default(),
-            shares: Vec::new(),
+            slice: Slice::default(),
         }
     }
 
@@ -99,10 +94,7 @@ impl<'a> Cutter<'a> {
     ) {
         let (grid, Some(stencil)) = (self.grid, self.stencil) else { return };
         let z = ball.cells_to(grid, 2, band.z);
-        let across = |y: isize| ball.inside([y, z]);
-        let (reach, mut around, mut last) = (ball.reach(z), [[0; 3]; 3], isize::MIN);
-        self.links.clear();
-        let mut next = band.y.start;
+        let (reach, mut next) = (ball.reach(z), band.y.start);
         while next < band.y.end && !reach.is_empty() {
             let (node, row, y) = (next, next - band.y.start, ball.cells_to(grid, 1, next));
             next += 1;
@@ -115,31 +107,13 @@ impl<'a> Cutter<'a> {
                     }
                     _ => break,
                 };
-                continue;
             } else if grid.is_outermost(1, node) || grid.is_outermost(2, band.z) {
                 self.halve(obstacle, band, [0..grid.size[0], node..node + 1], rows, inside);
-                continue;
-            }
-            around = if last + 1 == y {
-                [around[1], around[2], across(y + 1)]
             } else {
-                [y - 1, y, y + 1].map(across)
-            };
-            last = y;
-            let first = self.links.len();
-            ball.trace(
-                (grid, stencil),
-                &around,
-                (obstacle.wall, &mut rows[row], &mut self.links),
-                |xs| inside(row, xs),
-            );
-            self.shares.push((row, y, first..self.links.len()));
+                self.slice.add(ball, row, [y, z]);
+            }
         }
-        // Apart from the listing, whose stores are slow to read back at once.
-        self.links.pad();
-        for (row, y, own) in self.shares.drain(..) {
-            ball.measure(stencil, [y, z], (&self.links, own), &mut rows[row]);
-        }
+        self.slice.trace(ball, (grid, stencil), (obstacle.wall, rows), inside);
     }
 
     fn halve(
