@@ -46,8 +46,7 @@ impl Plan<'_> {
             let [_, y, z] = domain.node(row, 0);
             let has_body =
                 || domain.cuts(row).all().walls().any(|wall| domain.walls()[wall].is_body());
-            let is_linked =
-                !is_open && has_body() && stages.link((self.context, self.weights), row, links);
+            let is_linked = !is_open && has_body() && stages.link(self.context, row, links);
             for (x, cuts) in self.ruled_nodes(row).take_while(|_| !is_linked) {
                 self.link_node((strip, row, [x, y, z]), cuts, is_open, links, &mut pending)?;
                 if !pending.is_empty() {

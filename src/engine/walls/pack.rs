@@ -57,19 +57,21 @@ impl Weights {
         })
     }
 
-    /// Splits the factors of ρ − 1 and of the power, for links of weight `w`. Returns 1 where they follow from the
-    /// deficit and 0 elsewhere, and what remains of them.
+    /// Splits the factors of ρ − 1 and of the power, for a link of weight `w`. Returns whether they follow from the
+    /// deficit, and what remains of them.
     #[inline(always)]
-    pub(super) fn split<V: Lanes>(&self, rule: &Linear<V>, w: V, is_forced: bool) -> (V, [V; 2]) {
-        let (factors, [zero, one]) = (&rule.factors, [V::splat(0.0), V::splat(1.0)]);
+    pub(super) fn split(
+        &self,
+        Linear { factors, .. }: &Linear,
+        w: f64,
+        is_forced: bool,
+    ) -> (bool, [f64; 2]) {
         let sum = factors.before[0] + factors.before[1] + factors.after[0] + factors.after[1];
         let (deficit, own) =
-            (w * (one - sum), factors.delta_rho - factors.constant * self.compressibility);
-        let power_miss =
-            if is_forced { (factors.power - deficit * self.power).abs() } else { zero };
-        let is_close = (own - deficit).abs().max(power_miss).if_below(V::splat(1e-14), one, zero);
-        let follows = V::splat(NEGLIGIBLE).if_below(own.abs(), is_close, zero);
-        (follows, counted([own * (one - follows), factors.power * (one - follows)]))
+            (w * (1.0 - sum), factors.delta_rho - factors.constant * self.compressibility);
+        let power_miss = if is_forced { (factors.power - deficit * self.power).abs() } else { 0.0 };
+        let follows = own.abs() > NEGLIGIBLE && (own - deficit).abs().max(power_miss) < 1e-14;
+        (follows, if follows { [0.0; 2] } else { counted([own, factors.power]) })
     }
 }
 
@@ -103,17 +105,15 @@ impl<T: Real> LinkPack<T> {
     /// From the k-th four lanes of a register.
     #[inline(always)]
     pub fn of(
-        (slot, incoming): ([u32; LANES], [u8; LANES]),
-        (rule, follows): (&Linear<Wide>, Wide),
-        k: usize,
+        slot: [u32; LANES],
+        incoming: [u8; LANES],
+        (rule, k): (&Linear<Wide>, usize),
     ) -> Self {
-        let (Factors { constant, before, after, .. }, follows) = (rule.factors, follows.four(k));
-        let weight =
-            |lane: usize| if follows.lane(lane) > 0.0 { incoming[lane] } else { NO_WEIGHT };
+        let Factors { constant, before, after, .. } = rule.factors;
         Self {
             slot,
             incoming,
-            weight: [weight(0), weight(1), weight(2), weight(3)],
+            weight: [NO_WEIGHT; LANES],
             partial_sum: Four::<T>::default(),
             constant: constant.four(k).cast::<T>(),
             before: [before[0].four(k).cast::<T>(), before[1].four(k).cast::<T>()],

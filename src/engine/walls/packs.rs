@@ -75,17 +75,17 @@ impl Packs {
         any!(self, |list| whole_lines(list))
     }
 
-    /// Drops the rules. What is left goes into the room of the `spare`, which gets theirs.
+    /// Becomes what is left of the `others`.
     #[inline(always)]
-    pub fn spend(&mut self, spare: &mut Self) {
+    pub fn keep_rest_of(&mut self, others: &Self) {
         let mut spent =
-            if let Self::Spent(room) = spare { std::mem::take(room) } else { Vec::new() };
+            if let Self::Spent(room) = self { std::mem::take(room) } else { Vec::new() };
         spent.clear();
-        either!(&*self, |list| spent.extend(list.iter().map(|pack| SpentPack {
+        either!(others, |list| spent.extend(list.iter().map(|pack| SpentPack {
             slot: pack.slot,
             incoming: pack.incoming,
             partial_sum: { pack.partial_sum }.cast::<f64>(),
         })));
-        *spare = std::mem::replace(self, Self::Spent(spent));
+        *self = Self::Spent(spent);
     }
 }

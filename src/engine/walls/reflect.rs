@@ -140,6 +140,9 @@ impl StripLinks {
             ([true, false], [false, false]) => {
                 table.add_collided(node, [true, false], [false; 2], &mut next)
             }
+            ([false, false], [true, false]) => {
+                table.add_collided(node, [false; 2], [true, false], &mut next)
+            }
             (flow, _) => table.add_collided(node, flow, notes, &mut next),
         }
         let Table { packs, flow, equilibria, .. } = table;

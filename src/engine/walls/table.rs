@@ -58,6 +58,14 @@ pub(super) struct Table {
     pub needs_power: bool,
 }
 
+/// The lists that hold a table's rules.
+#[derive(Default)]
+pub(super) struct Room {
+    packs: Packs,
+    flow: Vec<[Four<f64>; 2]>,
+    equilibria: Vec<[Four<f64>; 2]>,
+}
+
 /// The item at `index`, with zeros before it if the list was shorter.
 #[inline(always)]
 fn grown<X: Copy + Default>(list: &mut Vec<X>, index: usize) -> &mut X {
@@ -103,8 +111,7 @@ impl Table {
     #[inline(always)]
     pub fn push(&mut self, weights: &Weights, link: CutLink, rule: &Linear, is_forced: bool) {
         let (index, lane, i) = (self.len / LANES, self.len % LANES, usize::from(link.incoming));
-        let (follows, flow) = weights.split(rule, self.stencil.w[i], is_forced);
-        let has_deficit = follows > 0.0;
+        let (has_deficit, flow) = weights.split(rule, self.stencil.w[i], is_forced);
         either!(&mut self.packs, |list| {
             if lane == 0 {
                 list.push(LinkPack::default());
@@ -128,43 +135,51 @@ impl Table {
         self.len += 1;
     }
 
-    /// The same for a register of links, of which so many are `used`. The others must have no rule.
+    /// The same for a register of links, of which so many are `used`. The others must have no rule. The table is read
+    /// only once, so the factors of the flow are kept as they are. It must hold no single links.
     #[inline(always)]
     pub fn push_abreast(
         &mut self,
-        weights: &Weights,
-        ((incoming, slots), used): ((&[u8; WIDE], &[u32; WIDE]), usize),
-        (rule, w): (&Linear<Wide>, Wide),
-        is_forced: bool,
+        (incoming, slots): (&[u8; WIDE], &[u32; WIDE]),
+        used: usize,
+        rule: &Linear<Wide>,
     ) {
-        let (index, (follows, flow)) = (self.len / LANES, weights.split(rule, w, is_forced));
-        let packs = || (0..WIDE / LANES).filter(|k| k * LANES < used);
+        let (index, packs) = (self.len / LANES, || (0..WIDE / LANES).filter(|k| k * LANES < used));
         either!(&mut self.packs, |list| for k in packs() {
-            let links = (slots.as_chunks().0[k], incoming.as_chunks().0[k]);
-            list.push(LinkPack::of(links, (rule, follows), k));
+            list.push(LinkPack::of(slots.as_chunks().0[k], incoming.as_chunks().0[k], (rule, k)));
+            self.flow.push([rule.factors.delta_rho.four(k), rule.factors.power.four(k)]);
         });
-        self.needs_delta_rho |=
-            follows.is_any() | (rule.factors.constant * weights.compressibility).is_any();
-        self.needs_power |= follows.is_any() & is_forced;
         let equilibrium = counted(rule.equilibrium);
-        if [flow[0], flow[1], equilibrium[0], equilibrium[1]]
-            .iter()
-            .fold(rule.upstream.is_any(), |any, it| any | it.is_any())
-        {
+        if rule.upstream.is_any() | equilibrium[0].is_any() | equilibrium[1].is_any() {
             for k in packs() {
-                if rule.upstream.four(k).any() {
-                    *grown(&mut self.upstream.0, index + k) = rule.upstream.four(k);
+                let (upstream, [even, odd]) =
+                    (rule.upstream.four(k), [equilibrium[0].four(k), equilibrium[1].four(k)]);
+                if upstream.any() {
+                    *grown(&mut self.upstream.0, index + k) = upstream;
                 }
-                for (list, factors) in [(&mut self.flow, flow), (&mut self.equilibria, equilibrium)]
-                {
-                    let own = [factors[0].four(k), factors[1].four(k)];
-                    if own[0].any() | own[1].any() {
-                        *grown(list, index + k) = own;
-                    }
+                if even.any() | odd.any() {
+                    *grown(&mut self.equilibria, index + k) = [even, odd];
                 }
             }
         }
         self.len += used;
+    }
+
+    /// Swaps the room that its rules take.
+    #[inline(always)]
+    pub fn swap_room(&mut self, room: &mut Room) {
+        std::mem::swap(&mut self.packs, &mut room.packs);
+        std::mem::swap(&mut self.flow, &mut room.flow);
+        std::mem::swap(&mut self.equilibria, &mut room.equilibria);
+    }
+
+    /// Drops its rules. What is left takes the `room`, which gets theirs.
+    #[inline(always)]
+    pub fn spend(&mut self, room: &mut Room) {
+        room.packs.keep_rest_of(&self.packs);
+        room.flow.clear();
+        room.equilibria.clear();
+        self.swap_room(room);
     }
 
     /// Ends the pushing, and adds the columns that are wanted.

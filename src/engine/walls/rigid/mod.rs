@@ -8,9 +8,8 @@ use sites::Sites;
 
 use super::called::Context;
 use super::load::LoadSums;
-use super::pack::Weights;
-use super::packs::Packs;
 use super::strip::StripLinks;
+use super::table::Room;
 use crate::boundary::{Facts, Folding, Physics, Settled, SomeLinks};
 use crate::engine::domain::Domain;
 use crate::lattice::LatticeModel;
@@ -24,7 +23,7 @@ pub(in crate::engine) struct Stages {
     /// What each link sent, and gets back.
     exchanges: Columns<2>,
     /// The room of the last rules that were spent, which is still in the cache.
-    spare: Packs,
+    room: Room,
     /// Whether the last strip was linked here.
     pub(super) has_row: bool,
     /// For each wall, if the loads of these rows are wanted.
@@ -36,7 +35,7 @@ impl Stages {
     #[inline(always)]
     pub(super) fn lend(&mut self, links: &mut StripLinks) {
         if links.table.packs.is_spent() {
-            std::mem::swap(&mut links.table.packs, &mut self.spare);
+            links.table.swap_room(&mut self.room);
         }
     }
 
@@ -51,7 +50,7 @@ impl Stages {
         if links.is_weighed {
             self.weigh(lattice, &links.table);
         }
-        links.table.packs.spend(&mut self.spare);
+        links.table.spend(&mut self.room);
         links.is_stale = true;
     }
 
@@ -59,16 +58,16 @@ impl Stages {
     /// the table is still empty.
     pub(super) fn link(
         &mut self,
-        (Context { domain, map, physics, .. }, weights): (Context<'_>, &Weights),
+        Context { domain, map, physics, .. }: Context<'_>,
         row: usize,
         links: &mut StripLinks,
     ) -> bool {
         self.has_row = map.uniform_acceleration().is_some_and(|acceleration| {
             self.sites.find(domain, row, &mut links.narrow)
                 && self.sites.survey(&physics.lattice, acceleration)
-                && self.settle((domain, row), physics, &links.narrow).is_some_and(|folding| {
-                    self.fold(folding, (physics, acceleration), weights, links)
-                })
+                && self
+                    .settle((domain, row), physics, &links.narrow)
+                    .is_some_and(|folding| self.fold(folding, (physics, acceleration), links))
         });
         if !self.has_row {
             links.narrow.clear();
@@ -103,7 +102,7 @@ impl Stages {
         &mut self,
         folding: Folding,
         (physics, acceleration): (&Physics, [f64; 3]),
-        weights: &Weights,
+
         links: &mut StripLinks,
     ) -> bool {
         let (Self { sites, settled, .. }, physics) = (self, &{ *physics });
@@ -119,12 +118,7 @@ impl Stages {
             }
             let rule = rule.simplified([w, pull], (physics, acceleration));
             sum += rule.factors.constant + rule.factors.after[0] + rule.factors.after[1];
-            links.table.push_abreast(
-                weights,
-                (sites.links.abreast(first), used),
-                (&rule, w),
-                acceleration != [0.0; 3],
-            );
+            links.table.push_abreast(sites.links.abreast(first), used, &rule);
         }
         sum.folded().sum().is_finite()
     }
