@@ -51,7 +51,7 @@ impl Inlet {
         u: [f64; 3],
     ) -> f64 {
         let parts = || physics.lattice.equilibrium_parts(i, Flow { delta_rho, u });
-        let bounced = sent + 2.0 * parts()[1];
+        let bounced = sent + 2.0 * physics.lattice.odd_part(i, Flow { delta_rho, u });
         self.blend(u, physics)
             .map_or(bounced, |blend| bounced + blend * (parts().iter().sum::<f64>() - bounced))
     }

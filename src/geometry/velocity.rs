@@ -8,7 +8,25 @@ use crate::vector::{Vector, lift, lower};
 pub(crate) enum Velocity {
     Rest,
     Steady(Arc<dyn Fn(Vector) -> Vector + Send + Sync>),
-    Unsteady(Arc<dyn Fn(Vector, f64) -> Vector + Send + Sync>),
+    Unsteady(Arc<dyn InTime>),
+}
+
+pub(crate) trait InTime: Send + Sync {
+    fn at(&self, point: Vector, time: f64) -> Vector;
+
+    /// In one loop, so that the compiler can take what depends on the time alone out of it.
+    fn at_each(&self, points: &[Vector], time: f64, velocities: &mut [Vector]) {
+        for (velocity, &point) in velocities.iter_mut().zip(points) {
+            *velocity = self.at(point, time);
+        }
+    }
+}
+
+impl<F: Fn(Vector, f64) -> Vector + Send + Sync> InTime for F {
+    #[inline(always)]
+    fn at(&self, point: Vector, time: f64) -> Vector {
+        self(point, time)
+    }
 }
 
 impl Velocity {
@@ -34,7 +52,18 @@ impl Velocity {
         match self {
             Self::Rest => [0.0; 3],
             Self::Steady(at) => at(point),
-            Self::Unsteady(at) => at(point, time),
+            Self::Unsteady(field) => field.at(point, time),
+        }
+    }
+
+    #[inline]
+    pub fn when_each(&self, points: &[Vector], time: f64, velocities: &mut [Vector]) {
+        match self {
+            Self::Unsteady(field) => field.at_each(points, time, velocities),
+            _ => velocities
+                .iter_mut()
+                .zip(points)
+                .for_each(|(own, &point)| *own = self.when(point, time)),
         }
     }
 }

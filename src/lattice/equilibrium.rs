@@ -269,7 +269,16 @@ impl LatticeModel {
         }
     }
 
-    /// The same for four links abreast.
+    /// The second of those, without the work for the first.
+    #[inline(always)]
+    pub(crate) fn odd_part(&self, i: usize, flow: Flow<f64>) -> f64 {
+        match self.expansion {
+            Some(series) => self.series_parts(series, i, flow)[1],
+            None => self.second_order(self.stencil.c[i], flow)[1] * self.stencil.w[i],
+        }
+    }
+
+    /// Both parts for four links abreast.
     #[inline(always)]
     pub(crate) fn parts_abreast(
         &self,

@@ -228,14 +228,18 @@ impl Stencil {
     #[inline(always)]
     pub fn reversed(&self, directions: u32) -> u32 {
         let part = |k: usize| self.opposites[k][(directions >> (7 * k) & 127) as usize];
-        part(0) | part(1) | part(2) | part(3)
+        part(0) | part(1) | part(2) | if self.directions > 21 { part(3) } else { 0 }
     }
 
     /// The same in the order of the `directions`, as lists of bytes. The last byte of each is its length.
     #[inline(always)]
-    pub fn reversed_lists(&self, directions: u32) -> [u64; 4] {
-        let part = |k: usize| self.opposite_lists[k][(directions >> (7 * k) & 127) as usize];
-        [part(0), part(1), part(2), part(3)]
+    pub fn reversed_lists(&self, directions: u32, mut take: impl FnMut(u64)) {
+        let mut part =
+            |k: usize| take(self.opposite_lists[k][(directions >> (7 * k) & 127) as usize]);
+        (0..3).for_each(&mut part);
+        if self.directions > 21 {
+            part(3);
+        }
     }
 
     /// The velocities and the weights of four directions.

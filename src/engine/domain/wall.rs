@@ -73,6 +73,11 @@ impl Contact {
         self.point
     }
 
+    /// The axes whose sign a mirror on the way changes.
+    pub fn mirrors(&self) -> [bool; 3] {
+        self.mirror.map(|sign| sign < 0.0)
+    }
+
     /// The same as it is seen in further mirrors along these axes.
     pub(super) fn mirrored(self, axes: [bool; 3]) -> Self {
         Self {
@@ -360,21 +365,37 @@ impl Wall {
     #[inline(always)]
     pub(super) fn velocity_when(&self, point: Vector, time: f64) -> Vector {
         match &self.motion {
-            Motion::Sliding(velocity) => {
-                let mut own = velocity.when(point, time);
-                for (axis, _, other) in self.neighbours.iter().filter(|it| point[it.0] == it.1) {
-                    own[*axis] =
-                        other.when(point, if self.is_unsteady() { time } else { 0.5 })[*axis];
-                }
-                own
-            }
+            Motion::Sliding(velocity) => self.at_rims(velocity.when(point, time), point, time),
             Motion::Rigid { velocity, spin } => {
                 add(*velocity, cross(*spin, sub(point, self.centre)))
             }
         }
     }
 
-    /// The same as a link's node sees it.
+    /// The velocities at some `points` in a step.
+    #[inline(always)]
+    pub fn velocities(&self, points: &[Vector], step: u64, velocities: &mut [Vector]) {
+        let time = step as f64 + 0.5;
+        let Motion::Sliding(velocity) = &self.motion else { unreachable!("it is asked of faces") };
+        velocity.when_each(points, time, velocities);
+        if !self.neighbours.is_empty() {
+            velocities
+                .iter_mut()
+                .zip(points)
+                .for_each(|(own, &point)| *own = self.at_rims(*own, point, time));
+        }
+    }
+
+    /// Where it meets another face, that decides the velocity across itself.
+    #[inline(always)]
+    fn at_rims(&self, mut own: Vector, point: Vector, time: f64) -> Vector {
+        for (axis, _, other) in self.neighbours.iter().filter(|it| point[it.0] == it.1) {
+            own[*axis] = other.when(point, if self.is_unsteady() { time } else { 0.5 })[*axis];
+        }
+        own
+    }
+
+    /// Its velocity as a link's node sees it.
     #[inline]
     pub fn velocity_at(&self, contact: &Contact, step: u64) -> Vector {
         contact.reflect(self.velocity(contact.point, step))
@@ -391,9 +412,8 @@ impl Wall {
 
     /// Refuses a velocity that the lattice cannot carry.
     #[inline(always)]
-    pub fn check_velocity(&self, velocity: Vector, contact: &Contact, dims: usize) -> Result<()> {
-        check_speed("its surface", velocity, &contact.point[..dims])
-            .map_err(|e| e.of_wall(&self.name))
+    pub fn check_velocity(&self, velocity: Vector, point: &Vector, dims: usize) -> Result<()> {
+        check_speed("its surface", velocity, &point[..dims]).map_err(|e| e.of_wall(&self.name))
     }
 
     /// The weight of the population that streams in from behind.

@@ -13,6 +13,7 @@ use super::border::Border;
 use super::memory::{Format, staggered};
 use super::view::{Ghosts, Offsets, Places, Runs};
 use crate::engine::domain::Domain;
+use crate::geometry::Edge;
 use crate::lattice::{MAX_Q, Stencil};
 use crate::simd::CACHE_LINE;
 
@@ -49,7 +50,8 @@ impl Dense {
                         lines[i] =
                             (line * array) as isize + (dy + dz * size[1] as isize) * pitch as isize;
                     }
-                    let ghosts = ghosts(stencil, &lines, [value, last], periodic[0]);
+                    let ghosts =
+                        ghosts(stencil, &lines, [value, last], (periodic[0], &domain.grid().edges));
                     Places::new(stencil, lines, value, ghosts)
                 })
             })
@@ -137,15 +139,24 @@ impl Dense {
     }
 }
 
-/// The ghost of each line that moves along x, and the value that it copies.
-fn ghosts(stencil: &Stencil, lines: &Offsets, [value, last]: [isize; 2], periodic: bool) -> Ghosts {
+/// The ghost of each line that moves along x, and the value that it copies. A wall fills its own.
+fn ghosts(
+    stencil: &Stencil,
+    lines: &Offsets,
+    [value, last]: [isize; 2],
+    (periodic, edges): (bool, &[Edge]),
+) -> Ghosts {
     let pair = |j: usize| {
         let (ghost, near, far) =
             if stencil.steps[j][0] > 0 { (-value, 0, last) } else { (last + value, last, 0) };
         let (source, at) = if periodic { (j, far) } else { (stencil.mirror[0][j], near) };
         [lines[stencil.opposite[j]] + ghost, lines[stencil.opposite[source]] + at]
     };
-    (0..stencil.directions).filter(|&j| stencil.steps[j][0] != 0).map(pair).collect()
+    let is_walled = |j: usize| matches!(edges[usize::from(stencil.steps[j][0] < 0)], Edge::Wall(_));
+    (0..stencil.directions)
+        .filter(|&j| stencil.steps[j][0] != 0 && !is_walled(j))
+        .map(pair)
+        .collect()
 }
 
 /// The line that the upstream row wrote for direction `i` in an even step, and that row's offset.

@@ -100,7 +100,7 @@ impl Plan<'_> {
         let is_fixed = !cuts.walls().any(|wall| domain.walls()[wall].is_body());
         for (cut, site, contact) in domain.sites(node, cuts, self.step) {
             let (wall, spot) = (domain.wall_of(&cut), || domain.spot(&cut, &contact));
-            wall.check_velocity(site.wall_velocity, &contact, domain.grid().dims)?;
+            wall.check_velocity(site.wall_velocity, &contact.point(), domain.grid().dims)?;
             let asked = LinkSite { site: &site, physics, acceleration, spot: &spot };
             let memo =
                 if is_fixed { self.context.preparation.find(row, node[0], cut.wall) } else { None };

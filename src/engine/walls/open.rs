@@ -9,36 +9,50 @@ use crate::boundary::{Inlet, OpenRule, Outlet, Physics};
 use crate::engine::domain::{Contact, Domain};
 use crate::engine::kernel::Flows;
 use crate::lattice::MAX_Q;
-use crate::simd::Real;
-use crate::simd::fetch_list;
+use crate::simd::{Real, fetch_list};
+use crate::vector::Vector;
 
 struct OpenNode {
     slot: u32,
     wall: u32,
     rule: OpenRule,
-    /// Each link's place in the table, and its incoming direction.
-    links: SmallVec<[(u32, u8); 5]>,
+    links: SmallVec<[OpenLink; 5]>,
+}
+
+#[derive(Clone, Copy)]
+struct OpenLink {
+    /// In the table.
+    place: u32,
+    incoming: u8,
+    mirrors: [bool; 3],
 }
 
 #[derive(Default)]
 pub(super) struct OpenNodes {
     nodes: Vec<OpenNode>,
-    /// For each link of an inlet.
-    contacts: Vec<Contact>,
+    /// Where each link of an inlet meets it.
+    points: Vec<Vector>,
 }
 
 impl OpenNodes {
     pub fn clear(&mut self) {
         self.nodes.clear();
-        self.contacts.clear();
+        self.points.clear();
     }
 
-    pub fn push(&mut self, [slot, wall]: [u32; 2], rule: OpenRule, link: (u32, u8), at: Contact) {
+    pub fn push(
+        &mut self,
+        [slot, wall]: [u32; 2],
+        rule: OpenRule,
+        (place, incoming): (u32, u8),
+        at: Contact,
+    ) {
+        let link = OpenLink { place, incoming, mirrors: at.mirrors() };
         if self.nodes.last().is_none_or(|node| [node.slot, node.wall] != [slot, wall]) {
             self.nodes.push(OpenNode { slot, wall, rule, links: SmallVec::new() });
         }
         self.nodes.last_mut().into_iter().for_each(|node| node.links.push(link));
-        self.contacts.extend(matches!(rule, OpenRule::Inlet(_)).then_some(at));
+        self.points.extend(matches!(rule, OpenRule::Inlet(_)).then_some(at.point()));
     }
 
     #[inline(always)]
@@ -49,7 +63,7 @@ impl OpenNodes {
     #[inline(always)]
     pub fn fetch(&self) {
         fetch_list(&self.nodes);
-        fetch_list(&self.contacts);
+        fetch_list(&self.points);
     }
 
     /// Completes the sums that the `table` has made in this `step`, unless the lattice cannot carry an inlet's speed.
@@ -60,7 +74,7 @@ impl OpenNodes {
         flows: &Flows<'_, T>,
         (domain, physics, step): (&Domain, &Physics, u64),
     ) -> Option<Refusal> {
-        let (mut contacts, mut outcome) = (&*self.contacts, None);
+        let (mut points, mut outcome) = (&*self.points, None);
         let mut velocities = [[0.0; 3]; MAX_Q / 3];
         for node in &self.nodes {
             let flow = flows.at(node.slot as usize);
@@ -69,27 +83,28 @@ impl OpenNodes {
                     let Some(rule) = Outlet(outward).beyond_pressure(physics, flow.u) else {
                         continue;
                     };
-                    for &(k, i) in &node.links {
-                        table.change_partial_sum::<T>(k, |held| rule(i.into(), held));
+                    for link in &node.links {
+                        table.change_partial_sum::<T>(link.place, |held| {
+                            rule(link.incoming.into(), held)
+                        });
                     }
                 }
                 OpenRule::Inlet(outward) => {
                     let wall = &domain.walls()[node.wall as usize];
-                    // All are asked for first, since a velocity that was just stored is slow to load.
-                    let (own, rest) = contacts.split_at(node.links.len());
-                    contacts = rest;
-                    for (velocity, contact) in velocities.iter_mut().zip(own) {
-                        *velocity = wall.velocity(contact.point(), step);
-                    }
-                    for ((&(k, i), contact), &velocity) in
-                        node.links.iter().zip(own).zip(&velocities)
-                    {
-                        let velocity = contact.reflect(velocity);
-                        match wall.check_velocity(velocity, contact, domain.grid().dims) {
-                            Ok(()) => table.change_partial_sum::<T>(k, |sent| {
+                    let own = points.split_off(..node.links.len()).expect("a point for each link");
+                    wall.velocities(own, step, &mut velocities);
+                    for ((link, point), given) in node.links.iter().zip(own).zip(&velocities) {
+                        let along = |a: usize| if link.mirrors[a] { -given[a] } else { given[a] };
+                        let velocity = if link.mirrors == [false; 3] {
+                            *given
+                        } else {
+                            [along(0), along(1), along(2)]
+                        };
+                        match wall.check_velocity(velocity, point, domain.grid().dims) {
+                            Ok(()) => table.change_partial_sum::<T>(link.place, |sent| {
                                 Inlet(outward).incoming(
                                     physics,
-                                    i.into(),
+                                    link.incoming.into(),
                                     sent,
                                     flow.delta_rho,
                                     velocity,
@@ -105,6 +120,6 @@ impl OpenNodes {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.nodes) + size_of_val(&*self.contacts)
+        size_of_val(&*self.nodes) + size_of_val(&*self.points)
     }
 }

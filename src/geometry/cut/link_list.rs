@@ -34,10 +34,10 @@ impl LinkList {
         }
         let (room, nodes) = (&mut self.incoming[first..end], &mut self.nodes[first..end]);
         let mut count = 0;
-        for list in stencil.reversed_lists(outgoing) {
+        stencil.reversed_lists(outgoing, |list| {
             room[count % 32..][..8].copy_from_slice(&list.to_le_bytes());
             count += (list >> 56) as usize;
-        }
+        });
         nodes[..16].fill(node);
         if count > 16 {
             nodes[16..32].fill(node);

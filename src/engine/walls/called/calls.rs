@@ -191,7 +191,7 @@ impl Calls {
                 let contacts = &self.contacts[call.first_contact as usize..];
                 for (site, contact) in self.sites[call.links()].iter_mut().zip(contacts) {
                     let velocity = wall.velocity_at(contact, step);
-                    match wall.check_velocity(velocity, contact, domain.grid().dims) {
+                    match wall.check_velocity(velocity, &contact.point(), domain.grid().dims) {
                         Ok(()) => site.wall_velocity = velocity,
                         Err(error) => outcome = outcome.and(Err(error)),
                     }
