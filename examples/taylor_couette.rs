@@ -1,5 +1,6 @@
 //! Flow between a turning cylinder and a fixed one: every wall scheme against the exact solution.
 
+use std::thread;
 use std::time::Instant;
 
 use elibb::cases::{Method, TaylorCouette, order};
@@ -11,19 +12,24 @@ fn main() -> elibb::Result<()> {
 
     println!("Relative error of the velocity, by nodes across the gap\n");
     println!("{:10} {:>9} {:>9} {:>9} {:>6}", "scheme", gaps[0], gaps[1], gaps[2], "order");
-    // ELIBB-UQ is for flat walls only.
-    for &scheme in Scheme::ALL.iter().filter(|&&scheme| scheme != Scheme::ElibbUq) {
+    let errors_of = |scheme: Scheme| -> elibb::Result<Vec<_>> {
         // On coarse grids, interpolated walls would leak some percent of the mass.
         let method = Method::new(model.clone(), scheme).conserve_mass(true);
-        let mut errors = Vec::new();
-        print!("{scheme:10}");
-        for gap in gaps {
-            let error = TaylorCouette::new(gap).run(&method)?.rrse;
-            print!(" {error:9.2e}");
-            errors.push((gap, error));
+        gaps.iter().map(|&gap| Ok((gap, TaylorCouette::new(gap).run(&method)?.rrse))).collect()
+    };
+    // These grids are too small to share, so each scheme gets a thread. ELIBB-UQ is for flat walls only.
+    thread::scope(|scope| -> elibb::Result<()> {
+        let schemes = Scheme::ALL.iter().filter(|&&scheme| scheme != Scheme::ElibbUq);
+        let runs: Vec<_> =
+            schemes.map(|&scheme| (scheme, scope.spawn(move || errors_of(scheme)))).collect();
+        for (scheme, run) in runs {
+            let errors = run.join().expect("no run panics")?;
+            print!("{scheme:10}");
+            errors.iter().for_each(|(_, error)| print!(" {error:9.2e}"));
+            println!(" {:6.2}", order(&errors));
         }
-        println!(" {:6.2}", order(&errors));
-    }
+        Ok(())
+    })?;
 
     // The same flow by hand. Lengths are in cells and times in steps.
     let (centre, spin) = ([84.0, 84.0], 1e-3);

@@ -25,17 +25,17 @@ pub(crate) fn lower<T: Copy, const D: usize>(v: [T; 3]) -> [T; D] {
 
 #[inline]
 pub(crate) fn add(a: Vector, b: Vector) -> Vector {
-    from_fn(|axis| a[axis] + b[axis])
+    [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
 }
 
 #[inline]
 pub(crate) fn sub(a: Vector, b: Vector) -> Vector {
-    from_fn(|axis| a[axis] - b[axis])
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
 #[inline]
 pub(crate) fn scale(a: Vector, factor: f64) -> Vector {
-    a.map(|component| component * factor)
+    [a[0] * factor, a[1] * factor, a[2] * factor]
 }
 
 /// The point at parameter `t` on the way from `from` to `to`.

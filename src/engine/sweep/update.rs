@@ -169,17 +169,19 @@ impl Stepper<'_> {
     #[inline(never)]
     fn first_blown_up<T: Real>(&self, strip: usize, flows: &Flows<'_, T>) -> Option<usize> {
         let count = self.storage.slot_count(strip);
-        let [delta_rho, ux, uy, uz] = [DELTA_RHO, VELOCITY, VELOCITY + 1, VELOCITY + 2]
-            .map(|line| &flows.line(line)[..count]);
         let (one, densest, sonic) = (T::one(), T::nearest(Flow::DENSEST), T::nearest(CS2));
-        let sane = |slot: usize| {
-            (delta_rho[slot] > -one)
-                & (delta_rho[slot] < densest)
-                & (ux[slot] * ux[slot] + uy[slot] * uy[slot] + uz[slot] * uz[slot] < sonic)
-        };
-        // The fold has no early exit, so it vectorises.
+        // The loop has no early exit, so it vectorises.
         let all_sane = |slots: Range<usize>| {
-            (slots.start..slots.end.min(count)).fold(true, |all, slot| all & sane(slot))
+            let line = |line: usize| &flows.line(line)[slots.start..slots.end.min(count)];
+            let (delta_rho, mut all) = (line(DELTA_RHO), true);
+            let along = |axis: usize| &line(VELOCITY + axis)[..delta_rho.len()];
+            let (ux, uy, uz) = (along(0), along(1), along(2));
+            for k in 0..delta_rho.len() {
+                all &= (delta_rho[k] > -one)
+                    & (delta_rho[k] < densest)
+                    & (ux[k] * ux[k] + uy[k] * uy[k] + uz[k] * uz[k] < sonic);
+            }
+            all
         };
         // Solid nodes hold rubbish, but it is seldom worth looking them up.
         if all_sane(0..count) {
@@ -189,6 +191,6 @@ impl Stepper<'_> {
             .storage
             .fluid(self.plan.context.domain, strip)
             .map(|(_, xs, first)| first..first + xs.len());
-        fluid.find(|slots| !all_sane(slots.clone()))?.find(|&slot| !sane(slot))
+        fluid.find(|slots| !all_sane(slots.clone()))?.find(|&slot| !all_sane(slot..slot + 1))
     }
 }
