@@ -7,7 +7,7 @@ use typenum::{U2, Unsigned};
 use super::hermite::polynomial_parts;
 use super::product::{places, product_parts};
 use super::{CS2, HermiteBasis, Lattice, Quadratic, Stencil, SupportsOrder, Tables};
-use crate::simd::{Abreast, Four, Spatial, WIDE, Wide};
+use crate::simd::{Abreast, WIDE, with_wide};
 use crate::simd::{Lanes, zeros};
 use crate::{Error, Result};
 
@@ -278,70 +278,61 @@ impl LatticeModel {
         }
     }
 
-    /// Both parts for four links abreast.
+    /// Both parts for a register of links, whose velocities and weights are known.
     #[inline(always)]
-    pub(crate) fn parts_abreast(
-        &self,
-        directions: [u8; 4],
-        flow: Flow<Four<f64>>,
-    ) -> [Four<f64>; 2] {
-        let (i, Flow { delta_rho, u }) = (|lane: usize| usize::from(directions[lane]), flow);
-        match self.expansion {
-            None => {
-                let (c, w) = self.stencil.abreast(directions);
-                let [even, odd] = self.second_order(c, flow);
-                [even * w, odd * w]
-            }
-            Some(Series::Hermite(basis)) => {
-                let rows = [0, 1, 2, 3].map(|lane| basis.polynomial(i(lane)));
-                let densities = [delta_rho, momentum_density(delta_rho, self.compressibility)];
-                polynomial_parts(
-                    #[inline(always)]
-                    |four| Spatial::transposed(|lane| rows[lane][four]),
-                    densities,
-                    u,
-                )
-            }
-            Some(series) => {
-                let flow = |lane| Flow {
-                    delta_rho: delta_rho.lane(lane),
-                    u: [u[0].lane(lane), u[1].lane(lane), u[2].lane(lane)],
-                };
-                let parts = [0, 1, 2, 3].map(|lane| self.series_parts(series, i(lane), flow(lane)));
-                [Spatial::of(|lane| parts[lane][0]), Spatial::of(|lane| parts[lane][1])]
-            }
-        }
-    }
-
-    /// The same for a register of links, whose velocities and weights are known.
-    #[inline(always)]
-    pub(crate) fn parts_wide(
+    pub(crate) fn parts_abreast<V: Abreast>(
         &self,
         directions: &[u8; WIDE],
-        (c, w): ([Wide; 3], Wide),
-        flow: Flow<Wide>,
-    ) -> [Wide; 2] {
-        if self.expansion.is_none() {
+        (c, w): ([V; 3], V),
+        flow: Flow<V>,
+    ) -> [V; 2] {
+        let Some(series) = self.expansion else {
             let [even, odd] = self.second_order(c, flow);
-            [even * w, odd * w]
-        } else {
-            std::hint::cold_path();
-            self.series_parts_wide(*directions, flow)
-        }
+            return [even * w, odd * w];
+        };
+        let Flow { delta_rho, u: [x, y, z] } = flow;
+        let [even, odd] = self.series_parts_abreast(
+            series,
+            directions,
+            &[delta_rho.lanes(), x.lanes(), y.lanes(), z.lanes()],
+        );
+        [V::from_lanes(even), V::from_lanes(odd)]
     }
 
     #[inline(never)]
-    fn series_parts_wide(
+    fn series_parts_abreast(
         &self,
-        directions: [u8; WIDE],
-        Flow { delta_rho, u }: Flow<Wide>,
-    ) -> [Wide; 2] {
-        Wide::from_fours(|k| {
-            let flow = Flow {
-                delta_rho: delta_rho.four(k),
-                u: [u[0].four(k), u[1].four(k), u[2].four(k)],
-            };
-            self.parts_abreast(directions.as_chunks().0[k], flow)
+        series: Series,
+        directions: &[u8; WIDE],
+        [delta_rho, x, y, z]: &[[f64; WIDE]; 4],
+    ) -> [[f64; WIDE]; 2] {
+        let Series::Hermite(basis) = series else {
+            let mut parts = [[0.0; WIDE]; 2];
+            for (k, &i) in directions.iter().enumerate() {
+                let flow = Flow { delta_rho: delta_rho[k], u: [x[k], y[k], z[k]] };
+                [parts[0][k], parts[1][k]] = self.series_parts(series, i.into(), flow);
+            }
+            return parts;
+        };
+        let rows = directions.map(|i| basis.polynomial(i.into()));
+        with_wide!(|V| {
+            let (delta_rho, u) = (
+                V::from_lanes(*delta_rho),
+                [V::from_lanes(*x), V::from_lanes(*y), V::from_lanes(*z)],
+            );
+            let densities = [delta_rho, momentum_density(delta_rho, self.compressibility)];
+            let [even, odd] = polynomial_parts(
+                #[inline(always)]
+                |four| {
+                    <V as Abreast>::transposed(
+                        #[inline(always)]
+                        |lane| rows[lane][four],
+                    )
+                },
+                densities,
+                u,
+            );
+            [even.lanes(), odd.lanes()]
         })
     }
 

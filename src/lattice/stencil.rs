@@ -1,7 +1,7 @@
 //! A velocity set and its checks. All of it runs at compile time.
 
 use super::CS2;
-use crate::simd::{Abreast, Lanes, Spatial, WIDE, Wide, sum_start};
+use crate::simd::{Abreast, Lanes, WIDE, sum_start};
 
 /// Components of −1, 0 and 1 allow no more directions.
 pub(crate) const MAX_Q: usize = 27;
@@ -242,22 +242,12 @@ impl Stencil {
         }
     }
 
-    /// The velocities and the weights of four directions.
+    /// The velocities and the weights of a register of directions.
     #[inline(always)]
-    pub(crate) fn abreast(&self, directions: [u8; 4]) -> ([Spatial; 3], Spatial) {
-        let [x, y, z, w] =
-            Spatial::transposed(|lane| self.weighted[usize::from(directions[lane] % 32)]);
-        ([x, y, z], w)
-    }
-
-    #[inline(always)]
-    pub(crate) fn wide(&self, directions: &[u8; WIDE]) -> ([Wide; 3], Wide) {
-        let [x, y, z, w] = Wide::from_fours(
+    pub(crate) fn abreast<V: Abreast>(&self, directions: &[u8; WIDE]) -> ([V; 3], V) {
+        let [x, y, z, w] = V::transposed(
             #[inline(always)]
-            |k| {
-                let ([x, y, z], w) = self.abreast(directions.as_chunks().0[k]);
-                [x, y, z, w]
-            },
+            |lane| self.weighted[usize::from(directions[lane] % 32)],
         );
         ([x, y, z], w)
     }

@@ -1,16 +1,36 @@
-//! The widest register of the build, for long lists of links.
+//! The widest register, for long lists of links.
 
-use super::{Four, Lanes, Pack, Register};
+use super::{Four, Lanes, Pack, zeros};
 
 cfg_select! {
-    target_feature = "avx512f" => { pub(crate) type Wide = Pack<wide::f64x8>; }
+    // Without AVX2, an x86 build chooses its register at run time, and that may be the widest.
+    all(target_arch = "x86_64", any(target_feature = "avx512f", not(target_feature = "avx2"))) => {
+        pub(crate) type Wide = Pack<wide::f64x8>;
+    }
     _ => { pub(crate) type Wide = Four<f64>; }
 }
 
 pub(crate) const WIDE: usize = size_of::<Wide>() / size_of::<f64>();
 
+/// Evaluates `$body` with the best instructions of the processor, and `$V` as their register of [`WIDE`] lanes. Only
+/// what is inlined into it gets them.
+macro_rules! with_wide {
+    (|$V:ident| $body:expr) => {
+        cfg_select! {
+            all(target_arch = "x86_64", not(target_feature = "avx2"), not(doc)) => {
+                $crate::simd::dispatch::with_detected!(|$V| $body)
+            }
+            _ => {{
+                type $V = $crate::simd::Wide;
+                $body
+            }}
+        }
+    };
+}
+pub(crate) use with_wide;
+
 /// What [`Lanes`] lacks, since it hides the width.
-pub(crate) trait Abreast: Lanes {
+pub trait Abreast: Lanes {
     fn from_lanes(lanes: [f64; WIDE]) -> Self;
     fn lanes(self) -> [f64; WIDE];
     /// Whether any lane is not zero.
@@ -25,28 +45,47 @@ pub(crate) trait Abreast: Lanes {
     /// 1 in so many lanes, and 0 in the rest.
     #[inline(always)]
     fn first_lanes(count: usize) -> Self {
-        let places = Self::from_lanes(std::array::from_fn(|lane| lane as f64));
+        let places = Self::of_lanes(|lane| lane as f64);
         places.if_below(Self::splat(f64::from(count as i32)), Self::splat(1.0), Self::splat(0.0))
     }
 
+    /// Turns four numbers of each link into four registers.
+    #[inline(always)]
+    fn transposed(of: impl Fn(usize) -> [f64; 4]) -> [Self; 4] {
+        let mut all = [[0.0; WIDE]; 4];
+        for k in 0..WIDE / 4 {
+            let fours = Four::<f64>::transposed(
+                #[inline(always)]
+                |lane| of(4 * k + lane),
+            );
+            for n in 0..4 {
+                all[n].as_chunks_mut().0[k] = fours[n].to_array();
+            }
+        }
+        [
+            Self::from_lanes(all[0]),
+            Self::from_lanes(all[1]),
+            Self::from_lanes(all[2]),
+            Self::from_lanes(all[3]),
+        ]
+    }
+
+    #[inline(always)]
+    fn of_lanes(of: impl Fn(usize) -> f64) -> Self {
+        let mut lanes = [0.0; WIDE];
+        for lane in 0..WIDE {
+            lanes[lane] = of(lane);
+        }
+        Self::from_lanes(lanes)
+    }
+}
+
+/// A register as the packs of links that it holds.
+pub(crate) trait Fours: Abreast {
     /// Its k-th four lanes.
     #[inline(always)]
     fn four(self, k: usize) -> Four<f64> {
         Four::<f64>::from_array(self.lanes().as_chunks().0[k])
-    }
-
-    /// Several, from the k-th four lanes of each.
-    #[inline(always)]
-    fn from_fours<const N: usize>(fours: impl Fn(usize) -> [Four<f64>; N]) -> [Self; N] {
-        let mut all = [[0.0; WIDE]; N];
-        for k in 0..WIDE / 4 {
-            for (lanes, four) in all.iter_mut().zip(fours(k)) {
-                lanes.as_chunks_mut().0[k] = four.to_array();
-            }
-        }
-        let mut wide = [Self::splat(0.0); N];
-        (0..N).for_each(|n| wide[n] = Self::from_lanes(all[n]));
-        wide
     }
 
     /// The sum of its fours.
@@ -55,6 +94,8 @@ pub(crate) trait Abreast: Lanes {
         (1..WIDE / 4).fold(self.four(0), |sum, k| sum + self.four(k))
     }
 }
+
+impl<V: Abreast> Fours for V {}
 
 impl Abreast for Wide {
     #[inline(always)]
@@ -99,12 +140,12 @@ impl<const N: usize> Columns<N> {
     }
 
     #[inline(always)]
-    pub fn get(&self, first: usize) -> [Wide; N] {
-        let mut all = [Wide::default(); N];
+    pub fn get<V: Abreast>(&self, first: usize) -> [V; N] {
+        let mut all = zeros();
         for column in 0..N {
             // SAFETY: each column is a register longer than its places.
-            all[column] = Pack(unsafe {
-                Register::load(self.values.as_ptr().add(self.index(column, first)))
+            all[column] = V::from_lanes(unsafe {
+                self.values.as_ptr().add(self.index(column, first)).cast::<[f64; WIDE]>().read()
             });
         }
         all
@@ -112,13 +153,18 @@ impl<const N: usize> Columns<N> {
 
     /// The registers may be narrower.
     #[inline(always)]
-    pub fn set<R: Register<Real = f64>>(&mut self, first: usize, values: [Pack<R>; N]) {
-        const { assert!(R::WIDTH <= WIDE) };
-        let start = self.values.as_mut_ptr();
-        let places: [usize; N] = std::array::from_fn(|column| self.index(column, first));
+    pub fn set<V: Lanes>(&mut self, first: usize, values: [V; N]) {
+        const { assert!(size_of::<V>() <= size_of::<Wide>()) };
+        let (start, pitch) = (self.index(0, first), self.places + WIDE);
         for column in 0..N {
-            // SAFETY: as above.
-            unsafe { values[column].0.store(start.add(places[column])) }
+            // SAFETY: as above, and lanes are floating-point numbers and nothing else.
+            unsafe {
+                self.values
+                    .as_mut_ptr()
+                    .add(start + column * pitch)
+                    .cast::<V>()
+                    .write_unaligned(values[column])
+            }
         }
     }
 }

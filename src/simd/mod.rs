@@ -10,7 +10,7 @@
 mod columns;
 // `rustdoc` is often not given the build's flags, and would then miss the dependency.
 #[cfg(all(target_arch = "x86_64", not(target_feature = "avx2"), not(doc)))]
-mod dispatch;
+pub(crate) mod dispatch;
 mod fetch;
 #[cfg(all(target_os = "linux", target_arch = "x86_64", target_feature = "avx"))]
 mod guard;
@@ -19,7 +19,7 @@ mod precision;
 mod register;
 mod spatial;
 
-pub(crate) use columns::{Abreast, Columns, WIDE, Wide};
+pub(crate) use columns::{Abreast, Columns, Fours, WIDE, Wide, with_wide};
 pub(crate) use fetch::{CACHE_LINE, fetch_all, fetch_list, prefetch, whole_lines};
 pub use lanes::Lanes;
 pub(crate) use lanes::{Four, Pack, each_direction, sum_start, unroll, zeros};

@@ -7,7 +7,7 @@ use super::coefficients::{Halves, interpolates};
 use super::{Coefficients, LinkScheme, Sample};
 use crate::Result;
 use crate::error::require;
-use crate::simd::WIDE;
+use crate::simd::Abreast;
 
 /// Half-way bounce-back. It ignores q, so it is of first order unless q = ½. At rest, it
 /// keeps mass.

@@ -1,6 +1,6 @@
 //! The paper's central idea: unfold the link at the wall, and interpolate along it.
 
-use crate::simd::{Abreast, Lanes, WIDE, Wide};
+use crate::simd::{Abreast, Lanes, unroll};
 
 /// A population that a [`LinkScheme`](super::LinkScheme) can interpolate from.
 ///
@@ -85,16 +85,18 @@ impl Halves {
 
     /// The same bits for a register of links, unless a q is below the `least` or makes two samples coincide.
     #[inline(always)]
-    pub fn abreast(self, q: [f64; WIDE], least: f64) -> Option<[[f64; WIDE]; 6]> {
-        let (q, [zero, half, one]) = (Wide::from_lanes(q), [0.0, 0.5, 1.0].map(Wide::splat));
-        let (low, high) = (fractions(q, self.0), fractions(q, self.1));
-        let vanishes = Wide::splat(VANISHES).if_below(q.if_below(half, low.1, high.1), zero, one);
-        let weight = |k: usize| {
-            let part = |side: usize| q.if_below(half, low.0[k][side], high.0[k][side]);
-            (part(0) / part(1) + 0.0).lanes()
-        };
-        let weights = [weight(0), weight(1), weight(2), weight(3), weight(4), weight(5)];
-        (!q.if_below(Lanes::splat(least), one, vanishes).is_any()).then_some(weights)
+    pub fn abreast<V: Abreast>(self, q: V, least: f64) -> Option<[V; 6]> {
+        let (zero, half, one) = (V::splat(0.0), V::splat(0.5), V::splat(1.0));
+        let (low, high, mut weights) = (fractions(q, self.0), fractions(q, self.1), [zero; 6]);
+        let vanishes = V::splat(VANISHES).if_below(q.if_below(half, low.1, high.1), zero, one);
+        unroll::<6>(
+            #[inline(always)]
+            |k| {
+                let ([above, below], [over, under]) = (low.0[k], high.0[k]);
+                weights[k] = q.if_below(half, above, over) / q.if_below(half, below, under) + 0.0;
+            },
+        );
+        (!q.if_below(V::splat(least), one, vanishes).is_any()).then_some(weights)
     }
 }
 
@@ -187,7 +189,7 @@ macro_rules! interpolates {
             }
 
             #[inline(always)]
-            fn coefficients_abreast(&self, q: [f64; WIDE]) -> Option<[[f64; WIDE]; 6]> {
+            fn coefficients_abreast<V: Abreast>(&self, q: V) -> Option<[V; 6]> {
                 $halves.abreast(q, 0.0)
             }
         }

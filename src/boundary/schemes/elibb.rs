@@ -5,7 +5,7 @@ use super::coefficients::{Halves, interpolates};
 use super::{Coefficients, LinkScheme};
 use crate::Result;
 use crate::error::require;
-use crate::simd::WIDE;
+use crate::simd::Abreast;
 
 /// ELIBB-U, unified and linear: between the wall's two populations at every q.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,7 +54,7 @@ macro_rules! quadratic_scheme {
             }
 
             #[inline(always)]
-            fn coefficients_abreast(&self, q: [f64; WIDE]) -> Option<[[f64; WIDE]; 6]> {
+            fn coefficients_abreast<V: Abreast>(&self, q: V) -> Option<[V; 6]> {
                 Self::HALVES.abreast(q, self.cutoff)
             }
 

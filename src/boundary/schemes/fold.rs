@@ -1,5 +1,7 @@
 //! A scheme as a [`Boundary`].
 
+use std::ops::Range;
+
 use super::folding::{Folding, Settled, SomeLinks};
 use super::stability::Setting;
 use super::{Coefficients, Correction, Estimate, LinkRule, LinkScheme, Sample, Scheme};
@@ -8,7 +10,7 @@ use crate::boundary::{
 };
 use crate::collision::Family;
 use crate::error::require;
-use crate::simd::{Abreast, WIDE, Wide};
+use crate::simd::{Abreast, Lanes, WIDE, with_wide};
 use crate::{Error, Result};
 
 /// Below this q and above this τ, a moving wall upsets the recursive collision.
@@ -122,17 +124,17 @@ impl AnyRule<'_> {
         } else {
             0.0
         };
-        for first in (0..links.len().div_ceil(WIDE)).map(|k| links.start + k * WIDE) {
-            let q = Wide::load(qs, first).lanes();
-            if let Some(own) = scheme.coefficients_abreast(q) {
-                let a = |k: usize| Wide::from_lanes(own[k]);
-                all.0.set(first, [a(0), a(1), a(2), a(3), a(4), a(5), Wide::default()]);
-            } else {
-                for link in first..links.end.min(first + WIDE) {
-                    all.set_one(link, scheme.coefficients(qs[link]), 0.0);
+        with_wide!(
+            |V| for first in (0..links.len().div_ceil(WIDE)).map(|k| links.start + k * WIDE) {
+                if let Some([a0, a1, a2, a3, a4, a5]) =
+                    scheme.coefficients_abreast(V::load(qs, first))
+                {
+                    all.0.set(first, [a0, a1, a2, a3, a4, a5, V::splat(0.0)]);
+                } else {
+                    settle_singly(scheme, qs, first..links.end.min(first + WIDE), all);
                 }
             }
-        }
+        );
         let narrow = narrow.iter().map(|&link| link as usize).filter(|link| links.contains(link));
         let mut settle = |link: usize| self.settle(&site(link), physics, (all, link));
         narrow.for_each(&mut settle);
@@ -198,6 +200,11 @@ impl AnyRule<'_> {
         Setting { scheme: *Scheme::ALL.iter().find(same)?, estimate, correction, guard }
             .warning(exposure)
     }
+}
+
+#[inline(never)]
+fn settle_singly(scheme: &impl LinkScheme, qs: &[f64], links: Range<usize>, all: &mut Settled) {
+    links.for_each(|link| all.set_one(link, scheme.coefficients(qs[link]), 0.0));
 }
 
 macro_rules! boundary {

@@ -8,7 +8,7 @@ use super::rule::correction_factors;
 use super::{Coefficients, Correction};
 use crate::boundary::{Factors, Facts, Linear, Physics, Site};
 use crate::lattice::CS2;
-use crate::simd::{Abreast, Columns, Lanes, Pack, Wide};
+use crate::simd::{Abreast, Columns, Lanes};
 
 /// Neighbouring links of a row, on one wall.
 #[expect(missing_debug_implementations, reason = "users cannot name it")]
@@ -28,12 +28,12 @@ impl Settled {
     #[inline(always)]
     pub(super) fn set_one(&mut self, link: usize, coefficients: Coefficients, kept: f64) {
         let [a0, a1, a2, a3, a4, a5] = coefficients.by_sample();
-        self.0.set(link, [a0, a1, a2, a3, a4, a5, kept].map(Pack));
+        self.0.set(link, [a0, a1, a2, a3, a4, a5, kept]);
     }
 
     #[inline(always)]
-    pub(crate) fn abreast(&self, first: usize) -> ([Wide; 6], Option<Wide>) {
-        let [coefficients @ .., kept] = self.0.get(first);
+    pub(crate) fn abreast<V: Abreast>(&self, first: usize) -> ([V; 6], Option<V>) {
+        let [coefficients @ .., kept] = self.0.get::<V>(first);
         (coefficients, kept.is_any().then_some(kept))
     }
 }

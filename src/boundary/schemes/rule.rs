@@ -2,7 +2,7 @@
 
 use super::Coefficients;
 use crate::Result;
-use crate::simd::{Lanes, WIDE};
+use crate::simd::{Abreast, Lanes};
 
 /// A wall rule that interpolates [`Sample`](super::Sample)s. Its coefficients are computed when a link is cut, so
 /// on a fixed wall every scheme runs at the same speed.
@@ -25,7 +25,10 @@ pub trait LinkScheme: Send + Sync + 'static {
     /// The same for a register of links, by sample, if that is quicker than one by one.
     #[doc(hidden)]
     #[inline(always)]
-    fn coefficients_abreast(&self, _: [f64; WIDE]) -> Option<[[f64; WIDE]; 6]> {
+    fn coefficients_abreast<V: Abreast>(&self, _: V) -> Option<[V; 6]>
+    where
+        Self: Sized,
+    {
         None
     }
 

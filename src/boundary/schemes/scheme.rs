@@ -8,7 +8,7 @@ use super::{
     LinkScheme, Tao, Yu, ZhaoYong,
 };
 use crate::Error;
-use crate::simd::WIDE;
+use crate::simd::Abreast;
 
 /// Any built-in [`LinkScheme`], with its default parameters. It parses from and prints as its name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -46,7 +46,7 @@ macro_rules! stands_for {
             }
 
             #[inline(always)]
-            fn coefficients_abreast(&self, q: [f64; WIDE]) -> Option<[[f64; WIDE]; 6]> {
+            fn coefficients_abreast<V: Abreast>(&self, q: V) -> Option<[V; 6]> {
                 match self { $(Self::$name => $name.coefficients_abreast(q)),* }
             }
         }

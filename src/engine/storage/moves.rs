@@ -6,6 +6,8 @@
 
 use smallvec::SmallVec;
 
+use crate::simd::with_wide;
+
 /// The values that a copy moves, in each of the lists.
 const WIDTHS: [usize; 4] = [8, 4, 2, 1];
 
@@ -94,7 +96,7 @@ impl Moves {
     /// Both must hold every value that was planned, and no other thread may use those meanwhile.
     #[inline(never)]
     pub unsafe fn copy<T: Copy, const GATHER: bool>(&self, stored: *mut T, buffer: *mut T) {
-        for Part { first, all, ends } in &self.0 {
+        with_wide!(|_Register| for Part { first, all, ends } in &self.0 {
             let ([a, b, c, d], buffer) =
                 (ends.map(|end| end as usize), buffer.wrapping_add(*first));
             // SAFETY: by the contract.
@@ -104,7 +106,7 @@ impl Moves {
                 copy::<T, { WIDTHS[2] }, GATHER>(&all[b..c], stored, buffer);
                 copy::<T, { WIDTHS[3] }, GATHER>(&all[c..d], stored, buffer);
             }
-        }
+        })
     }
 
     pub fn bytes(&self) -> usize {

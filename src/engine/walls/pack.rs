@@ -3,7 +3,7 @@
 use super::link::CutLink;
 use crate::boundary::{Factors, Linear, NEGLIGIBLE, Physics, counted};
 use crate::lattice::MAX_Q;
-use crate::simd::{Abreast, Four, Lanes, Pack, Real, Register, Wide};
+use crate::simd::{Abreast, Four, Fours, Lanes, Pack, Real, Register};
 
 pub(super) const LANES: usize = 4;
 /// The values of the stored type that a link takes.
@@ -104,10 +104,10 @@ pub(super) fn with_lane<T: Real<Four = R>, R: Register<Real = T>>(
 impl<T: Real> LinkPack<T> {
     /// From the k-th four lanes of a register.
     #[inline(always)]
-    pub fn of(
+    pub fn of<V: Abreast>(
         slot: [u32; LANES],
         incoming: [u8; LANES],
-        (rule, k): (&Linear<Wide>, usize),
+        (rule, k): (&Linear<V>, usize),
     ) -> Self {
         let Factors { constant, before, after, .. } = rule.factors;
         Self {

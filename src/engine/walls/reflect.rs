@@ -12,7 +12,10 @@ use crate::boundary::weigh;
 use crate::engine::kernel::{DELTA_RHO, Flows, POWER, VELOCITY};
 use crate::engine::storage::View;
 use crate::lattice::{Flow, LatticeModel};
-use crate::simd::{CACHE_LINE, Four, Lanes, Pack, Real, fetch_all, opaque, prefetch};
+use crate::simd::{
+    Abreast, CACHE_LINE, Four, Fours, Lanes, Pack, Real, WIDE, fetch_all, opaque, prefetch,
+    with_wide,
+};
 
 /// What has not been fetched yet of the next strip's links.
 pub(in crate::engine) struct Unfetched(Range<*const u8>);
@@ -154,14 +157,8 @@ impl StripLinks {
             ];
             pack.partial_sum = weigh(pack.partial_sum.cast::<f64>(), values, factors).cast::<T>();
         }
-        let lattice = *lattice;
-        for (pack, &factors) in packs.typed::<T>().iter_mut().zip(&*equilibria) {
-            let slots = slots_of(&pack.slot);
-            let flow = |line: usize| flow_of(flows, line, slots).cast::<f64>();
-            let u = [flow(VELOCITY), flow(VELOCITY + 1), flow(VELOCITY + 2)];
-            let parts =
-                lattice.parts_abreast(pack.incoming, Flow { delta_rho: flow(DELTA_RHO), u });
-            pack.partial_sum = weigh(pack.partial_sum.cast::<f64>(), parts, factors).cast::<T>();
+        if !equilibria.is_empty() {
+            add_equilibria(packs.typed::<T>(), equilibria, flows, lattice);
         }
         next.fetch_rest();
     }
@@ -258,4 +255,46 @@ impl Table {
             pack.partial_sum = sum;
         }
     }
+}
+
+#[inline(never)]
+fn add_equilibria<T: Real>(
+    packs: &mut [LinkPack<T>],
+    factors: &[[Four<f64>; 2]],
+    flows: &Flows<'_, T>,
+    lattice: &LatticeModel,
+) {
+    with_wide!(|V| for (packs, factors) in
+        packs.chunks_mut(WIDE / LANES).zip(factors.chunks(WIDE / LANES))
+    {
+        let (mut slots, mut incoming) = ([0; WIDE], [0; WIDE]);
+        for k in 0..WIDE / LANES {
+            let pack = &packs[k.min(packs.len() - 1)];
+            (slots.as_chunks_mut().0[k], incoming.as_chunks_mut().0[k]) =
+                (slots_of(&pack.slot), pack.incoming);
+        }
+        let [delta_rho, ux, uy, uz] = [
+            gather::<V, T>(flows, DELTA_RHO, &slots),
+            gather(flows, VELOCITY, &slots),
+            gather(flows, VELOCITY + 1, &slots),
+            gather(flows, VELOCITY + 2, &slots),
+        ];
+        let [even, odd] = lattice.parts_abreast(
+            &incoming,
+            lattice.stencil.abreast(&incoming),
+            Flow { delta_rho, u: [ux, uy, uz] },
+        );
+        for k in 0..WIDE / LANES {
+            if let (Some(pack), Some(&factors)) = (packs.get_mut(k), factors.get(k)) {
+                pack.partial_sum =
+                    weigh(pack.partial_sum.cast::<f64>(), [even.four(k), odd.four(k)], factors)
+                        .cast::<T>();
+            }
+        }
+    })
+}
+
+#[inline(always)]
+fn gather<V: Abreast, T: Real>(flows: &Flows<'_, T>, line: usize, slots: &[usize; WIDE]) -> V {
+    V::of_lanes(|lane| flows.value(line, slots[lane]).as_())
 }

@@ -6,7 +6,7 @@ use super::packs::{Packs, any, either};
 use crate::boundary::{Linear, counted};
 use crate::engine::storage::Format;
 use crate::lattice::Stencil;
-use crate::simd::{Abreast, Columns, Four, Real, WIDE, Wide};
+use crate::simd::{Abreast, Columns, Four, Fours, Real, WIDE, Wide};
 
 /// One value for each link, four abreast. An empty one holds zeros, and takes no values.
 #[derive(Default)]
@@ -138,11 +138,11 @@ impl Table {
     /// The same for a register of links, of which so many are `used`. The others must have no rule. The table is read
     /// only once, so the factors of the flow are kept as they are. It must hold no single links.
     #[inline(always)]
-    pub fn push_abreast(
+    pub fn push_abreast<V: Abreast>(
         &mut self,
         (incoming, slots): (&[u8; WIDE], &[u32; WIDE]),
         used: usize,
-        rule: &Linear<Wide>,
+        rule: &Linear<V>,
     ) {
         let (index, packs) = (self.len / LANES, || (0..WIDE / LANES).filter(|k| k * LANES < used));
         either!(&mut self.packs, |list| for k in packs() {
@@ -246,7 +246,7 @@ impl Table {
         any!(&self.packs, |list| for (pack, tally) in list.iter().zip(&mut self.leak.0) {
             let pending = { pack.partial_sum }.cast::<f64>();
             let leaks = std::mem::replace(tally, -pending) + pending;
-            all.extend([0, 1, 2, 3].map(|lane| (pack.slot[lane], leaks.lane(lane))));
+            all.extend((0..LANES).map(|lane| (pack.slot[lane], leaks.lane(lane))));
         });
         all.truncate(end);
     }

@@ -8,7 +8,7 @@ use super::{Grid, LinkList, Trace};
 use crate::geometry::Region;
 use crate::geometry::region::ON_SURFACE;
 use crate::lattice::{Stencil, dot};
-use crate::simd::{Abreast, Lanes, Pack, Spatial, Wide};
+use crate::simd::{Abreast, Lanes, Pack, Spatial};
 
 /// The bit of the cell that holds the centre.
 const MIDDLE: isize = 32;
@@ -56,7 +56,7 @@ impl CutBall {
     }
 
     /// The rows, in cells along y, that can have a link that meets it in a plane so many cells away.
-    #[inline]
+    #[inline(always)]
     pub fn reach(&self, z: isize) -> Range<isize> {
         let gap = ((z as f64 + self.offset[2]).abs() - 1.0).max(0.0);
         let square = (self.radius + 1e-6).powi(2) - gap * gap;
@@ -84,7 +84,7 @@ impl CutBall {
 
     /// Adds the fans and the solid nodes of one row, and lists its links. `around` has the nodes inside for this row and its eight
     /// neighbours, by y and z.
-    #[inline]
+    #[inline(always)]
     fn trace(
         &self,
         (grid, stencil): (&Grid, &Stencil),
@@ -125,8 +125,8 @@ impl CutBall {
     }
 
     /// Completes a row so many cells away, whose links are these `own` ones of the list.
-    #[inline]
-    fn measure(
+    #[inline(always)]
+    fn measure<V: Abreast>(
         &self,
         stencil: &Stencil,
         [y, z]: [isize; 2],
@@ -139,9 +139,9 @@ impl CutBall {
             #[inline(always)]
             |first| {
                 let (incoming, bits) = links.abreast(own.start + first);
-                let x = Wide::from_lanes(bits.map(|bit| f64::from(bit as i32 - MIDDLE as i32)))
+                let x = V::of_lanes(|lane| f64::from(bits[lane] as i32 - MIDDLE as i32))
                     + self.offset[0];
-                self.qs([x, Lanes::splat(y), Lanes::splat(z)], stencil.wide(incoming).0).lanes()
+                self.qs([x, Lanes::splat(y), Lanes::splat(z)], stencil.abreast(incoming).0).lanes()
             },
         );
     }
@@ -178,7 +178,7 @@ struct SliceRow {
 
 impl Slice {
     /// Adds the row of this `index` in the band, which is so many cells away.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, ball: &CutBall, index: usize, cells @ [y, z]: [isize; 2]) {
         if self.rows.last().is_none_or(|last| last.cells[0] + 1 != y) {
             self.inside.extend([ball.inside([y - 1, z]), ball.inside([y, z])]);
@@ -188,8 +188,8 @@ impl Slice {
     }
 
     /// Cuts its rows, and empties it.
-    #[inline]
-    pub fn trace(
+    #[inline(always)]
+    pub fn trace<V: Abreast>(
         &mut self,
         ball: &CutBall,
         (grid, stencil): (&Grid, &Stencil),
@@ -208,7 +208,7 @@ impl Slice {
         }
         links.pad();
         for row in rows.drain(..) {
-            ball.measure(stencil, row.cells, (links, row.links), &mut traces[row.index]);
+            ball.measure::<V>(stencil, row.cells, (links, row.links), &mut traces[row.index]);
         }
         inside.clear();
     }

@@ -10,6 +10,7 @@ use super::route::{Route, SLACK};
 use super::row::{Cut, Trace};
 use crate::geometry::{Bounds, Crossing, Edge, Grid, Obstacle, Region};
 use crate::lattice::Stencil;
+use crate::simd::{Abreast, with_wide};
 use crate::vector::{Vector, add, between, dot, norm, sub};
 
 /// Up to so many nodes of a mask are read one by one, which is quicker than to halve them further.
@@ -79,13 +80,14 @@ impl<'a> Cutter<'a> {
         inside: &mut dyn FnMut(usize, Range<usize>),
     ) {
         if let Some(ball) = &obstacle.ball {
-            self.trace_ball((obstacle, ball), band, rows, inside);
+            with_wide!(|V| self.trace_ball::<V>((obstacle, ball), band, rows, inside));
         } else if obstacle.reaches(self.grid, band) {
             self.halve(obstacle, band, [0..self.grid.size[0], band.y.clone()], rows, inside);
         }
     }
 
-    fn trace_ball(
+    #[inline(always)]
+    fn trace_ball<V: Abreast>(
         &mut self,
         (obstacle, ball): (&Obstacle, &CutBall),
         band: &Band,
@@ -113,7 +115,7 @@ impl<'a> Cutter<'a> {
                 self.slice.add(ball, row, [y, z]);
             }
         }
-        self.slice.trace(ball, (grid, stencil), (obstacle.wall, rows), inside);
+        self.slice.trace::<V>(ball, (grid, stencil), (obstacle.wall, rows), inside);
     }
 
     fn halve(

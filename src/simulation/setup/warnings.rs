@@ -35,9 +35,9 @@ pub(super) fn of_walls(engine: &Engine, obstacles: &[Obstacle]) -> Vec<Warning> 
             problem: format!("\"{wall}\" cannot be filled: {problem}"),
             fix: fix.into(),
         }));
-        let rule = engine.domain().walls()[obstacle.wall].rule();
+
         if censuses[obstacle.wall].links() == 0
-            && rule.bounced_share(1.0, engine.physics()).is_some()
+            && engine.domain().walls()[obstacle.wall].covers_cells(engine.physics())
         {
             let problem = format!("\"{wall}\" covers no whole cell, so the fluid seeps through it");
             warnings

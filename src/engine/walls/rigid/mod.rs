@@ -13,7 +13,7 @@ use super::table::Room;
 use crate::boundary::{Facts, Folding, Physics, Settled, SomeLinks};
 use crate::engine::domain::Domain;
 use crate::lattice::LatticeModel;
-use crate::simd::{Abreast, Columns, WIDE, Wide};
+use crate::simd::{Abreast, Columns, Fours, WIDE, Wide, with_wide};
 
 /// One thread's working memory.
 #[derive(Default)]
@@ -41,14 +41,14 @@ impl Stages {
 
     /// Ends the step of a row that was linked for it. If it was linked here, and its table holds the whole of each
     /// population, it gives its loads and its rules are spent.
-    #[inline(always)]
+    #[inline(never)]
     pub(in crate::engine) fn finish(&mut self, lattice: &LatticeModel, links: &mut StripLinks) {
         if !self.has_row || links.has_calls() || !links.table.upstream.0.is_empty() {
             return;
         }
         links.is_weighed = !self.loads.is_empty() && !self.sites.has_inner;
         if links.is_weighed {
-            self.weigh(lattice, &links.table);
+            with_wide!(|V| self.weigh::<V>(lattice, &links.table));
         }
         links.table.spend(&mut self.room);
         links.is_stale = true;
@@ -56,6 +56,7 @@ impl Stages {
 
     /// Fills an empty table of the dense storage. If it returns false, the row is not of this kind or has a fault, and
     /// the table is still empty.
+    #[inline(never)]
     pub(super) fn link(
         &mut self,
         Context { domain, map, physics, .. }: Context<'_>,
@@ -63,17 +64,27 @@ impl Stages {
         links: &mut StripLinks,
     ) -> bool {
         self.has_row = map.uniform_acceleration().is_some_and(|acceleration| {
-            self.sites.find(domain, row, &mut links.narrow)
-                && self.sites.survey(&physics.lattice, acceleration)
-                && self
-                    .settle((domain, row), physics, &links.narrow)
-                    .is_some_and(|folding| self.fold(folding, (physics, acceleration), links))
+            self.survey((domain, row), (physics, acceleration), &mut links.narrow)
+                && self.settle((domain, row), physics, &links.narrow).is_some_and(|folding| {
+                    with_wide!(|V| self.fold::<V>(folding, (physics, acceleration), links))
+                })
         });
         if !self.has_row {
             links.narrow.clear();
             links.table.reset(map.format(), 0);
         }
         self.has_row
+    }
+
+    #[inline(never)]
+    fn survey(
+        &mut self,
+        (domain, row): (&Domain, usize),
+        (physics, acceleration): (&Physics, [f64; 3]),
+        narrow: &mut Vec<u32>,
+    ) -> bool {
+        with_wide!(|V| self.sites.find(domain, row, narrow)
+            && self.sites.survey::<V>(&physics.lattice, acceleration))
     }
 
     /// None unless all walls have schemes that fold alike.
@@ -97,8 +108,8 @@ impl Stages {
     }
 
     /// Returns whether all weights are finite.
-    #[inline(never)]
-    fn fold(
+    #[inline(always)]
+    fn fold<V: Abreast>(
         &mut self,
         folding: Folding,
         (physics, acceleration): (&Physics, [f64; 3]),
@@ -106,15 +117,15 @@ impl Stages {
         links: &mut StripLinks,
     ) -> bool {
         let (Self { sites, settled, .. }, physics) = (self, &{ *physics });
-        let mut sum = Wide::default();
+        let mut sum = V::splat(0.0);
         for first in (0..sites.len().div_ceil(WIDE)).map(|k| k * WIDE) {
             let (used, [w, pull, wall @ ..]) =
-                (WIDE.min(sites.len() - first), sites.facts.get(first));
-            let facts = Facts { q: Wide::load(&sites.qs, first), w, pull, wall };
+                (WIDE.min(sites.len() - first), sites.facts.get::<V>(first));
+            let facts = Facts { q: V::load(&sites.qs, first), w, pull, wall };
             let mut rule = folding.fold(settled.abreast(first), facts, physics);
             // Spare lanes have no coefficients, but a correction would still give them a rule.
             if folding.corrects() {
-                rule = rule.scaled(Wide::first_lanes(used));
+                rule = rule.scaled(V::first_lanes(used));
             }
             let rule = rule.simplified([w, pull], (physics, acceleration));
             sum += rule.factors.constant + rule.factors.after[0] + rule.factors.after[1];

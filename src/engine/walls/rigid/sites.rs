@@ -6,7 +6,7 @@ use crate::boundary::Site;
 use crate::engine::domain::{Domain, Frame, Motion};
 use crate::geometry::{LinkList, Velocity};
 use crate::lattice::{CS2, Flow, LatticeModel, dot};
-use crate::simd::{Abreast, Columns, Lanes, WIDE, Wide};
+use crate::simd::{Abreast, Columns, WIDE};
 use crate::vector::{Vector, cross};
 
 /// Neighbouring links on one wall.
@@ -32,7 +32,7 @@ pub(super) struct Sites {
 
 impl Sites {
     /// Returns whether each wall is at rest or has a frame.
-    #[inline(never)]
+    #[inline(always)]
     pub fn find(&mut self, domain: &Domain, row: usize, narrow_links: &mut Vec<u32>) -> bool {
         let (Self { runs, links, qs, has_inner, .. }, stencil, [_, y, z]) =
             (self, domain.stencil(), domain.node(row, 0));
@@ -104,19 +104,19 @@ impl Sites {
     }
 
     /// Fills the columns, and returns whether all walls are slower than sound.
-    #[inline(never)]
-    pub fn survey(&mut self, lattice: &LatticeModel, acceleration: Vector) -> bool {
+    #[inline(always)]
+    pub fn survey<V: Abreast>(&mut self, lattice: &LatticeModel, acceleration: Vector) -> bool {
         let (Self { runs, links, qs, geometry, facts, .. }, lattice) = (self, &{ *lattice });
         geometry.make_room(links.len());
         facts.make_room(links.len());
-        let mut fastest = Wide::default();
+        let mut fastest = V::splat(0.0);
         for Run { frame, links: own, .. } in &*runs {
-            let ([velocity, spin], mut first) = (frame.motion::<Wide>(), own.start);
+            let ([velocity, spin], mut first) = (frame.motion::<V>(), own.start);
             // The spare lanes are overwritten by the next run.
             while first < own.end {
-                let ((incoming, nodes), q) = (links.abreast(first), Wide::load(qs, first));
-                let (c, w) = lattice.stencil.wide(incoming);
-                let node = frame.arms(Wide::from_lanes(nodes.map(|x| f64::from(x as i32))));
+                let ((incoming, nodes), q) = (links.abreast(first), V::load(qs, first));
+                let (c, w) = lattice.stencil.abreast::<V>(incoming);
+                let node = frame.arms(V::of_lanes(|lane| f64::from(nodes[lane] as i32)));
                 let arm = [
                     c[0].mul_add(-q, node[0]),
                     c[1].mul_add(-q, node[1]),
@@ -125,15 +125,15 @@ impl Sites {
                 let turn = cross(spin, arm);
                 let u = [velocity[0] + turn[0], velocity[1] + turn[1], velocity[2] + turn[2]];
                 let [even, odd] =
-                    lattice.parts_wide(incoming, (c, w), Flow { delta_rho: Wide::default(), u });
+                    lattice.parts_abreast(incoming, (c, w), Flow { delta_rho: V::splat(0.0), u });
                 let pull = c[0] * acceleration[0] + c[1] * acceleration[1] + c[2] * acceleration[2];
                 geometry.set(first, [c[0], c[1], c[2], arm[0], arm[1], arm[2]]);
                 facts.set(first, [w, pull, even, odd]);
-                fastest = fastest.max(dot(3, u, u) * Wide::first_lanes(own.end - first));
+                fastest = fastest.max(dot(3, u, u) * V::first_lanes(own.end - first));
                 first += WIDE;
             }
         }
-        facts.set(links.len(), [Wide::default(); 4]);
+        facts.set(links.len(), [V::splat(0.0); 4]);
         fastest.lanes().iter().all(|&square| square < CS2)
     }
 }

@@ -5,31 +5,33 @@ use super::sites::Run;
 use crate::engine::walls::load::Impulse;
 use crate::engine::walls::table::Table;
 use crate::lattice::{Flow, LatticeModel};
-use crate::simd::{Abreast, Lanes, Spatial, WIDE, Wide};
+use crate::simd::{Abreast, Fours, Spatial, WIDE};
 use crate::vector::cross;
 
 impl Stages {
-    #[inline(never)]
-    pub(super) fn weigh(&mut self, lattice: &LatticeModel, table: &Table) {
+    #[inline(always)]
+    pub(super) fn weigh<V: Abreast>(&mut self, lattice: &LatticeModel, table: &Table) {
         let (Self { sites, loads, exchanges, .. }, lattice) = (self, &{ *lattice });
         table.sent_and_sums(exchanges);
         for Run { wall, frame, links: own } in sites.runs.iter().filter(|run| run.frame.moves) {
-            let ([travel, spin], load) = (frame.motion::<Wide>(), &mut loads[*wall]);
-            let (mut sums, mut first) = ([[Wide::default(); 4]; 3], own.start);
+            let ([travel, spin], load) = (frame.motion::<V>(), &mut loads[*wall]);
+            let (mut sums, mut first) = ([[V::splat(0.0); 4]; 3], own.start);
             while first < own.end {
                 let ([cx, cy, cz, arm @ ..], [w, ..]) =
-                    (sites.geometry.get(first), sites.facts.get(first));
+                    (sites.geometry.get(first), sites.facts.get::<V>(first));
                 let ([sent, returned], incoming) =
-                    (exchanges.get(first), sites.links.abreast(first).0);
-                let flow = Flow { delta_rho: Wide::default(), u: travel };
-                let [even, odd] = lattice.parts_wide(incoming, ([cx, cy, cz], w), flow);
+                    (exchanges.get::<V>(first), sites.links.abreast(first).0);
+                let flow = Flow { delta_rho: V::splat(0.0), u: travel };
+                let [even, odd] = lattice.parts_abreast(incoming, ([cx, cy, cz], w), flow);
                 // The spare lanes hold links of the next run.
                 let (c, turn, used) =
-                    ([-cx, -cy, -cz], cross(spin, arm), Wide::first_lanes(own.end - first));
+                    ([-cx, -cy, -cz], cross(spin, arm), V::first_lanes(own.end - first));
                 let impulse =
                     Impulse::new([sent * used, returned * used], [even * used, -odd * used]);
-                let force = |a: usize| impulse.force(c[a], travel[a] + turn[a], travel[a]);
-                let force = [force(0), force(1), force(2)];
+                let mut force = [V::splat(0.0); 3];
+                for a in 0..3 {
+                    force[a] = impulse.force(c[a], travel[a] + turn[a], travel[a]);
+                }
                 let (torque, lever) = (cross(arm, force), cross(arm, c));
                 for a in 0..3 {
                     sums[0][a] += force[a];
@@ -42,11 +44,17 @@ impl Stages {
                 }
                 first += WIDE;
             }
-            let total = |kind: usize| {
-                let [a, b, c, d] = Spatial::transposed(|k| sums[kind][k].folded().to_array());
-                (a + c) + (b + d)
-            };
-            load.add([total(0), total(1), total(2)]);
+            load.add([totals(sums[0]), totals(sums[1]), totals(sums[2])]);
         }
     }
+}
+
+/// The sum of each register's lanes.
+#[inline(always)]
+fn totals<V: Abreast>(sums: [V; 4]) -> Spatial {
+    let [a, b, c, d] = Spatial::transposed(
+        #[inline(always)]
+        |k| sums[k].folded().to_array(),
+    );
+    (a + c) + (b + d)
 }
