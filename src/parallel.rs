@@ -82,25 +82,43 @@ fn pieces(count: usize, grain: usize) -> usize {
     }
 }
 
-fn halve<I: Items>(first: usize, items: I, pieces: usize, work: &(dyn Fn(usize, I) + Sync)) {
-    if pieces <= 1 {
+/// Whether this thread's share of so many `pieces` lies at or beyond the `middle` one. It takes the same share in each
+/// loop, and so finds its rows in its own cache.
+fn is_at_home_beyond(middle: usize, pieces: usize) -> bool {
+    rayon::current_thread_index()
+        .is_some_and(|thread| thread * pieces >= middle * rayon::current_num_threads())
+}
+
+/// The `items` are these `own` of `all` pieces.
+fn halve<I: Items>(
+    (first, items): (usize, I),
+    (own, all): (Range<usize>, usize),
+    work: &(dyn Fn(usize, I) + Sync),
+) {
+    if own.len() <= 1 {
         return work(first, items);
     }
-    let (half, at) = (pieces / 2, Items::count(&items) * (pieces / 2) / pieces);
+    let (middle, at) =
+        (own.start + own.len() / 2, Items::count(&items) * (own.len() / 2) / own.len());
     let (low, high) = items.split(at);
-    join(|| halve(first, low, half, work), || halve(first + at, high, pieces - half, work));
+    let (mut mine, mut other) =
+        (((first, low), own.start..middle), ((first + at, high), middle..own.end));
+    if is_at_home_beyond(middle, all) {
+        std::mem::swap(&mut mine, &mut other);
+    }
+    join(|| halve(mine.0, (mine.1, all), work), || halve(other.0, (other.1, all), work));
 }
 
 /// Calls `work` with pieces of at least `grain` items, each with the index of its first.
 pub(crate) fn spread<I: Items>(items: I, grain: usize, work: impl Fn(usize, I) + Sync) {
     let pieces = pieces(Items::count(&items), grain);
-    halve(0, items, pieces, &work);
+    halve((0, items), (0..pieces, pieces), &work);
 }
 
 /// Calls `work` with each of the `items` and its index, as a task of its own.
 pub(crate) fn each<T: Send>(items: &mut [T], work: impl Fn(usize, &mut T) + Sync) {
     let count = items.len();
-    halve(0, items, count, &|k, item| item.iter_mut().for_each(|item| work(k, item)));
+    halve((0, items), (0..count, count), &|k, item| item.iter_mut().for_each(|item| work(k, item)));
 }
 
 /// What `work` pushes for pieces of `0..count`, in order.

@@ -210,7 +210,11 @@ impl MassCorrection {
             grain,
             |first, (strips, entries)| {
                 let (buffer, open, leaks) = &mut <(Buffer, Vec<usize>, Vec<(u32, f64)>)>::default();
-                for (strip, (links, entries)) in (first..).zip(strips.iter_mut().zip(entries)) {
+                for (k, entries) in entries.iter_mut().enumerate() {
+                    if let Some(later) = strips.get(k + 2) {
+                        later.fetch_exchanges();
+                    }
+                    let (strip, links) = (first + k, &mut strips[k]);
                     entries.clear();
                     open.clear();
                     let mut next = 0;

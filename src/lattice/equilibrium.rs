@@ -314,21 +314,28 @@ impl LatticeModel {
             }
             return parts;
         };
-        let rows = directions.map(|i| basis.polynomial(i.into()));
+
         with_wide!(|V| {
             let (delta_rho, u) = (
                 V::from_lanes(*delta_rho),
                 [V::from_lanes(*x), V::from_lanes(*y), V::from_lanes(*z)],
             );
             let densities = [delta_rho, momentum_density(delta_rho, self.compressibility)];
+            let mut rows = [basis.polynomial(0); WIDE];
+            for lane in 0..WIDE {
+                rows[lane] = basis.polynomial(directions[lane].into());
+            }
             let [even, odd] = polynomial_parts(
-                #[inline(always)]
-                |four| {
-                    <V as Abreast>::transposed(
-                        #[inline(always)]
-                        |lane| rows[lane][four],
-                    )
-                },
+                (
+                    #[inline(always)]
+                    |four| {
+                        <V as Abreast>::transposed(
+                            #[inline(always)]
+                            |lane| rows[lane][four],
+                        )
+                    },
+                    basis.fours(),
+                ),
                 densities,
                 u,
             );
@@ -349,7 +356,11 @@ impl LatticeModel {
         let (stencil, density) = (self.stencil, self.momentum_density(delta_rho));
         let [even, odd] = match series {
             Series::Hermite(basis) => {
-                return polynomial_parts(|four| basis.polynomial(i)[four], [delta_rho, density], u);
+                return polynomial_parts(
+                    (|four| basis.polynomial(i)[four], basis.fours()),
+                    [delta_rho, density],
+                    u,
+                );
             }
             Series::Product => product_parts(stencil.c[i], u),
             Series::Own(parts) => parts(stencil.c[i], u, stencil.project(i, u)),

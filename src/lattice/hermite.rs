@@ -44,6 +44,8 @@ pub struct HermiteBasis {
     pub(super) carriers: Rows,
     /// For each direction, the factor of each of the [`products`] in its equilibrium, in fours.
     polynomials: [[[f64; 4]; 7]; MAX_Q],
+    /// How many fours of those are not all zero.
+    fours: usize,
 }
 
 /// Which other moments a component's populations are cleared of.
@@ -68,6 +70,7 @@ impl HermiteBasis {
             powers: [[0; 3]; MAX_Q],
             carriers: orthogonal,
             polynomials: [[[0.0; 4]; 7]; MAX_Q],
+            fours: 0,
         };
         'orders: {
             const_for!(order in 0..highest + 1 => {
@@ -97,7 +100,14 @@ impl HermiteBasis {
             let ([low, high], sign) = if i <= o { ([i, o], 1.0) } else { ([o, i], -1.0) };
             const_for!(k in 0..basis.count => {
                 let code = code(basis.powers[k]);
-                basis.polynomials[i][code / 4][code % 4] = match order_of(basis.powers[k]) % 2 {
+                let mut term = 0;
+                while TERMS[term] != code {
+                    term += 1;
+                }
+                if term / 4 >= basis.fours {
+                    basis.fours = term / 4 + 1;
+                }
+                basis.polynomials[i][term / 4][term % 4] = match order_of(basis.powers[k]) % 2 {
                     0 => basis.carriers[low][k],
                     _ => sign * basis.carriers[high][k] * (i != o) as u8 as f64,
                 };
@@ -192,6 +202,11 @@ impl HermiteBasis {
         &self.polynomials[i]
     }
 
+    #[inline(always)]
+    pub fn fours(&self) -> usize {
+        self.fours
+    }
+
     /// The parts of population `i` that are even and odd in c_i, for a direction that is known only
     /// at run time.
     #[inline]
@@ -208,26 +223,40 @@ impl HermiteBasis {
     }
 }
 
-/// The even and the odd part of an equilibrium, from each four of its direction's
+/// The [`code`]s of a polynomial's terms. Those of a plane come first, and those with all three axes last, since most
+/// lattices lack them.
+const TERMS: [usize; 27] = [
+    0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 15, 18, 19, 20, 21, 24, 13, 14, 16, 17, 22, 23, 25,
+    26,
+];
+
+/// The even and the odd part of an equilibrium, from so many fours of its direction's
 /// [`polynomial`](HermiteBasis::polynomial).
 #[inline(always)]
 pub(super) fn polynomial_parts<V: Lanes>(
-    four: impl Fn(usize) -> [V; 4],
+    (four, count): (impl Fn(usize) -> [V; 4], usize),
     [delta_rho, momentum_density]: [V; 2],
     u: [V; 3],
 ) -> [V; 2] {
     // Two sums for each part, so that neither waits long for the last.
-    let (products, mut sums, mut factors) = (products(u), [sum_start::<V>(); 4], four(0));
-    let at_rest = factors[0] * delta_rho;
-    unroll::<26>(
+    let (products, mut sums, mut at_rest) = (products(u), [sum_start::<V>(); 4], delta_rho);
+    unroll::<7>(
         #[inline(always)]
-        |below| {
-            let code = below + 1;
-            if code % 4 == 0 {
-                factors = four(code / 4);
+        |k| {
+            if k < 3 || k < count {
+                let factors = four(k);
+                unroll::<4>(
+                    #[inline(always)]
+                    |lane| match TERMS.get(4 * k + lane) {
+                        Some(0) => at_rest *= factors[0],
+                        // The strides are odd, so a code has the parity of its order.
+                        Some(&code) => {
+                            sums[code % 4] = factors[lane].mul_add(products[code], sums[code % 4])
+                        }
+                        None => {}
+                    },
+                );
             }
-            // The strides are odd, so a code has the parity of its order.
-            sums[code % 4] = factors[code % 4].mul_add(products[code], sums[code % 4]);
         },
     );
     [(sums[0] + sums[2]).mul_add(momentum_density, at_rest), (sums[1] + sums[3]) * momentum_density]

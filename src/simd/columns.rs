@@ -27,7 +27,13 @@ macro_rules! with_wide {
         }
     };
 }
-pub(crate) use with_wide;
+/// The same for code that needs no such register.
+macro_rules! with_best {
+    ($body:expr) => {
+        $crate::simd::with_wide!(|_Register| $body)
+    };
+}
+pub(crate) use {with_best, with_wide};
 
 /// What [`Lanes`] lacks, since it hides the width.
 pub trait Abreast: Lanes {

@@ -19,7 +19,7 @@ mod precision;
 mod register;
 mod spatial;
 
-pub(crate) use columns::{Abreast, Columns, Fours, WIDE, Wide, with_wide};
+pub(crate) use columns::{Abreast, Columns, Fours, WIDE, Wide, with_best, with_wide};
 pub(crate) use fetch::{CACHE_LINE, fetch_all, fetch_list, prefetch, whole_lines};
 pub use lanes::Lanes;
 pub(crate) use lanes::{Four, Pack, each_direction, sum_start, unroll, zeros};

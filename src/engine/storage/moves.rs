@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use crate::simd::with_wide;
+use crate::simd::with_best;
 
 /// The values that a copy moves, in each of the lists.
 const WIDTHS: [usize; 4] = [8, 4, 2, 1];
@@ -96,7 +96,7 @@ impl Moves {
     /// Both must hold every value that was planned, and no other thread may use those meanwhile.
     #[inline(never)]
     pub unsafe fn copy<T: Copy, const GATHER: bool>(&self, stored: *mut T, buffer: *mut T) {
-        with_wide!(|_Register| for Part { first, all, ends } in &self.0 {
+        with_best!(for Part { first, all, ends } in &self.0 {
             let ([a, b, c, d], buffer) =
                 (ends.map(|end| end as usize), buffer.wrapping_add(*first));
             // SAFETY: by the contract.

@@ -10,7 +10,7 @@ use crate::engine::mass::MassCorrection;
 use crate::engine::storage::{Buffer, Store, Visit};
 use crate::engine::walls::{Caller, Context, Plan, Refusal, SharedLinks, Stages, Unfetched};
 use crate::lattice::{CS2, Flow};
-use crate::simd::Real;
+use crate::simd::{Real, with_best};
 
 /// What a sweep noticed.
 pub(crate) enum Fault {
@@ -176,11 +176,11 @@ impl Stepper<'_> {
             let (delta_rho, mut all) = (line(DELTA_RHO), true);
             let along = |axis: usize| &line(VELOCITY + axis)[..delta_rho.len()];
             let (ux, uy, uz) = (along(0), along(1), along(2));
-            for k in 0..delta_rho.len() {
+            with_best!(for k in 0..delta_rho.len() {
                 all &= (delta_rho[k] > -one)
                     & (delta_rho[k] < densest)
                     & (ux[k] * ux[k] + uy[k] * uy[k] + uz[k] * uz[k] < sonic);
-            }
+            });
             all
         };
         // Solid nodes hold rubbish, but it is seldom worth looking them up.

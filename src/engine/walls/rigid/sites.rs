@@ -70,14 +70,15 @@ impl Sites {
                 }
             }
         }
-        runs.iter_mut().all(|run| {
+        for run in runs {
             let (wall, x) = (&domain.walls()[run.wall], |link: usize| links.get(link).1 as usize);
             match domain.frame([x(run.links.start), y, z], wall) {
-                Some(frame) => run.frame = frame,
-                None => return matches!(wall.motion(), Motion::Sliding(Velocity::Rest)),
+                Some(frame) if frame.holds(x(run.links.end - 1)) => run.frame = frame,
+                _ if matches!(wall.motion(), Motion::Sliding(Velocity::Rest)) => {}
+                _ => return false,
             }
-            run.frame.holds(x(run.links.end - 1))
-        })
+        }
+        true
     }
 
     #[inline(always)]
