@@ -7,7 +7,7 @@ use typenum::{U2, Unsigned};
 use super::hermite::polynomial_parts;
 use super::product::{places, product_parts};
 use super::{CS2, HermiteBasis, Lattice, Quadratic, Stencil, SupportsOrder, Tables};
-use crate::simd::{Abreast, WIDE, with_wide};
+use crate::simd::{Abreast, WIDE, with_best, with_wide};
 use crate::simd::{Lanes, zeros};
 use crate::{Error, Result};
 
@@ -356,11 +356,11 @@ impl LatticeModel {
         let (stencil, density) = (self.stencil, self.momentum_density(delta_rho));
         let [even, odd] = match series {
             Series::Hermite(basis) => {
-                return polynomial_parts(
+                return with_best!(polynomial_parts(
                     (|four| basis.polynomial(i)[four], basis.fours()),
                     [delta_rho, density],
                     u,
-                );
+                ));
             }
             Series::Product => product_parts(stencil.c[i], u),
             Series::Own(parts) => parts(stencil.c[i], u, stencil.project(i, u)),

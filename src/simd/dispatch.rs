@@ -2,6 +2,8 @@
 //!
 //! `wide` fixes its instructions when it is compiled, so such a build would be left with SSE2.
 
+use std::arch::x86_64::{__m256d, _mm256_permute2f128_pd, _mm256_unpackhi_pd, _mm256_unpacklo_pd};
+
 use fearless_simd::prelude::*;
 use fearless_simd::x86::{Avx2, Avx512};
 use fearless_simd::{Level, f32x8, f32x16, f64x4, f64x8};
@@ -62,6 +64,26 @@ macro_rules! runners {
 }
 runners!(run_f32: f32x16 f32x8 f32x4, run_f64: f64x8 f64x4 f64x2);
 
+/// `wide` would do this lane by lane in such a build.
+///
+/// # Safety
+/// The processor must have AVX.
+#[inline(always)]
+unsafe fn transposed(rows: [[f64; 4]; 4]) -> [__m256d; 4] {
+    // SAFETY: by the contract.
+    unsafe {
+        let [a, b, c, d]: [__m256d; 4] = std::mem::transmute(rows);
+        let even = [_mm256_unpacklo_pd(a, b), _mm256_unpacklo_pd(c, d)];
+        let odd = [_mm256_unpackhi_pd(a, b), _mm256_unpackhi_pd(c, d)];
+        [
+            _mm256_permute2f128_pd::<0x20>(even[0], even[1]),
+            _mm256_permute2f128_pd::<0x20>(odd[0], odd[1]),
+            _mm256_permute2f128_pd::<0x31>(even[0], even[1]),
+            _mm256_permute2f128_pd::<0x31>(odd[0], odd[1]),
+        ]
+    }
+}
+
 macro_rules! wide_registers {
     ($($token:ident),*) => {$(
         impl Abreast for Pack<f64x8<$token>> {
@@ -77,6 +99,16 @@ macro_rules! wide_registers {
             #[inline(always)]
             fn is_any(self) -> bool {
                 self.0.simd_ne(<f64x8<$token> as Register>::splat(0.0)).any_true()
+            }
+            #[inline(always)]
+            fn transposed(of: impl Fn(usize) -> [f64; 4]) -> [Self; 4] {
+                // SAFETY: both tokens imply AVX, and two of its registers are eight numbers.
+                unsafe {
+                    let low = transposed([of(0), of(1), of(2), of(3)]);
+                    let high = transposed([of(4), of(5), of(6), of(7)]);
+                    let whole = [[low[0], high[0]], [low[1], high[1]], [low[2], high[2]], [low[3], high[3]]];
+                    std::mem::transmute_copy(&whole)
+                }
             }
         }
     )*};

@@ -14,7 +14,7 @@ use crate::engine::storage::View;
 use crate::lattice::{Flow, LatticeModel};
 use crate::simd::{
     Abreast, CACHE_LINE, Four, Fours, Lanes, Pack, Real, WIDE, fetch_all, opaque, prefetch,
-    with_wide,
+    with_best, with_wide,
 };
 
 /// What has not been fetched yet of the next strip's links.
@@ -91,7 +91,11 @@ impl StripLinks {
     /// collision is about to overwrite.
     #[inline(never)]
     pub fn before_collision<T: Real>(&mut self, view: &View<'_, T>) {
-        let view = *view;
+        with_best!(self.take_arrivals(*view))
+    }
+
+    #[inline(always)]
+    fn take_arrivals<T: Real>(&mut self, view: View<'_, T>) {
         if std::mem::take(&mut self.settled) {
             return self.table.start(view, false, |_, _, slots, incoming, _| {
                 Pack::of(|lane| view.before(slots[lane], incoming[lane]))
@@ -127,6 +131,17 @@ impl StripLinks {
     /// Adds the rules' share of the collided populations and of the flow.
     #[inline(never)]
     pub fn after_collision<T: Real>(
+        &mut self,
+        node: (&View<'_, T>, &Flows<'_, T>),
+        model: (&LatticeModel, &Weights),
+        notes_sent: bool,
+        next: Unfetched,
+    ) {
+        with_best!(self.take_departures(node, model, notes_sent, next))
+    }
+
+    #[inline(always)]
+    fn take_departures<T: Real>(
         &mut self,
         (view, flows): (&View<'_, T>, &Flows<'_, T>),
         (lattice, weights): (&LatticeModel, &Weights),
