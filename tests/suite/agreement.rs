@@ -365,3 +365,22 @@ fn odd_sizes_carry_a_uniform_flow_on_several_threads() {
     let [_, single] = streams(size, drop);
     stays_uniform(with_body(single));
 }
+
+/// In a fused step, the kernel gives the flow only near the links. A single step gives all of it.
+#[test]
+fn long_rows_with_few_links_fuse_to_the_bits_of_single_steps() {
+    let build = || {
+        let gust = |[_, y]: [f64; 2], time: f64| [0.04 * (0.1 * time).sin(), 1e-4 * y];
+        let builder = crate::support::trt(0.6)
+            .builder([131, 24])
+            .unsteady_inlet(Face::XMin, gust)
+            .outlet(Face::XMax);
+        let posts = [[15.7, 5.2], [47.3, 11.6], [81.0, 12.1], [113.4, 19.0]]
+            .map(|centre| Ball::new(centre, 2.3));
+        builder.solid("posts", Compound::union_of(posts), ElibbFq).build().unwrap()
+    };
+    let (mut fused, mut single) = (build(), build());
+    fused.run(300).unwrap();
+    (0..300).for_each(|_| single.run(1).unwrap());
+    assert!(crate::support::state(&fused) == crate::support::state(&single));
+}

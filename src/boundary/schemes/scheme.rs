@@ -91,3 +91,29 @@ names!(Estimate, "estimate":
     BounceBack "bounce-back", Even "even", Copy "copy", Regularized "regularized"
 );
 names!(Correction, "correction": None "none", Viscosity "viscosity", Parabolic "parabolic");
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{WIDE, Wide};
+
+    #[test]
+    fn a_register_of_links_gets_the_bits_of_single_ones() {
+        let qs: Vec<_> = (0..=400).map(|k| f64::from(k * 37 % 401) / 400.0).collect();
+        let mut compared = 0;
+        for (scheme, qs) in
+            Scheme::ALL.iter().flat_map(|it| qs.windows(WIDE).map(move |qs| (it, qs)))
+        {
+            let Some(weights) = scheme.coefficients_abreast(Wide::load(qs, 0)) else { continue };
+            for (lane, &q) in qs.iter().enumerate() {
+                assert_eq!(
+                    weights.map(|it| it.lanes()[lane]),
+                    scheme.coefficients(q).by_sample(),
+                    "{scheme} at {q}"
+                );
+            }
+            compared += 1;
+        }
+        assert!(compared > 2000, "{compared}");
+    }
+}

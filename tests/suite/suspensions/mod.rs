@@ -1,6 +1,7 @@
 //! Many bodies: their packing, their stress, and the steps that are fused round them.
 
 mod gaps;
+mod shortcuts;
 
 use std::f64::consts::PI;
 
@@ -263,32 +264,4 @@ fn bodies_are_written_as_points_and_as_tracks() {
         [0.5, 10.0, 0.0].map(f64::to_le_bytes),
     );
     assert!(points.windows(24).any(|bytes| bytes == wrapped.as_flattened()));
-}
-
-/// The same ball as a union, which takes the general way.
-#[test]
-fn a_ball_in_closed_form_is_cut_as_any_shape_is() {
-    for (centre, has_faces) in [([0.713, 15.227, 8.031], false), ([8.5, 3.6, 3.9], true)] {
-        let ball = Ball::new(centre, 3.5);
-        let [closed, general] = [ball.clone().into_compound(), ball.union(Ball::new(centre, 1.0))]
-            .map(|shape| {
-                let body = Body::driven(shape)
-                    .pivot(centre)
-                    .velocity([0.03, -0.01, -0.02])
-                    .spin([0.002, 0.0, 0.004]);
-                let mut builder = trt_3d(0.8).builder([16; 3]).threads(1).solid(
-                    "post",
-                    Ball::new([5.5, 13.0, 8.0], 2.2),
-                    ElibbF,
-                );
-                if has_faces {
-                    builder =
-                        builder.walls(Axis::Y, Halfway).free_slip(Face::ZMin).free_slip(Face::ZMax);
-                }
-                let mut flow = builder.body("ball", body, ElibbFq).build().unwrap();
-                flow.run(60).unwrap();
-                everything(&flow)
-            });
-        assert!(largest_difference(&closed, &general) < 1e-11);
-    }
 }
