@@ -1,9 +1,10 @@
 //! What can go wrong, and what is merely unwise.
 
-use crate::sort::sort_by;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+use crate::sort::sort_by;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;

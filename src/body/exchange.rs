@@ -117,7 +117,8 @@ impl<'a> Shares<'a> {
                 let [to_node, velocity, spin] =
                     [frame.arms(x as f64), frame.velocity, frame.spin].map(Spatial::from_vector);
                 for ((o, q), &link) in fan.fan().zip(links) {
-                    let c = Spatial::from_array(lattice.stencil.padded[o]);
+                    let [cx, cy, cz] = lattice.stencil.c[o];
+                    let c = Spatial::from_array([cx, cy, cz, 1.0]);
                     let arm = c.mul_add(Spatial::splat(q), to_node);
                     let force = force([link, carried[o]], c, velocity + spin.cross(arm), velocity);
                     shares.take(Share { arm, c, force, q, outgoing: Some(o) });

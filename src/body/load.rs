@@ -108,31 +108,28 @@ impl Collector for Run<'_> {
 
 /// The load on each of the `walls`, whose links all lie in these `rows`.
 pub(crate) fn loads(engine: &Engine, walls: Range<usize>, rows: &[usize]) -> Vec<Load<3>> {
-    let sums = sum_in_parallel(engine, &walls, rows);
-    finish(engine, walls, sums)
+    loads_with(engine, walls, rows, Vec::new())
 }
 
 /// The same just after a step that linked these `rows` anew, in which most have taken their own share.
 pub(super) fn swept_loads(engine: &Engine, walls: Range<usize>, rows: &[usize]) -> Vec<Load<3>> {
     let rest: Vec<_> = rows.iter().copied().filter(|&row| !engine.is_weighed(row)).collect();
-    let mut sums = sum_in_parallel(engine, &walls, &rest);
-    engine.swept_loads().for_each(|part| LoadSums::merge(&mut sums, &part[walls.clone()]));
-    finish(engine, walls, sums)
+    let swept = engine.swept_loads().map(|part| &part[walls.clone()]).collect();
+    loads_with(engine, walls, &rest, swept)
 }
 
-fn sum_in_parallel(engine: &Engine, walls: &Range<usize>, rows: &[usize]) -> Vec<LoadSums> {
+/// From these `rows`, and the sums that are `known` of all others.
+fn loads_with(
+    engine: &Engine,
+    walls: Range<usize>,
+    rows: &[usize],
+    known: Vec<&[LoadSums]>,
+) -> Vec<Load<3>> {
     let chunks: Vec<_> =
         rows.chunks(rows.len().div_ceil(rayon::current_num_threads()).max(64)).collect();
-    let parts = parallel::map(chunks.len(), 1, |k| sum_rows(engine, walls, chunks[k]));
-    let merged = parts.into_iter().reduce(|mut all, part| {
-        LoadSums::merge(&mut all, &part);
-        all
-    });
-    merged.unwrap_or_else(|| vec![LoadSums::default(); walls.len()])
-}
-
-fn finish(engine: &Engine, walls: Range<usize>, own: Vec<LoadSums>) -> Vec<Load<3>> {
-    let sums = LoadSums::pooled(own, engine.comm());
+    let found = parallel::map(chunks.len(), 1, |k| sum_rows(engine, &walls, chunks[k]));
+    let parts: Vec<_> = found.iter().map(Vec::as_slice).chain(known).collect();
+    let sums = LoadSums::pooled(LoadSums::merged(walls.len(), &parts), engine.comm());
     let walls = sums.iter().zip(&engine.domain().walls()[walls]);
     walls.map(|(sums, wall)| load(engine.stencil(), sums, wall)).collect()
 }

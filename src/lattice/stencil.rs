@@ -29,9 +29,7 @@ pub struct Stencil {
     pub directions: usize,
     pub steps: [[i32; 3]; MAX_Q],
     pub c: [[f64; 3]; MAX_Q],
-    /// The same with a fourth component of 1, to fill a register.
-    pub padded: [[f64; 4]; MAX_Q],
-    /// The same with the weight there. At this length, an index needs no check.
+    /// The same and the weight, to fill a register. At this length, an index needs no check.
     pub(super) weighted: [[f64; 4]; 32],
     pub w: PerDirection,
     /// The weight of the direction along x.
@@ -71,13 +69,11 @@ impl Stencil {
             directions: Q,
             steps: [[0; 3]; MAX_Q],
             c: [[0.0; 3]; MAX_Q],
-            padded: [[0.0, 0.0, 0.0, 1.0]; MAX_Q],
             weighted: [[0.0; 4]; 32],
             w: [0.0; MAX_Q],
             axis_weight: 0.0,
             opposite: [0; MAX_Q],
             mirror: [[0; MAX_Q]; 3],
-
             fans: [[0; 8]; 9],
             opposites: [[0; 128]; 4],
             opposite_lists: [[0; 128]; 4],
@@ -95,7 +91,6 @@ impl Stencil {
                 let component = velocities[i][axis];
                 assert!(component.abs() <= 1, "each component of a velocity must be -1, 0 or 1");
                 (set.steps[i][axis], set.c[i][axis]) = (component, component as f64);
-                set.padded[i][axis] = component as f64;
             });
         });
         const_for!(i in 0..Q => {

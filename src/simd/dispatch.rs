@@ -102,7 +102,8 @@ macro_rules! wide_registers {
             }
             #[inline(always)]
             fn transposed(of: impl Fn(usize) -> [f64; 4]) -> [Self; 4] {
-                // SAFETY: both tokens imply AVX, and two of its registers are eight numbers.
+                const { assert!(size_of::<Self>() == size_of::<[__m256d; 2]>()) };
+                // SAFETY: both tokens imply AVX, and a `Register` is its values in order, as two of these are.
                 unsafe {
                     let low = transposed([of(0), of(1), of(2), of(3)]);
                     let high = transposed([of(4), of(5), of(6), of(7)]);

@@ -21,7 +21,7 @@ pub(in crate::engine) struct Idle {
 impl Idle {
     const WIDEST: u32 = 16;
 
-    /// As many of these `slots` as do.
+    /// The most that lie among these `slots`.
     pub fn among(slots: Range<u32>) -> Self {
         let first = slots.start.next_multiple_of(Self::WIDEST);
         Self { first, count: (slots.end - slots.end % Self::WIDEST).saturating_sub(first) }

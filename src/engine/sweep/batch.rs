@@ -67,6 +67,9 @@ impl Batch<'_> {
     /// One step of some strips.
     fn strips<T: Real>(&self, strips: &[[usize; 2]], step: usize, scratch: &mut [Scratch]) {
         let claims = self.schedule.phases(1)[0].claims();
+        // Each task starts its fetches anew.
+        let most = if scratch.len() == 1 { 1 } else { (strips.len() / 16).max(scratch.len()) };
+        let claims = &claims[..claims.len().min(most)];
         let joint = |task: usize| strips.len() * task / claims.len();
         share_out(claims, scratch, |task, scratch| {
             let mut queue = Queue::new(self, scratch);

@@ -28,6 +28,7 @@ use super::mass::MassCorrection;
 use super::storage::{Store, with_real};
 use super::walls::{LoadSums, StripLinks, WallTables};
 use crate::boundary::Physics;
+use crate::parallel;
 
 /// Fewer population updates than this are done before a second thread wakes up.
 const WORTH_SHARING: usize = 400_000;
@@ -88,10 +89,16 @@ impl Sweep {
 
     /// Has the rows that link themselves add up their loads on so many walls, from zero.
     pub fn start_loads(&mut self, walls: usize) {
-        for Scratch { stages, .. } in &mut self.scratch {
-            stages.loads.clear();
-            stages.loads.resize(walls, LoadSums::default());
-        }
+        parallel::spread(
+            &mut self.scratch[..],
+            LoadSums::GRAIN.div_ceil(walls.max(1)),
+            |_, scratch| {
+                for Scratch { stages, .. } in scratch {
+                    stages.loads.clear();
+                    stages.loads.resize(walls, LoadSums::default());
+                }
+            },
+        );
     }
 
     /// Each thread's sums.

@@ -83,7 +83,7 @@ pub(super) struct Stepper<'a> {
 }
 
 impl Stepper<'_> {
-    /// Someone may look after a step that is `watched`. If a user's code panics in here, the strip is left
+    /// Someone may look after a step that is `watched`, or take its loads. If a user's code panics in here, the strip is left
     /// half done, with every table still within its bounds.
     ///
     /// # Safety

@@ -37,16 +37,19 @@ impl Plan<'_> {
         links.open.clear();
         links.faces.iter_mut().for_each(|faces| faces.close(&links.table));
         let cuts = map.rows_of(strip).map(|row| domain.cuts(row).all());
-        stages.lend(links);
+        let has_body =
+            |row: usize| domain.cuts(row).all().walls().any(|wall| domain.walls()[wall].is_body());
+        if links.table.packs.is_spent() && map.rows_of(strip).any(has_body) {
+            stages.lend(links);
+        }
         links
             .table
             .reset(map.format(), cuts.filter(|&cuts| !self.is_bounced(cuts)).map(Cuts::len).sum());
         let (is_open, mut pending) = (self.has_passage(strip), Vec::new());
         for row in map.rows_of(strip) {
             let [_, y, z] = domain.node(row, 0);
-            let has_body =
-                || domain.cuts(row).all().walls().any(|wall| domain.walls()[wall].is_body());
-            let is_linked = !is_open && has_body() && stages.link(self.context, row, links);
+
+            let is_linked = !is_open && has_body(row) && stages.link(self.context, row, links);
             for (x, cuts) in self.ruled_nodes(row).take_while(|_| !is_linked) {
                 self.link_node((strip, row, [x, y, z]), cuts, is_open, links, &mut pending)?;
                 if !pending.is_empty() {

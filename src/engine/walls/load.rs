@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use crate::engine::comm::{BINS, Binned, Communicator};
 use crate::lattice::MAX_Q;
+use crate::parallel;
 use crate::simd::{Lanes, Spatial};
 
 /// At this length, an index needs no check.
@@ -47,6 +48,8 @@ pub(crate) struct LoadSums {
 }
 
 impl LoadSums {
+    /// Fewer are not worth another thread.
+    pub const GRAIN: usize = 1024;
     const NUMBERS: usize = 3 * BINS * 4 + DIRECTIONS;
 
     #[inline(always)]
@@ -65,12 +68,19 @@ impl LoadSums {
         (self.vectors.each_ref().map(Binned::rounded), self.counts.map(f64::from))
     }
 
-    /// Adds each wall's sums to its sums in `all`.
-    pub fn merge(all: &mut [Self], others: &[Self]) {
-        for (own, other) in all.iter_mut().zip(others) {
-            own.vectors.iter_mut().zip(&other.vectors).for_each(|(sum, other)| sum.merge(other));
-            own.counts.iter_mut().zip(other.counts).for_each(|(count, other)| *count += other);
-        }
+    /// The sums of so many `walls`, over all `parts`.
+    pub fn merged(walls: usize, parts: &[&[Self]]) -> Vec<Self> {
+        parallel::map(walls, Self::GRAIN.div_ceil(parts.len().max(1)), |wall| {
+            let mut own = Self::default();
+            for other in parts.iter().map(|part| &part[wall]) {
+                own.vectors
+                    .iter_mut()
+                    .zip(&other.vectors)
+                    .for_each(|(sum, other)| sum.merge(other));
+                own.counts.iter_mut().zip(other.counts).for_each(|(count, other)| *count += other);
+            }
+            own
+        })
     }
 
     /// Each wall's sums over all ranks.

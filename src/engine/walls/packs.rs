@@ -7,7 +7,7 @@ use super::pack::{LANES, LinkPack};
 use crate::engine::storage::Format;
 use crate::simd::{Four, Real, whole_lines};
 
-/// What is left of a pack whose rules lasted one step: a quarter of its bytes.
+/// What is left of a pack whose rules lasted one step.
 #[derive(Clone, Copy)]
 #[repr(C, packed(8))]
 pub(super) struct SpentPack {

@@ -82,11 +82,12 @@ fn store<T: Real>(
 }
 
 impl StripLinks {
-    /// Asks for what [`exchanges`](Self::exchanges) reads.
+    /// Asks for what exchanges and leaks are read from.
     #[inline(always)]
     pub fn fetch_exchanges(&self) {
         Unfetched::of(self, true).fetch_rest();
     }
+
     /// Finishes the populations that come from walls, and takes the rules' share of those that the
     /// collision is about to overwrite.
     #[inline(never)]

@@ -6,7 +6,6 @@ use super::called::Calls;
 use super::faces::FaceTally;
 use super::link::Exchange;
 use super::open::OpenNodes;
-
 use super::table::Table;
 use crate::engine::kernel::Idle;
 use crate::engine::storage::{Cells, CellsMut, Format, Runs};
@@ -21,9 +20,9 @@ pub(in crate::engine) struct StripLinks {
     pub(super) narrow: Vec<u32>,
     /// Whether the stored populations are complete, so that there is nothing left to finish.
     pub(super) settled: bool,
-    /// Whether its cuts have changed, so that its next step must link it anew.
+    /// Whether its cuts have changed or its rules are spent, so that its next step must link it anew.
     pub(super) is_stale: bool,
-    /// Whether the sweep took the loads on its bodies, after that.
+    /// Whether the sweep has taken the loads on its bodies since its cuts changed.
     pub(super) is_weighed: bool,
     /// Where no rule reads the flow.
     pub(super) idle: Idle,

@@ -36,7 +36,7 @@ impl Column {
 }
 
 /// In the order of the strip's cuts. What few rules need lies apart, since a step's time goes with the bytes that
-/// it reads. Such a list ends with the last pack that needs it. A link gets the same bits with any neighbours:
+/// it reads. Such a list may end early. A link gets the same bits with any neighbours:
 /// what it does not need, it takes with a factor of exactly zero.
 pub(super) struct Table {
     pub packs: Packs,

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::Spans;
 use crate::simd::{WIDE, fetch_list};
-use crate::sort::sort_by_key;
 
 /// A link that a wall crosses.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -153,7 +152,7 @@ impl Trace {
             );
             let is_apart = fans.list.is_sorted_by(|a, b| a.x < b.x);
             if !is_apart {
-                sort_by_key(&mut fans.list, |fan| fan.x);
+                fans.list.sort_by_key(|fan| fan.x);
             }
             std::mem::swap(&mut row.fans.qs, &mut fans.qs);
             let mut spans = solid.as_slice();

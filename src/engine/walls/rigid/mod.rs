@@ -31,12 +31,10 @@ pub(in crate::engine) struct Stages {
 }
 
 impl Stages {
-    /// Gives a strip room for its rules, if it has spent its last.
+    /// Gives a strip that has spent its rules room for the next.
     #[inline(always)]
     pub(super) fn lend(&mut self, links: &mut StripLinks) {
-        if links.table.packs.is_spent() {
-            links.table.swap_room(&mut self.room);
-        }
+        links.table.swap_room(&mut self.room);
     }
 
     /// Ends the step of a row that was linked for it. If it was linked here, and its table holds the whole of each
@@ -113,7 +111,6 @@ impl Stages {
         &mut self,
         folding: Folding,
         (physics, acceleration): (&Physics, [f64; 3]),
-
         links: &mut StripLinks,
     ) -> bool {
         let (Self { sites, settled, .. }, physics) = (self, &{ *physics });
