@@ -10,7 +10,7 @@ use crate::engine::mass::MassCorrection;
 use crate::engine::storage::{Buffer, Store, Visit};
 use crate::engine::walls::{Caller, Context, Plan, Refusal, SharedLinks, Stages, Unfetched};
 use crate::lattice::{CS2, Flow};
-use crate::simd::{Real, with_best};
+use crate::simd::{CACHE_LINE, Real, with_best};
 
 /// What a sweep noticed.
 pub(crate) enum Fault {
@@ -112,7 +112,20 @@ impl Stepper<'_> {
         if is_new {
             domain.fetch_cuts(next.index());
             links.settle_in_step(&view);
-            if let Err(error) = self.plan.at(now.step()).link(strip, links, &mut scratch.stages) {
+            // Linking leaves the memory idle, where the kernel would wait for it.
+            let fetch = |stage: usize| {
+                let (ahead, lines) = (next.ahead(), domain.stencil().directions);
+                for slot in
+                    (0..storage.slot_count(next.index())).step_by(CACHE_LINE / size_of::<T>())
+                {
+                    let cursor = ahead.cursor::<T>(slot);
+                    (lines * stage / Stages::COUNT..lines * (stage + 1) / Stages::COUNT)
+                        .for_each(|i| cursor.fetch::<2>(ahead.line(i), 0));
+                }
+            };
+            if let Err(error) =
+                self.plan.at(now.step()).link(strip, links, &mut scratch.stages, &fetch)
+            {
                 // The table is unfinished, and the run has failed.
                 return scratch.note((now.step(), strip), || Fault::Refused(error));
             }

@@ -28,7 +28,14 @@ impl Plan<'_> {
         Self { step, ..self }
     }
 
-    pub fn link(&self, strip: usize, links: &mut StripLinks, stages: &mut Stages) -> Result<()> {
+    /// A body's row calls `between` before each of its stages, with the number of that.
+    pub fn link(
+        &self,
+        strip: usize,
+        links: &mut StripLinks,
+        stages: &mut Stages,
+        between: &dyn Fn(usize),
+    ) -> Result<()> {
         let Context { domain, map, .. } = self.context;
         (links.is_stale, stages.has_row) = (false, false);
         map.runs(domain, strip, &mut links.runs);
@@ -49,7 +56,8 @@ impl Plan<'_> {
         for row in map.rows_of(strip) {
             let [_, y, z] = domain.node(row, 0);
 
-            let is_linked = !is_open && has_body(row) && stages.link(self.context, row, links);
+            let is_linked =
+                !is_open && has_body(row) && stages.link(self.context, row, links, between);
             for (x, cuts) in self.ruled_nodes(row).take_while(|_| !is_linked) {
                 self.link_node((strip, row, [x, y, z]), cuts, is_open, links, &mut pending)?;
                 if !pending.is_empty() {

@@ -136,7 +136,7 @@ impl WallTables {
                     step,
                     tallies: self.tallies,
                 };
-                if let Err(error) = plan.link(strip, links, stages) {
+                if let Err(error) = plan.link(strip, links, stages, &|_| ()) {
                     first_failure.offer(strip, error);
                 }
             },

@@ -31,6 +31,9 @@ pub(in crate::engine) struct Stages {
 }
 
 impl Stages {
+    /// How often the linking of a row calls its `between`.
+    pub const COUNT: usize = 4;
+
     /// Gives a strip that has spent its rules room for the next.
     #[inline(always)]
     pub(super) fn lend(&mut self, links: &mut StripLinks) {
@@ -60,13 +63,19 @@ impl Stages {
         Context { domain, map, physics, .. }: Context<'_>,
         row: usize,
         links: &mut StripLinks,
+        between: &dyn Fn(usize),
     ) -> bool {
-        self.has_row = map.uniform_acceleration().is_some_and(|acceleration| {
-            self.survey((domain, row), (physics, acceleration), &mut links.narrow)
-                && self.settle((domain, row), physics, &links.narrow).is_some_and(|folding| {
-                    with_wide!(|V| self.fold::<V>(folding, (physics, acceleration), links))
-                })
-        });
+        let mut stages = || {
+            let acceleration = map.uniform_acceleration()?;
+            between(0);
+            self.survey((domain, row), (physics, acceleration), &mut links.narrow, between)
+                .then_some(())?;
+            between(2);
+            let folding = self.settle((domain, row), physics, &links.narrow)?;
+            between(3);
+            with_wide!(|V| self.fold::<V>(folding, (physics, acceleration), links)).then_some(())
+        };
+        self.has_row = stages().is_some();
         if !self.has_row {
             links.narrow.clear();
             links.table.reset(map.format(), 0);
@@ -80,9 +89,12 @@ impl Stages {
         (domain, row): (&Domain, usize),
         (physics, acceleration): (&Physics, [f64; 3]),
         narrow: &mut Vec<u32>,
+        between: &dyn Fn(usize),
     ) -> bool {
-        with_wide!(|V| self.sites.find(domain, row, narrow)
-            && self.sites.survey::<V>(&physics.lattice, acceleration))
+        with_wide!(|V| self.sites.find(domain, row, narrow) && {
+            between(1);
+            self.sites.survey::<V>(&physics.lattice, acceleration)
+        })
     }
 
     /// None unless all walls have schemes that fold alike.
