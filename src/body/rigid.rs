@@ -148,9 +148,14 @@ impl Rigid {
         })
     }
 
-    pub(super) fn check_speed(&self) -> Result<()> {
+    /// No point of it is faster.
+    pub(super) fn top_speed(&self) -> f64 {
         let [velocity, spin] = self.now.velocity;
-        let bound = norm(velocity) + norm(spin) * (self.radius + norm(self.middle));
+        norm(velocity) + norm(spin) * (self.radius + norm(self.middle))
+    }
+
+    pub(super) fn check_speed(&self) -> Result<()> {
+        let (velocity, bound) = (self.now.velocity[0], self.top_speed());
         if bound <= 1.0 {
             return Ok(());
         }

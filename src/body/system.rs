@@ -140,7 +140,9 @@ impl Bodies {
     pub fn run(&mut self, engine: &mut Engine, end: u64) -> Result<Option<Fault>> {
         // A link, the row that it reads, and the furthest that a surface may move.
         const MARGIN: f64 = LINK + 2.01;
-        let places = self.list.iter().map(|body| body.stretches(engine.grid(), MARGIN + 1.0));
+        // Room for about ten steps at the present speed.
+        let way = |body: &Rigid| (0.2 + 10.0 * body.top_speed()).min(1.0);
+        let places = self.list.iter().map(|body| body.stretches(engine.grid(), MARGIN + way(body)));
         if !engine.open_window(&mut self.window, end - engine.step(), places) {
             self.advance(engine)?;
             let fault = engine.advance(1);

@@ -2,7 +2,7 @@
 
 use super::halo::{Post, Rim};
 use super::schedule::Schedule;
-use super::update::{Scratch, Stepper};
+use super::update::{Scratch, Stepper, Watch};
 use super::window::Window;
 use super::workers::share_out;
 use crate::engine::comm::Communicator;
@@ -108,9 +108,13 @@ impl<'a> Queue<'a> {
 
     #[inline(always)]
     fn shift<T: Real>(&mut self, last: Option<Visit<'a>>) {
-        let Batch { stepper, first, steps, .. } = self.batch;
+        let Batch { stepper, first, steps, part, .. } = self.batch;
         if let [Some(now), next] = &self.waiting {
-            let watch = now.step() + 1 == first + *steps as u64;
+            let watch = match part {
+                Part::Near(window) if !window.ends_for(now.index()) => Watch::Walls,
+                _ if now.step() + 1 == first + *steps as u64 => Watch::All,
+                _ => Watch::Nothing,
+            };
             // SAFETY: the schedule and the rim give these strips, and with them the lines that they
             // own in their steps, to this thread alone.
             unsafe { stepper.update::<T>(now, next.as_ref().unwrap_or(now), watch, self.scratch) }

@@ -34,6 +34,14 @@ impl Fault {
     }
 }
 
+/// The strips that someone may look at after a step, or take the loads of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Watch {
+    Nothing,
+    Walls,
+    All,
+}
+
 /// One thread's working memory.
 pub(super) struct Scratch {
     populations: Buffer,
@@ -83,8 +91,7 @@ pub(super) struct Stepper<'a> {
 }
 
 impl Stepper<'_> {
-    /// Someone may look after a step that is `watched`, or take its loads. If a user's code panics in here, the strip is left
-    /// half done, with every table still within its bounds.
+    /// If a user's code panics in here, the strip is left half done, with every table still within its bounds.
     ///
     /// # Safety
     /// No other thread may use the two strips' links or the first one's lines, and `T` must be the stored
@@ -94,13 +101,14 @@ impl Stepper<'_> {
         &self,
         now: &Visit<'_>,
         next: &Visit<'_>,
-        watched: bool,
+        watch: Watch,
         scratch: &mut Scratch,
     ) {
         let (Context { domain, physics, .. }, storage, strip) =
             (self.plan.context, self.storage, now.index());
         // SAFETY: the strip exists, and is ours by the contract.
-        let next_links = Unfetched::of(unsafe { self.links.get(next.index()) }, watched);
+        let next_links =
+            Unfetched::of(unsafe { self.links.get(next.index()) }, watch != Watch::Nothing);
         // SAFETY: as above.
         let links = unsafe { self.links.get(strip) };
         if links.runs().is_empty() && !links.is_stale() {
@@ -134,6 +142,7 @@ impl Stepper<'_> {
             correction.add_sources(domain, storage, strip, &view);
         }
         let has_walls = links.len() > 0;
+        let watched = watch == Watch::All || watch == Watch::Walls && has_walls;
         if has_walls {
             links.before_collision(&view);
         }

@@ -64,6 +64,12 @@ impl Window {
         self.lead[y + self.size[0] * z].into()
     }
 
+    /// Whether the next step is the last that this strip takes ahead.
+    #[inline(always)]
+    pub(super) fn ends_for(&self, strip: usize) -> bool {
+        usize::from(self.lead[strip]) == self.taken + 1
+    }
+
     /// Whether another step can be taken in all of this `place`.
     pub fn holds(&self, [ys, zs]: [Stretch; 2]) -> bool {
         let is_inner = |z| ys.nodes(self.size[0]).all(|y| self.lead([y, z]) == self.depth);
