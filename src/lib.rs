@@ -64,6 +64,7 @@ pub mod io;
 pub mod lattice;
 mod parallel;
 pub mod porous;
+mod reused;
 pub mod simd;
 mod simulation;
 mod sort;

@@ -4,6 +4,8 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+use crate::reused::List;
+
 /// So many for each thread even out uneven work.
 const PIECES: usize = 8;
 
@@ -161,6 +163,19 @@ pub(crate) fn map<T: Send>(count: usize, grain: usize, item: impl Fn(usize) -> T
     map_with(count, grain, || (), |(), index| item(index))
 }
 
+/// The same in reused memory, for what each step does.
+pub(crate) fn map_reused<T: Send + 'static>(
+    count: usize,
+    grain: usize,
+    item: impl Fn(usize) -> T + Sync,
+) -> impl Iterator<Item = T> {
+    let mut items: List<_> = (0..count).map(|_| None).collect();
+    spread(&mut items[..], grain, |first, items| {
+        (first..).zip(items).for_each(|(k, own)| *own = Some(item(k)));
+    });
+    (0..count).filter_map(move |k| items[k].take())
+}
+
 /// The failure of the lowest index, whichever thread meets it first.
 pub(crate) struct Earliest<T>(Mutex<Option<(usize, T)>>);
 
@@ -193,6 +208,7 @@ mod tests {
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
                 let indices: Vec<_> = (0..count).collect();
                 assert_eq!(map(count, grain, |k| k), indices);
+                assert!(map_reused(count, grain, |k| k).eq(0..count));
                 let mut values = vec![0; count];
                 spread(Rows(&mut values, 4), grain, |first, Rows(values, _)| {
                     (4 * first..).zip(values).for_each(|(k, value)| *value += k);

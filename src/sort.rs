@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use crate::reused::List;
+
 /// Up to this length, insertion is as fast as anything.
 const SHORT: usize = 24;
 
@@ -16,7 +18,8 @@ pub(crate) fn sort_by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) 
             }
         }
     } else {
-        for (a, b) in sorting_swaps(items.len(), &|a, b| compare(&items[a], &items[b])) {
+        let swaps = sorting_swaps(items.len(), &|a, b| compare(&items[a], &items[b]));
+        for &(a, b) in &*swaps {
             items.swap(a, b);
         }
     }
@@ -31,9 +34,9 @@ pub(crate) fn sort_by_number<T>(items: &mut [T], number: impl Fn(&T) -> f64) {
 }
 
 #[inline(never)]
-fn sorting_swaps(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<(usize, usize)> {
-    let (mut sources, mut swaps): (Vec<_>, _) = ((0..count).collect(), Vec::new());
-    sources.sort_by(|&a, &b| compare(a, b));
+fn sorting_swaps(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> List<(usize, usize)> {
+    let (mut sources, mut swaps): (List<_>, _) = ((0..count).collect(), List::default());
+    sources.sort_unstable_by(|&a, &b| compare(a, b).then(a.cmp(&b)));
     for start in 0..count {
         let mut place = start;
         while sources[place] != start {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use crate::engine::{Engine, Impulse, Motion, Reader, Wall};
 use crate::geometry::Cut;
-use crate::lattice::{Flow, MAX_Q};
+use crate::lattice::{Flow, LatticeModel, MAX_Q};
+use crate::reused::List;
 use crate::simd::{Lanes, Spatial};
 use crate::vector::{Vector, add, scale, sub};
 
@@ -70,37 +71,39 @@ fn travel(wall: &Wall) -> Vector {
     if let Motion::Rigid { velocity, .. } = *wall.motion() { velocity } else { [0.0; 3] }
 }
 
+#[inline(never)]
+fn carried_at(lattice: &LatticeModel, u: Vector) -> [[f64; 2]; MAX_Q] {
+    let mut all = [[0.0; 2]; MAX_Q];
+    for o in 0..lattice.stencil.directions {
+        all[o] = lattice.equilibrium_parts(o, Flow { delta_rho: 0.0, u });
+    }
+    all
+}
+
 /// Finds the shares of some walls, row by row.
 pub(crate) struct Shares<'a> {
     engine: &'a Engine,
     reader: Reader<'a>,
     walls: Range<usize>,
-    /// For each of them and each direction, the parts of the equilibrium that travels with it.
-    carried: Vec<[[f64; 2]; MAX_Q]>,
-    exchanges: Vec<[f64; 2]>,
+    /// For each of them that was met, and each direction, the parts of the equilibrium that travels with it.
+    carried: List<Option<[[f64; 2]; MAX_Q]>>,
+    exchanges: List<[f64; 2]>,
 }
 
 impl<'a> Shares<'a> {
     pub fn new(engine: &'a Engine, walls: Range<usize>) -> Self {
-        let lattice = &engine.physics().lattice;
-        let of_wall = |wall: &Wall| {
-            let (u, mut all) = (travel(wall), [[0.0; 2]; MAX_Q]);
-            for o in 0..lattice.stencil.directions {
-                all[o] = lattice.equilibrium_parts(o, Flow { delta_rho: 0.0, u });
-            }
-            all
-        };
-        let carried = engine.domain().walls()[walls.clone()].iter().map(of_wall).collect();
-        Self { engine, reader: engine.reader(), walls, carried, exchanges: Vec::new() }
+        let carried = walls.clone().map(|_| None).collect();
+        Self { engine, reader: engine.reader(), walls, carried, exchanges: List::default() }
     }
 
     #[inline(always)]
     pub fn collect(&mut self, row: usize, shares: &mut impl Collector) {
-        let &mut Self { engine, ref mut reader, ref walls, ref carried, ref mut exchanges } = self;
+        let &mut Self { engine, ref mut reader, ref walls, ref mut carried, ref mut exchanges } =
+            self;
         let (domain, lattice, [_, y, z]) =
             (engine.domain(), engine.physics().lattice, engine.domain().node(row, 0));
         reader.exchanges(row, exchanges);
-        let (mut rest, mut open, mut frame) = (&**exchanges, usize::MAX, None);
+        let (mut rest, mut open, mut frame) = (&exchanges[..], usize::MAX, None);
         for (x, index, fan) in domain.cuts(row).all().by_fan() {
             let links = rest.split_off(..fan.fan().len()).expect("an exchange for each cut");
             if !walls.contains(&index) {
@@ -113,7 +116,8 @@ impl<'a> Shares<'a> {
                 && frame.holds(x)
                 && !fan.has_inner()
             {
-                let carried = &carried[index - walls.start];
+                let carried = carried[index - walls.start]
+                    .get_or_insert_with(|| carried_at(&lattice, frame.velocity));
                 let [to_node, velocity, spin] =
                     [frame.arms(x as f64), frame.velocity, frame.spin].map(Spatial::from_vector);
                 for ((o, q), &link) in fan.fan().zip(links) {

@@ -1,22 +1,29 @@
 //! Runs the [`Refill`] of the fresh nodes, on a small copy of them and their neighbours.
 
-use std::collections::BTreeMap;
+use smallvec::SmallVec;
 
-use super::{FreshNode, Refill};
+use super::{FreshNode, Refill, Rigid};
 use crate::boundary::{NodeState, NodeView, Spot, Surroundings};
 use crate::engine::Engine;
 use crate::lattice::{Flow, MAX_Q};
+use crate::reused::List;
+use crate::sort::sort_by_key;
 use crate::vector::Vector;
 
 type Node = [usize; 3];
 
 /// A fresh node of this rank.
-pub(super) struct Fresh<'a> {
+pub(super) struct Fresh {
     pub row: usize,
     pub x: usize,
     pub wall: usize,
     pub was_solid: bool,
-    pub refill: &'a dyn Refill,
+}
+
+impl Fresh {
+    fn refill<'a>(&self, bodies: &'a [Rigid]) -> &'a dyn Refill {
+        &*bodies[self.wall - bodies[0].wall].given.refill
+    }
 }
 
 /// Where a population of a fresh node comes from.
@@ -30,37 +37,42 @@ enum Source {
 /// All ranks' fresh nodes, and then the settled neighbours of this rank's.
 struct Patch<'a> {
     engine: &'a Engine,
-    own: &'a [Fresh<'a>],
+    own: &'a [Fresh],
     /// The place of the first of our own, and the number of all fresh nodes.
     first: usize,
     fresh: usize,
-    sources: Vec<[Source; MAX_Q]>,
+    sources: List<[Source; MAX_Q]>,
     /// f − w, node after node.
-    f: Vec<f64>,
-    accelerations: Vec<Vector>,
+    f: List<f64>,
+    accelerations: List<Vector>,
 }
 
 /// Returns the populations of the `own` fresh nodes, one node after the other.
-pub(super) fn refill(engine: &Engine, own: &[Fresh<'_>]) -> Vec<f64> {
-    let iterations = own.iter().map(|fresh| fresh.refill.iterations() as f64).fold(-1.0, f64::max);
+pub(super) fn refill(engine: &Engine, bodies: &[Rigid], own: &[Fresh]) -> List<f64> {
+    let iterations =
+        own.iter().map(|fresh| fresh.refill(bodies).iterations() as f64).fold(-1.0, f64::max);
     let Ok(iterations) = usize::try_from(engine.comm().greatest(iterations) as isize) else {
-        return Vec::new();
+        return List::default();
     };
     let (mut patch, width) = (Patch::new(engine, own), engine.stencil().directions);
-    let mut before: Vec<_> = (0..own.len()).flat_map(|k| patch.start(k)).collect();
+    let mut before = List::filled(own.len() * width, 0.0);
+    for (k, f) in before.chunks_exact_mut(width).enumerate() {
+        patch.start(k, own[k].refill(bodies), f);
+    }
     if iterations > 0 {
         // The settled nodes are frozen, so they collide once for all iterations.
         let settled = patch.accelerations[patch.fresh..].iter().copied();
         engine.collide(&mut patch.f[patch.fresh * width..], settled);
     }
     for iteration in 0..iterations {
-        let mut after = before.clone();
+        let mut after: List<_> = before.iter().copied().collect();
         engine.collide(&mut after, own.iter().map(|fresh| engine.acceleration(fresh.row, fresh.x)));
-        patch.f[..patch.fresh * width].copy_from_slice(&engine.comm().gather(after).concat());
+        engine.comm().join(&mut after);
+        patch.f[..after.len()].copy_from_slice(&after);
         for (k, f) in before
             .chunks_exact_mut(width)
             .enumerate()
-            .filter(|(k, _)| iteration < own[*k].refill.iterations())
+            .filter(|(k, _)| iteration < own[*k].refill(bodies).iterations())
         {
             patch.stream(k, f);
         }
@@ -69,48 +81,57 @@ pub(super) fn refill(engine: &Engine, own: &[Fresh<'_>]) -> Vec<f64> {
 }
 
 impl<'a> Patch<'a> {
-    fn new(engine: &'a Engine, own: &'a [Fresh<'a>]) -> Self {
-        let stencil = engine.stencil();
-        let nodes =
-            own.iter().flat_map(|fresh| engine.domain().node(fresh.row, fresh.x).map(|n| n as f64));
-        let by_rank = engine.comm().gather(nodes.collect());
-        let first = by_rank[..engine.comm().rank()].iter().map(|nodes| nodes.len() / 3).sum();
-        let mut nodes: Vec<Node> =
-            by_rank.concat().as_chunks().0.iter().map(|node| node.map(|n| n as usize)).collect();
-        let (fresh, mut places) =
-            (nodes.len(), nodes.iter().copied().zip(0..).collect::<BTreeMap<_, _>>());
+    fn new(engine: &'a Engine, own: &'a [Fresh]) -> Self {
+        let (domain, stencil) = (engine.domain(), engine.stencil());
+        let node_of = |fresh: &Fresh| domain.node(fresh.row, fresh.x);
+        let mut all: List<_> = own.iter().flat_map(node_of).map(|n| n as f64).collect();
+        let (first, fresh) = (engine.comm().join(&mut all) / 3, all.len() / 3);
+        let open_links = |fresh: &Fresh| {
+            let cuts = domain.cuts(fresh.row).at(fresh.x).directions();
+            (0..stencil.directions).filter(move |o| cuts >> o & 1 == 0)
+        };
+        let path = |fresh: &Fresh, o: usize| engine.grid().path(node_of(fresh), stencil.steps[o]);
 
-        let sources_of = |fresh: &Fresh<'_>| {
-            let (mut sources, cuts) =
-                ([Source::Wall; MAX_Q], engine.domain().cuts(fresh.row).at(fresh.x).directions());
-            for o in (0..stencil.directions).filter(|&o| cuts >> o & 1 == 0) {
-                let path =
-                    engine.grid().path(engine.domain().node(fresh.row, fresh.x), stencil.steps[o]);
-                let place = *places.entry(path.end).or_insert_with(|| {
-                    nodes.push(path.end);
-                    nodes.len() - 1
-                });
+        // Each node once, with its place if it is fresh. The sort is stable, so that entry stays.
+        let nodes = all.as_chunks().0.iter().map(|node| node.map(|n| n as usize));
+        let mut places: List<(Node, usize)> = nodes.zip(0..).collect();
+        for own in own {
+            places.extend(open_links(own).map(|o| (path(own, o).end, fresh)));
+        }
+        sort_by_key(&mut places, |&(node, _)| node);
+        places.dedup_by_key(|&mut (node, _)| node);
+        let mut settled = List::default();
+        for (node, place) in places.iter_mut().filter(|(_, place)| *place == fresh) {
+            *place += settled.len();
+            settled.push(*node);
+        }
+
+        let sources_of = |fresh: &Fresh| {
+            let mut sources = [Source::Wall; MAX_Q];
+            for (o, path) in open_links(fresh).map(|o| (o, path(fresh, o))) {
+                let place = places[places.partition_point(|&(node, _)| node < path.end)].1;
                 let sent =
                     stencil.find(path.arrival.map(|c| -c)).expect("mirror images are directions");
                 sources[stencil.opposite[o]] = Source::Node(place, sent);
             }
             sources
         };
-        let sources = own.iter().map(sources_of).collect();
-        let (f, accelerations) = engine.fetch(&nodes[fresh..]);
-        let f = [vec![0.0; fresh * stencil.directions], f].concat();
+        let (mut f, mut accelerations) =
+            (List::filled(fresh * stencil.directions, 0.0), List::filled(fresh, [0.0; 3]));
+        engine.fetch(&settled, &mut f, &mut accelerations);
         Self {
             engine,
             own,
             first,
             fresh,
-            sources,
+            sources: own.iter().map(sources_of).collect(),
             f,
-            accelerations: [vec![[0.0; 3]; fresh], accelerations].concat(),
+            accelerations,
         }
     }
 
-    fn start(&self, k: usize) -> Vec<f64> {
+    /// Gives our k-th node its first populations `f`.
+    fn start(&self, k: usize, refill: &dyn Refill, f: &mut [f64]) {
         let (engine, fresh, stencil) = (self.engine, &self.own[k], self.engine.stencil());
         let settled = |o: usize| match self.sources[k][stencil.opposite[o]] {
             Source::Node(place, _) if place >= self.fresh => {
@@ -118,7 +139,7 @@ impl<'a> Patch<'a> {
             }
             _ => None,
         };
-        let neighbours: Vec<_> = (0..stencil.directions).map(settled).collect();
+        let neighbours: SmallVec<[_; MAX_Q]> = (0..stencil.directions).map(settled).collect();
         let count = neighbours.iter().flatten().count().max(1) as f64;
         let delta_rho =
             neighbours.iter().flatten().map(|f| f.iter().sum::<f64>()).sum::<f64>() / count;
@@ -128,24 +149,20 @@ impl<'a> Patch<'a> {
         );
         let u = wall.velocity(wall.original(engine.grid(), position), engine.step());
 
-        let previous = match fresh.was_solid {
-            true => vec![0.0; stencil.directions],
-            false => engine.reader().populations(fresh.row, fresh.x..fresh.x + 1).to_vec(),
-        };
+        let previous = &mut [0.0; MAX_Q][..stencil.directions];
+        if !fresh.was_solid {
+            previous.copy_from_slice(engine.reader().populations(fresh.row, fresh.x..fresh.x + 1));
+        }
         let lattice = &engine.physics().lattice;
-        let node = FreshNode {
-            lattice,
-            previous: &previous,
-            neighbours: &neighbours,
-            wall: Flow { delta_rho, u },
-        };
-        (0..stencil.directions).map(|i| fresh.refill.start(&node, i) - stencil.w[i]).collect()
+        let node =
+            FreshNode { lattice, previous, neighbours: &neighbours, wall: Flow { delta_rho, u } };
+        f.iter_mut().enumerate().for_each(|(i, f)| *f = refill.start(&node, i) - stencil.w[i]);
     }
 
     /// Replaces the populations `f` of our k-th node with what its neighbours and walls send.
     fn stream(&self, k: usize, f: &mut [f64]) {
         let (engine, fresh, stencil) = (self.engine, &self.own[k], self.engine.stencil());
-        let before = f.to_vec();
+        let before = SmallVec::<[_; MAX_Q]>::from_slice(f);
         for (f, source) in f.iter_mut().zip(self.sources[k]) {
             if let Source::Node(place, sent) = source {
                 *f = self.f[place * stencil.directions + sent];

@@ -1,6 +1,7 @@
 //! Force and torque, as sums over a wall's links.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use super::contact::NearLoad;
 use super::dynamics::sum;
@@ -8,6 +9,7 @@ use super::exchange::{Collector, Share, Shares};
 use crate::engine::{Engine, LoadSums, Wall};
 use crate::lattice::Stencil;
 use crate::parallel;
+use crate::reused::List;
 use crate::simd::Spatial;
 use crate::vector::{Vector, add, cross, lift, lower, scale, sub};
 
@@ -107,38 +109,43 @@ impl Collector for Run<'_> {
 }
 
 /// The load on each of the `walls`, whose links all lie in these `rows`.
-pub(crate) fn loads(engine: &Engine, walls: Range<usize>, rows: &[usize]) -> Vec<Load<3>> {
-    loads_with(engine, walls, rows, Vec::new())
+pub(crate) fn loads(engine: &Engine, walls: Range<usize>, rows: &[usize]) -> List<Load<3>> {
+    loads_with(engine, walls.clone(), rows, List::filled(walls.len(), LoadSums::default()))
 }
 
 /// The same just after a step that linked these `rows` anew, in which most have taken their own share.
-pub(super) fn swept_loads(engine: &Engine, walls: Range<usize>, rows: &[usize]) -> Vec<Load<3>> {
-    let rest: Vec<_> = rows.iter().copied().filter(|&row| !engine.is_weighed(row)).collect();
-    let swept = engine.swept_loads().map(|part| &part[walls.clone()]).collect();
-    loads_with(engine, walls, &rest, swept)
+pub(super) fn swept_loads(engine: &Engine, walls: Range<usize>, rows: &[usize]) -> List<Load<3>> {
+    let rest: List<_> = rows.iter().copied().filter(|&row| !engine.is_weighed(row)).collect();
+    let mut sums = List::filled(walls.len(), LoadSums::default());
+    LoadSums::merge(&mut sums, engine.swept_loads().map(|part| &part[walls.clone()]));
+    loads_with(engine, walls, &rest, sums)
 }
 
-/// From these `rows`, and the sums that are `known` of all others.
+/// From these `rows`, and the `sums` of all others.
 fn loads_with(
     engine: &Engine,
     walls: Range<usize>,
     rows: &[usize],
-    known: Vec<&[LoadSums]>,
-) -> Vec<Load<3>> {
-    let chunks: Vec<_> =
-        rows.chunks(rows.len().div_ceil(rayon::current_num_threads()).max(64)).collect();
-    let found = parallel::map(chunks.len(), 1, |k| sum_rows(engine, &walls, chunks[k]));
-    let parts: Vec<_> = found.iter().map(Vec::as_slice).chain(known).collect();
-    let sums = LoadSums::pooled(LoadSums::merged(walls.len(), &parts), engine.comm());
+    mut sums: List<LoadSums>,
+) -> List<Load<3>> {
+    let length = rows.len().div_ceil(rayon::current_num_threads()).max(64);
+    let (all, chunks) = (Mutex::new(&mut sums[..]), rows.len().div_ceil(length));
+    parallel::spread(0..chunks, 1, |_, own| {
+        let found =
+            sum_rows(engine, &walls, &rows[own.start * length..rows.len().min(own.end * length)]);
+        let mut all = all.lock().unwrap_or_else(PoisonError::into_inner);
+        all.iter_mut().zip(&*found).for_each(|(all, found)| all.absorb(found));
+    });
+    LoadSums::pool(&mut sums, engine.comm());
     let walls = sums.iter().zip(&engine.domain().walls()[walls]);
     walls.map(|(sums, wall)| load(engine.stencil(), sums, wall)).collect()
 }
 
 #[inline(never)]
-fn sum_rows(engine: &Engine, walls: &Range<usize>, rows: &[usize]) -> Vec<LoadSums> {
+fn sum_rows(engine: &Engine, walls: &Range<usize>, rows: &[usize]) -> List<LoadSums> {
     let (domain, stencil) = (engine.domain(), engine.stencil());
     let (mut sums, mut shares) =
-        (vec![LoadSums::default(); walls.len()], Shares::new(engine, walls.clone()));
+        (List::filled(walls.len(), LoadSums::default()), Shares::new(engine, walls.clone()));
     for &row in rows {
         let covering = domain.partial_cells(row).map(|cell| cell.wall());
         if domain.cuts(row).all().walls().chain(covering).any(|wall| walls.contains(&wall)) {

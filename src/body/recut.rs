@@ -1,10 +1,10 @@
 //! Cutting the links again, in the rows that bodies reach.
 
-use std::cell::Cell;
 use std::ops::Range;
 
 use crate::engine::Domain;
 use crate::geometry::{Obstacle, RowCuts, Stretch, Trace};
+use crate::reused::{Reusable, Reused};
 use crate::simd::{fetch_all, fetch_list};
 use crate::sort::sort_by_key;
 
@@ -49,6 +49,8 @@ pub(super) struct Tracks {
 pub(super) struct Reaching {
     pub obstacle: Obstacle,
     pub place: [Stretch; 2],
+    /// Of its middle.
+    pub x: f64,
 }
 
 #[derive(Default)]
@@ -58,9 +60,7 @@ struct Scratch {
     spare: RowCuts,
 }
 
-thread_local! {
-    static SCRATCH: Cell<Scratch> = Cell::default();
-}
+impl Reusable for Scratch {}
 
 impl Tracks {
     pub fn new(domain: &Domain) -> Self {
@@ -94,27 +94,26 @@ impl Tracks {
                 if near.peek().is_none() && tracks.iter().all(|track| !track.recut) {
                     return;
                 }
-                let Scratch { mut traces, mut enclosed, mut spare } = SCRATCH.take();
+                let Scratch { traces, enclosed, spare } = &mut *Reused::default();
                 traces.resize_with(traces.len().max(rows.len()), Trace::default);
                 fetch_all::<2>(rows);
                 fetch_all::<2>(tracks);
                 for Reaching { obstacle, .. } in near {
-                    cutter.trace(obstacle, band, &mut traces, &mut |row, xs| {
+                    cutter.trace(obstacle, band, traces, &mut |row, xs| {
                         enclosed.push((row, obstacle.wall, xs))
                     });
                 }
                 enclosed
                     .drain(..)
                     .for_each(|(row, wall, xs)| traces[row].enclosed.push((wall, xs)));
-                for (k, (track, trace)) in tracks.iter_mut().zip(&mut traces).enumerate() {
+                for (k, (track, trace)) in tracks.iter_mut().zip(traces).enumerate() {
                     if let Some(later) = rows.get(k + 2) {
                         // Its room is about to be written.
                         later.fetch();
                         fetch_list(later.enclosed());
                     }
-                    track.replace(&mut rows[k], trace, &mut spare);
+                    track.replace(&mut rows[k], trace, spare);
                 }
-                SCRATCH.set(Scratch { traces, enclosed, spare });
             },
         );
         self.recut.clear();

@@ -1,13 +1,14 @@
 //! A body as the simulation holds it.
 
 use std::array::from_fn;
+use std::sync::Arc;
 
 use super::description::axes_of_motion;
 use super::mass::{Moments, Survey};
 use super::{BodyState, Description};
 use crate::engine::{Domain, Motion};
 use crate::error::{require, require_finite};
-use crate::geometry::{Bounds, Grid, Obstacle, Placed, Rotation, SharedRegion, Stretch};
+use crate::geometry::{Bounds, Grid, Obstacle, Placed, Pose, Rotation, SharedRegion, Stretch};
 use crate::vector::{Matrix, Vector, add, apply, cross, norm, scale, sub};
 use crate::{Error, Result};
 
@@ -41,6 +42,8 @@ pub(crate) struct Rigid {
     pub(super) ball: Option<f64>,
     /// Round its inside, where it was last placed.
     bounds: Bounds,
+    /// Its shape there, which its wall shares, and the one before, whose room the next will take.
+    placed: [Arc<Placed>; 2],
     /// Whether the surface runs on beyond the box, as a piston's does.
     pub(super) is_endless: bool,
 }
@@ -108,6 +111,7 @@ impl Rigid {
             area: area.about(origin),
             middle: scale(origin, -1.0),
             bounds: whole,
+            placed: from_fn(|_| Arc::new(Placed::new(given.region.clone(), Pose::default()))),
             ball: given.region.as_ball(dims).map(|(_, radius)| radius),
             radius: surface.iter().map(|&point| norm(point)).fold(0.0, f64::max) + 1.0,
             is_endless: endless_axes + 1 >= dims && endless_axes > 0,
@@ -183,18 +187,21 @@ impl Rigid {
     }
 
     /// The shape where it is now.
-    pub fn region(&self) -> SharedRegion {
-        Placed::shared(
+    pub fn region(&self) -> Placed {
+        let Kinematics { rotation, position, .. } = self.now;
+        Placed::new(
             self.given.region.clone(),
-            self.anchor,
-            self.now.rotation,
-            1.0,
-            self.now.position,
+            Pose { anchor: self.anchor, rotation, factor: 1.0, position },
         )
     }
 
     pub fn obstacle(&self, grid: &Grid) -> Obstacle {
-        Obstacle::moving(grid, self.region(), !self.given.shell, self.wall)
+        Obstacle::new(grid, Arc::new(self.region()), !self.given.shell, self.wall)
+    }
+
+    /// The same for the cutter, where it was last placed.
+    pub(super) fn placed_obstacle(&self, grid: &Grid) -> Obstacle {
+        Obstacle::moving(grid, self.placed[0].clone(), !self.given.shell, self.wall)
     }
 
     /// The nodes along y and z that are within `reach` of it.
@@ -225,6 +232,9 @@ impl Rigid {
     /// Brings the body's wall to where the body is.
     pub(super) fn place(&mut self, domain: &mut Domain) {
         let region = self.region();
+        self.placed.reverse();
+        *Arc::make_mut(&mut self.placed[0]) = region;
+        let region: SharedRegion = self.placed[0].clone();
         self.bounds = region.ball_bounds(domain.grid().dims).unwrap_or_else(|| region.bounds());
         let [velocity, spin] = self.now.velocity;
         domain.place(

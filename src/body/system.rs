@@ -8,6 +8,7 @@ use super::recut::{Change, Reaching, Side, Tracks};
 use crate::engine::{Acceleration, Domain, Engine, Fault, Window};
 use crate::geometry::{Obstacle, RowCuts};
 use crate::parallel;
+use crate::reused::List;
 use crate::sort::sort_by_number;
 use crate::vector::{Vector, add, scale};
 use crate::{Error, Result};
@@ -123,16 +124,18 @@ impl Bodies {
         let reaching = |body: &Rigid| {
             let place = body.stretches(grid, LINK + 1e-3);
             let is_near = (0..2).all(|k| place[k].meets(&block[k + 1], grid.size[k + 1]));
-            is_near.then(|| {
-                (grid.wrapped(body.middle())[0], Reaching { obstacle: body.obstacle(grid), place })
+            is_near.then(|| Reaching {
+                obstacle: body.placed_obstacle(grid),
+                place,
+                x: grid.wrapped(body.middle())[0],
             })
         };
-        let mut near = parallel::gather(self.list.len(), BODIES, |own, near| {
-            near.extend(self.list[own].iter().filter_map(reaching))
-        });
+        let mut near: List<_> =
+            parallel::map_reused(self.list.len(), BODIES, |k| reaching(&self.list[k]))
+                .flatten()
+                .collect();
         // Then most rows come out in order.
-        sort_by_number(&mut near, |it| it.0);
-        let near: Vec<_> = near.into_iter().map(|(_, body)| body).collect();
+        sort_by_number(&mut near, |body| body.x);
         self.tracks.recut(engine.domain_mut(), &near);
     }
 
@@ -165,19 +168,10 @@ impl Bodies {
 
     /// What comes before the fluid's step.
     fn advance(&mut self, engine: &mut Engine) -> Result<()> {
-        let moved = self.accelerate(engine).and_then(|()| {
-            self.cut(engine);
-            let Tracks { rows, recut, .. } = &self.tracks;
-            engine.relink_later(recut, self.list.iter().any(Rigid::is_free));
-            // A fresh node needs its links before the step.
-            let has_changes = |row: usize| !rows[row].changes.is_empty();
-            if recut.iter().any(|&row| has_changes(row)) {
-                engine.relink(has_changes)
-            } else {
-                Ok(())
-            }
-        });
+        let moved = self.accelerate(engine);
         engine.comm().agree(moved)?;
+        self.cut(engine);
+        engine.relink_later(&self.tracks.recut, self.list.iter().any(Rigid::is_free));
         self.refill(engine);
         Ok(())
     }
@@ -189,12 +183,12 @@ impl Bodies {
         let scene = Scene { grid, bodies: &self.list, barriers: &self.barriers };
         let pushes = match *repulsion && closeness.is_none() {
             true => scene.repulsion(&self.first_depths, step),
-            false => vec![[[0.0; 3]; 2]; self.list.len()],
+            false => List::filled(self.list.len(), [[0.0; 3]; 2]),
         };
         // With its weight and no drag, a body that has left would speed up without end.
         let has_stopped = |body: &Rigid| body.is_free() && body.has_left(grid);
         let named = |body: &Rigid, error: Error| error.of_wall(domain.walls()[body.wall].name());
-        let velocities = parallel::map(self.list.len(), BODIES, |k| {
+        let velocities = parallel::map_reused(self.list.len(), BODIES, |k| {
             let body = &self.list[k];
             if has_stopped(body) {
                 return Ok([[0.0; 3]; 2]);
@@ -207,7 +201,7 @@ impl Bodies {
                 .map_err(|error| named(body, error))
         });
         // The first error, on any number of threads.
-        let mut velocities = velocities.into_iter().collect::<Result<Vec<_>>>()?;
+        let mut velocities = velocities.collect::<Result<List<_>>>()?;
         if let Some(laws) = &closeness {
             self.least_gap = contact::resolve(
                 &scene,
@@ -217,7 +211,7 @@ impl Bodies {
                 &mut self.near_loads,
             );
         }
-        self.list.iter_mut().zip(velocities).try_for_each(|(body, velocity)| {
+        self.list.iter_mut().zip(&*velocities).try_for_each(|(body, &velocity)| {
             body.advance(velocity).map_err(|error| named(body, error))
         })
     }
@@ -225,15 +219,17 @@ impl Bodies {
     fn refill(&self, engine: &mut Engine) {
         let of_row =
             |&row: &usize| self.tracks.rows[row].changes.iter().map(move |&change| (row, change));
-        let changes: Vec<_> = self.tracks.recut.iter().flat_map(of_row).collect();
+        let changes: List<_> = self.tracks.recut.iter().flat_map(of_row).collect();
         let fresh = changes.iter().filter(|(_, change)| change.is != Side::Solid).map(
-            |&(row, Change { x, wall, was, .. })| {
-                let refill = &*self.list[wall - self.list[0].wall].given.refill;
-                Fresh { row, x, wall, was_solid: was == Side::Solid, refill }
+            |&(row, Change { x, wall, was, .. })| Fresh {
+                row,
+                x,
+                wall,
+                was_solid: was == Side::Solid,
             },
         );
-        let fresh: Vec<_> = fresh.collect();
-        let filled = fresh::refill(engine, &fresh);
+        let fresh: List<_> = fresh.collect();
+        let filled = fresh::refill(engine, &self.list, &fresh);
         book(engine, &changes, |change| change.was, -1.0);
         for (node, f) in fresh.iter().zip(filled.chunks_exact(engine.stencil().directions)) {
             engine.write(node.row, std::slice::from_ref(&(node.x..node.x + 1)), f, None);
@@ -249,7 +245,7 @@ impl Bodies {
                 self.list[0].wall..engine.domain().walls().len(),
                 &self.tracks.recut,
             );
-            for (body, load) in self.list.iter_mut().zip(loads) {
+            for (body, load) in self.list.iter_mut().zip(&*loads) {
                 body.now.loads = [load.immersed(), body.now.loads[0]];
             }
         }

@@ -11,6 +11,7 @@ use super::walls::Exchange;
 use crate::boundary::Site;
 use crate::geometry::Cut;
 use crate::lattice::{Flow, MAX_Q};
+use crate::reused::{List, Reused};
 use crate::vector::{Vector, scale, sub};
 
 /// What a link last sent and its leak, unless it has just bounced.
@@ -20,7 +21,7 @@ type LinkState<'a> = dyn Fn(&Cut) -> Option<[f64; 2]> + 'a;
 pub(crate) struct Reader<'a> {
     engine: &'a Engine,
     buffer: Buffer,
-    f: Vec<f64>,
+    f: List<f64>,
 }
 
 impl Reader<'_> {
@@ -168,7 +169,7 @@ impl Reader<'_> {
 
 impl Engine {
     pub fn reader(&self) -> Reader<'_> {
-        Reader { engine: self, buffer: Buffer::default(), f: Vec::new() }
+        Reader { engine: self, buffer: Buffer::default(), f: List::default() }
     }
 
     /// What the rules see in this step of the cuts of one of our nodes.
@@ -177,10 +178,10 @@ impl Engine {
         domain.sites(domain.node(row, x), domain.cuts(row).at(x), self.step)
     }
 
-    /// The populations and the acceleration of fluid nodes on any rank.
-    pub fn fetch(&self, nodes: &[[usize; 3]]) -> (Vec<f64>, Vec<Vector>) {
+    /// Appends the populations and the acceleration of fluid nodes on any rank.
+    pub fn fetch(&self, nodes: &[[usize; 3]], f: &mut Vec<f64>, accelerations: &mut Vec<Vector>) {
         let (domain, mut reader) = (&self.domain, self.reader());
-        let (count, mut f, mut accelerations) = (self.stencil().directions, Vec::new(), Vec::new());
+        let count = self.stencil().directions;
         let foreign = nodes.iter().filter(|&&node| domain.row_of(node).is_none());
         let wanted = self.comm.pool(foreign.map(|node| node.map(|n| n as f64)).collect());
         let mut answers = Vec::new();
@@ -191,7 +192,7 @@ impl Engine {
                 answers.extend(reader.populations(row, node[0]..node[0] + 1));
             }
         }
-        let answers = self.comm.gather(answers).concat();
+        self.comm.join(&mut answers);
         let answers: HashMap<_, _> =
             answers.chunks_exact(4 + count).map(|answer| (answer[0] as usize, answer)).collect();
         for &node in nodes {
@@ -204,10 +205,9 @@ impl Engine {
                 f.extend(&answer[4..]);
             }
         }
-        (f, accelerations)
     }
 
-    /// Replaces the populations `f` of the `runs` of nodes in a row that was just relinked, and perhaps the `state` of its links.
+    /// Replaces the populations `f` of the `runs` of nodes in a row that was just relinked or is about to be, and perhaps the `state` of its links.
     pub fn write(
         &mut self,
         row: usize,
@@ -218,8 +218,9 @@ impl Engine {
         let Self { domain, storage, tables, step, .. } = self;
         let (strip, count) = (storage.strip_of(row), domain.stencil().directions);
         let links = &mut tables.strips_mut()[strip];
-        assert!(links.is_settled(), "the strip's walls would overwrite the new populations");
         storage.edit(strip, *step, |map, cells| {
+            // Or the old links would overwrite them.
+            links.settle(cells);
             for (x, node) in runs.iter().cloned().flatten().zip(f.chunks_exact(count)) {
                 let slot = map.slot(row, x);
                 node.iter().enumerate().for_each(|(i, &value)| cells.set(slot, i, value));
@@ -315,8 +316,8 @@ impl Engine {
         if count == 0 {
             return;
         }
-        let (mut nodes, mut field) = (Buffer::new(stencil, count, format), Buffer::default());
-        let mut cells = nodes.cells();
+        let [mut nodes, mut field]: [Reused<Buffer>; 2] = Default::default();
+        let mut cells = nodes.with_room(stencil, count, format).cells();
         for (slot, node) in f.chunks_exact(stencil.directions).enumerate() {
             node.iter().enumerate().for_each(|(i, &value)| cells.set(slot, i, value));
         }
@@ -324,7 +325,7 @@ impl Engine {
         let force = if let Some(g) = &uniform {
             Force::uniform(g)
         } else {
-            let mut lines = field.fitted(stencil, count, format).cells();
+            let mut lines = field.with_room(stencil, count, format).cells();
             for (slot, g) in accelerations.enumerate() {
                 (0..3).for_each(|axis| lines.set(slot, axis, g[axis]));
             }

@@ -11,6 +11,7 @@ use super::domain::{Domain, Wall};
 use super::storage::{Buffer, Store, View};
 use super::walls::WallTables;
 use crate::parallel;
+use crate::reused::List;
 use crate::simd::Real;
 
 /// The steps between two balances of a large grid, which leaves room to fuse them.
@@ -177,7 +178,7 @@ impl MassCorrection {
             account.source = if window > 1.0 { -leak / window } else { 0.0 };
             refund
         };
-        let refunds: Vec<_> =
+        let refunds: List<_> =
             self.accounts.iter_mut().zip(totals.as_chunks().0).map(refund).collect();
         let has_fluid = |_: &_, _, entries: &Vec<_>| !entries.is_empty();
         storage.edit_each(
@@ -209,7 +210,8 @@ impl MassCorrection {
             (tables.strips_mut(), &mut self.entries[..]),
             grain,
             |first, (strips, entries)| {
-                let (buffer, open, leaks) = &mut <(Buffer, Vec<usize>, Vec<(u32, f64)>)>::default();
+                let (buffer, open, leaks) =
+                    &mut <(Buffer, List<usize>, List<(u32, f64)>)>::default();
                 for (k, entries) in entries.iter_mut().enumerate() {
                     if let Some(later) = strips.get(k + 2) {
                         later.fetch_exchanges();
@@ -229,7 +231,7 @@ impl MassCorrection {
                         }
                     }
                     links.take_leaks(&storage.cells(strip, step, buffer), open, leaks);
-                    let mut rest = &**leaks;
+                    let mut rest = &leaks[..];
                     for row in storage.rows_of(strip) {
                         each_run(domain, row, |xs, account| {
                             let (end, mut leak) = (storage.slot(row, xs.start) + xs.len(), 0.0);

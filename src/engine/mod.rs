@@ -203,7 +203,7 @@ impl Engine {
     }
 
     /// After that step, the loads that each thread has taken on all walls.
-    pub fn swept_loads(&self) -> impl Iterator<Item = &[LoadSums]> {
+    pub fn swept_loads(&self) -> impl Iterator<Item = &[LoadSums]> + Clone + Sync {
         self.sweep.loads()
     }
 

@@ -36,7 +36,7 @@ pub use lumen::{Lumen, Opening};
 #[cfg(feature = "mesh")]
 pub use mesh::Mesh;
 use region::combine;
-pub(crate) use region::{Crossing, Misfill, Placed, Region, SharedRegion};
+pub(crate) use region::{Crossing, Misfill, Placed, Pose, Region, SharedRegion};
 pub use rotation::Rotation;
 pub use scan::{Pores, Scan, VoxelSize};
 #[cfg(feature = "scan")]

@@ -1,8 +1,11 @@
 //! The places where two surfaces are closest, with their curvatures there.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::scene::{Other, Pair, RANGE, REACH, Scene};
 use crate::algebra::solve;
 use crate::parallel;
+use crate::reused::List;
 use crate::vector::{Vector, add, dot, norm, scale, sub, tangents, unit};
 
 /// Over so many cells a curvature is measured.
@@ -25,19 +28,14 @@ pub(super) struct Gap {
 
 impl Scene<'_> {
     /// Those under a cell wide, in a fixed order.
-    pub(super) fn gaps(&self) -> Vec<Gap> {
+    pub(super) fn gaps(&self) -> List<Gap> {
         let pairs = self.close_pairs(|body, other| self.exact_gap(body, other).is_none());
-        let of_pair = |pair: &Pair| {
-            let exact = self.exact_gap(pair.body, pair.other);
-            exact.into_iter().chain(if exact.is_none() {
-                self.searched_gaps(pair)
-            } else {
-                Vec::new()
-            })
+        let of_pair = |k: usize| match self.exact_gap(pairs[k].body, pairs[k].other) {
+            Some(gap) => smallvec![gap],
+            None => self.searched_gaps(&pairs[k]),
         };
-        parallel::gather(pairs.len(), 64, |own, gaps| {
-            gaps.extend(pairs[own].iter().flat_map(of_pair).filter(|gap| gap.width < RANGE))
-        })
+        let gaps = parallel::map_reused(pairs.len(), 64, of_pair).flatten();
+        gaps.filter(|gap| gap.width < RANGE).collect()
     }
 
     /// Between a ball and another, or a plane.
@@ -63,8 +61,8 @@ impl Scene<'_> {
     }
 
     /// One for each patch of the body's surface that faces the other another way.
-    fn searched_gaps(&self, pair: &Pair) -> Vec<Gap> {
-        let (mut touches, mut gaps) = (self.touches(pair, RANGE), Vec::<Gap>::new());
+    fn searched_gaps(&self, pair: &Pair) -> SmallVec<[Gap; 1]> {
+        let (mut touches, mut gaps) = (self.touches(pair, RANGE), SmallVec::<[Gap; 1]>::new());
         touches.retain(|touch| touch.normal != [0.0; 3]);
         while let Some(&nearest) = touches.iter().max_by(|a, b| a.depth.total_cmp(&b.depth)) {
             touches.retain(|touch| dot(touch.normal, nearest.normal) < 0.85);
@@ -84,7 +82,7 @@ impl Scene<'_> {
         mut normal: Vector,
     ) -> Gap {
         let (regions, across) =
-            ([self.bodies[body].region(), self.region(other)], self.grid.dims - 1);
+            ([self.region(Other::Body(body)), self.region(other)], self.grid.dims - 1);
         let shift = sub(self.seen_by(other, point), point);
         let side = if self.is_solid(other) {
             1.0

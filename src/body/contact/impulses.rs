@@ -11,6 +11,7 @@ use super::{Contact, Other, Scene};
 use crate::algebra::inner;
 use crate::body::Rigid;
 use crate::engine::Domain;
+use crate::reused::List;
 use crate::vector::{Matrix, Vector, add, cross, dot, scale, sub, tangents};
 
 const MOST_TURNS: usize = 200;
@@ -213,9 +214,9 @@ pub(in crate::body) fn resolve(
     if gaps.is_empty() {
         return f64::INFINITY;
     }
-    let mobilities: Vec<_> = scene.bodies.iter().map(Rigid::mobility).collect();
+    let mobilities: List<_> = scene.bodies.iter().map(Rigid::mobility).collect();
     // The bodies', and then that of each place on a wall.
-    let mut all: Vec<_> = velocities.iter().copied().map(six).collect();
+    let mut all: List<_> = velocities.iter().copied().map(six).collect();
     let joint = |&gap: &Gap| {
         let Other::Barrier(_) = gap.other else {
             return Joint::new(scene, gap, gap.other.index(), &mobilities, laws);
@@ -227,7 +228,7 @@ pub(in crate::body) fn resolve(
         all.push(six([sub(velocity, scale(gap.normal, dot(velocity, gap.normal))), [0.0; 3]]));
         Joint::new(scene, gap, all.len() - 1, &mobilities, laws)
     };
-    let mut joints: Vec<_> = gaps.iter().map(joint).collect();
+    let mut joints: List<_> = gaps.iter().map(joint).collect();
     let rates = joints
         .iter()
         .flat_map(|joint| joint.modes[..3].iter().map(|mode| mode.rate(joint.sides, &all).abs()));
@@ -243,7 +244,7 @@ pub(in crate::body) fn resolve(
             break;
         }
     }
-    velocities.iter_mut().zip(all).for_each(|(velocity, all)| {
+    velocities.iter_mut().zip(&*all).for_each(|(velocity, all)| {
         *velocity = from_fn(|kind| from_fn(|axis| all[3 * kind + axis]))
     });
     joints.iter().for_each(|joint| joint.add_to(scene, domain, loads));

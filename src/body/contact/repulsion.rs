@@ -9,6 +9,7 @@ use super::scene::{Other, Pair, RANGE, Scene, Touch};
 use crate::body::Rigid;
 use crate::body::dynamics::sum;
 use crate::parallel;
+use crate::reused::List;
 use crate::vector::{Vector, cross, dot, scale, sub};
 
 /// In radians per step. A body at a speed of 0.25 is stopped within the range.
@@ -21,8 +22,8 @@ impl Scene<'_> {
     /// How deep each body lies within the range of something else.
     pub fn depths(&self) -> Vec<f64> {
         let mut depths = vec![0.0; self.bodies.len()];
-        for pair in self.close_pairs(|_, _| true) {
-            let (body, touches) = (pair.body, self.touches(&pair, RANGE));
+        for pair in &*self.close_pairs(|_, _| true) {
+            let (body, touches) = (pair.body, self.touches(pair, RANGE));
             depths[body] = touches.iter().map(|touch| touch.depth).fold(depths[body], f64::max);
         }
         depths
@@ -30,16 +31,17 @@ impl Scene<'_> {
 
     /// The repulsion's force and torque on each body. A spring that the `first_depths` had
     /// compressed would shoot its body away, so it comes in slowly.
-    pub fn repulsion(&self, first_depths: &[f64], step: u64) -> Vec<[Vector; 2]> {
+    pub fn repulsion(&self, first_depths: &[f64], step: u64) -> List<[Vector; 2]> {
         let range =
             |body: usize| RANGE - first_depths[body] * (1.0 - step as f64 / EASING).max(0.0);
         let mut pairs = self.close_pairs(|_, _| true);
         pairs.retain(|&Pair { body, other, .. }| {
             self.bodies[body].is_free() || self.body(other).is_some_and(Rigid::is_free)
         });
-        let pushes = parallel::map(pairs.len(), 1, |k| self.push(&pairs[k], range(pairs[k].body)));
-        let mut loads = vec![[[0.0; 3]; 2]; self.bodies.len()];
-        for (Pair { body, other, .. }, [on_body, on_other]) in pairs.into_iter().zip(pushes) {
+        let pushes =
+            parallel::map_reused(pairs.len(), 1, |k| self.push(&pairs[k], range(pairs[k].body)));
+        let mut loads = List::filled(self.bodies.len(), [[0.0; 3]; 2]);
+        for (&Pair { body, other, .. }, [on_body, on_other]) in pairs.iter().zip(pushes) {
             loads[body] = sum(loads[body], on_body);
             if let Other::Body(other) = other {
                 loads[other] = sum(loads[other], on_other);
@@ -57,7 +59,7 @@ impl Scene<'_> {
         let sides = [Some(&self.bodies[pair.body]), self.body(pair.other)]
             .map(|body| body.map(|body| (body, body.response())));
         let weights: f64 = touches.iter().map(|touch| touch.depth).sum();
-        for Touch { points, normal, depth } in touches {
+        for &Touch { points, normal, depth } in &*touches {
             let (mut approach, mut mobility, mut levers) = (0.0, 0.0, [[[0.0; 3]; 2]; 2]);
             for (k, sign) in [1.0, -1.0].into_iter().enumerate() {
                 let Some((body, response)) = &sides[k] else { continue };

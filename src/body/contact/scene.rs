@@ -1,11 +1,13 @@
 //! Which bodies and walls are close to each other.
 
-use std::collections::BTreeMap;
+use std::ops::Deref;
 
 use crate::body::Rigid;
 use crate::geometry::{
-    Bounds, BoxTree, Edge, Face, Grid, HalfSpace, Obstacle, Shape, SharedRegion,
+    Bounds, BoxTree, Edge, Face, Grid, HalfSpace, Obstacle, Placed, Region, Shape, SharedRegion,
 };
+use crate::reused::{List, Reused};
+use crate::sort::sort_by_key;
 use crate::vector::{Vector, add, norm, scale, sub};
 
 /// Below this gap, the lattice no longer resolves the fluid that would keep two surfaces apart.
@@ -73,12 +75,29 @@ impl Other {
     }
 }
 
+/// The shape of a body or of a barrier, where it is now.
+pub(super) enum Surface<'a> {
+    Moved(Placed),
+    Fixed(&'a dyn Region),
+}
+
+impl Deref for Surface<'_> {
+    type Target = dyn Region;
+
+    fn deref(&self) -> &dyn Region {
+        match self {
+            Self::Moved(region) => region,
+            Self::Fixed(region) => *region,
+        }
+    }
+}
+
 /// A body that may be within range of something else.
 pub(super) struct Pair {
     pub body: usize,
     pub other: Other,
     /// Those of the body's surface that may be, where they are now.
-    pub points: Vec<Vector>,
+    pub points: List<Vector>,
 }
 
 /// A point of a body's surface near another surface.
@@ -100,7 +119,7 @@ impl Scene<'_> {
     /// A body that reaches into another body, or a free one that reaches into a wall.
     pub fn first_overlap(&self) -> Option<(usize, Other)> {
         let is_searched = |body, other| self.exact_gap(body, other).is_none();
-        self.close_pairs(is_searched).into_iter().find_map(|Pair { body, other, points }| {
+        self.close_pairs(is_searched).iter().find_map(|&Pair { body, other, ref points }| {
             match other {
                 _ if let Some(gap) = self.exact_gap(body, other) => {
                     let counts = self.body(other).is_some() || self.bodies[body].is_free();
@@ -110,12 +129,12 @@ impl Scene<'_> {
                     let reverse =
                         || self.overlaps(second, Other::Body(body), self.bodies[second].points());
                     let forward =
-                        self.overlaps(body, other, points.into_iter()).then_some((body, other));
+                        self.overlaps(body, other, points.iter().copied()).then_some((body, other));
                     forward.or_else(|| reverse().then_some((second, Other::Body(body))))
                 }
                 Other::Barrier(_) => {
                     let overlaps = self.bodies[body].is_free()
-                        && self.overlaps(body, other, points.into_iter());
+                        && self.overlaps(body, other, points.iter().copied());
                     overlaps.then_some((body, other))
                 }
             }
@@ -145,10 +164,10 @@ impl Scene<'_> {
         if let Other::Body(index) = other { Some(&self.bodies[index]) } else { None }
     }
 
-    pub(super) fn region(&self, other: Other) -> SharedRegion {
+    pub(super) fn region(&self, other: Other) -> Surface<'_> {
         match other {
-            Other::Body(index) => self.bodies[index].region(),
-            Other::Barrier(index) => self.barriers.list[index].region.clone(),
+            Other::Body(index) => Surface::Moved(self.bodies[index].region()),
+            Other::Barrier(index) => Surface::Fixed(&*self.barriers.list[index].region),
         }
     }
 
@@ -180,20 +199,20 @@ impl Scene<'_> {
 
     /// The pairs that may be within range, each with its smaller body first. They come from trees,
     /// so that the cost follows their number. Only those that are `searched` get points.
-    pub(super) fn close_pairs(&self, searched: impl Fn(usize, Other) -> bool + Copy) -> Vec<Pair> {
-        let mut neighbours = self.neighbours().into_iter().peekable();
-        let mut pairs = Vec::new();
+    pub(super) fn close_pairs(&self, searched: impl Fn(usize, Other) -> bool + Copy) -> List<Pair> {
+        let (neighbours, mut pairs) = (self.neighbours(), List::default());
+        let mut neighbours = neighbours.iter().peekable();
         for index in 0..self.bodies.len() {
-            while let Some([_, earlier]) = neighbours.next_if(|&[later, _]| later == index) {
+            while let Some(&[_, earlier]) = neighbours.next_if(|&&[later, _]| later == index) {
                 pairs.extend(self.pair_of_bodies(index, earlier, searched));
             }
-            pairs.extend(self.pairs_with_barriers(index, searched));
+            pairs.append(&mut self.pairs_with_barriers(index, searched));
         }
         pairs
     }
 
     /// The bodies whose bounding spheres are in range, the later of each two first, in order.
-    fn neighbours(&self) -> Vec<[usize; 2]> {
+    fn neighbours(&self) -> List<[usize; 2]> {
         let (grid, bodies) = (self.grid, self.bodies);
         let extent = |k: usize| {
             if bodies[k].is_endless {
@@ -202,9 +221,9 @@ impl Scene<'_> {
                 bodies[k].ball.unwrap_or(bodies[k].radius)
             }
         };
-        let middles: Vec<_> = bodies.iter().map(|body| grid.wrapped(body.middle())).collect();
-        let tree = BoxTree::new(bodies.len(), |k| Bounds::around([middles[k]]));
-        let mut found = Vec::new();
+        let middles: List<_> = bodies.iter().map(|body| grid.wrapped(body.middle())).collect();
+        let (mut tree, mut found) = (Reused::<BoxTree>::default(), List::default());
+        tree.renew(bodies.len(), |k| Bounds::around([middles[k]]));
         // The larger of two finds the smaller, so one long body does not widen every search.
         for (own, &middle) in middles.iter().enumerate() {
             let reach = 2.0 * extent(own) + RANGE;
@@ -234,7 +253,8 @@ impl Scene<'_> {
             if size(later) <= size(earlier) { (later, earlier) } else { (earlier, later) };
         let (own, other) = (&self.bodies[body], Other::Body(larger));
         if let Some(gap) = self.exact_gap(body, other) {
-            let points = || if searched(body, other) { own.points().collect() } else { Vec::new() };
+            let points =
+                || if searched(body, other) { own.points().collect() } else { List::default() };
             return (gap.width < RANGE).then(|| Pair { body, other, points: points() });
         }
         // A long body fills little of its bounding sphere. Round it, the period is a box of its own.
@@ -251,9 +271,9 @@ impl Scene<'_> {
         &self,
         index: usize,
         searched: impl Fn(usize, Other) -> bool,
-    ) -> impl Iterator<Item = Pair> {
+    ) -> List<Pair> {
         let (body, Barriers { list, tree }) = (&self.bodies[index], self.barriers);
-        let (middle, mut close) = (self.grid.wrapped(body.middle()), BTreeMap::new());
+        let (middle, mut close) = (self.grid.wrapped(body.middle()), List::default());
         for image in self.grid.images(middle, body.radius) {
             tree.for_each([image], body.radius + RANGE, |k| {
                 let Barrier { region, solid, .. } = &list[k];
@@ -262,25 +282,33 @@ impl Scene<'_> {
                         || *solid && region.contains(image, true)
                 };
                 if (image == middle || !region.is_plane()) && is_reached() {
-                    close.insert(k, Vec::new());
+                    close.push(Pair {
+                        body: index,
+                        other: Other::Barrier(k),
+                        points: List::default(),
+                    });
                 }
             });
         }
-        if close.keys().any(|&k| searched(index, Other::Barrier(k))) {
+        sort_by_key(&mut close, |pair| pair.other.index());
+        close.dedup_by_key(|pair| pair.other.index());
+        if close.iter().any(|pair| searched(index, pair.other)) {
             for point in body.points() {
                 tree.for_each([self.grid.wrapped(point)], REACH, |k| {
-                    close.entry(k).and_modify(|points| points.push(point));
+                    if let Ok(place) = close.binary_search_by_key(&k, |pair| pair.other.index()) {
+                        close[place].points.push(point);
+                    }
                 });
             }
         }
-        close.into_iter().map(move |(k, points)| Pair {
-            body: index,
-            other: Other::Barrier(k),
-            points,
-        })
+        close
     }
 
-    pub(super) fn touches(&self, &Pair { other, ref points, .. }: &Pair, range: f64) -> Vec<Touch> {
+    pub(super) fn touches(
+        &self,
+        &Pair { other, ref points, .. }: &Pair,
+        range: f64,
+    ) -> List<Touch> {
         let (region, solid) = (self.region(other), self.is_solid(other));
         let touch = |point| {
             let seen = self.seen_by(other, point);

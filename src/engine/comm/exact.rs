@@ -2,11 +2,13 @@
 
 use smallvec::SmallVec;
 
+use crate::reused::List;
+
 /// A sum without round-off, as numbers whose digits do not overlap, smallest first. After Shewchuk,
 /// Discrete Comput. Geom. 18, 305 (1997).
 #[derive(Clone, Debug, Default)]
 pub(super) struct ExactSum {
-    parts: SmallVec<[f64; 4]>,
+    parts: SmallVec<[f64; 8]>,
     /// The infinities and NaNs.
     beyond: f64,
 }
@@ -57,11 +59,11 @@ impl ExactSum {
 }
 
 /// So many sums, for one thread. Their terms add up to the same in any order.
-pub(super) struct ExactSums(pub(super) Vec<ExactSum>);
+pub(super) struct ExactSums(pub(super) List<ExactSum>);
 
 impl ExactSums {
     pub fn new(count: usize) -> Self {
-        Self(vec![ExactSum::default(); count])
+        Self(List::filled(count, ExactSum::default()))
     }
 
     #[inline]

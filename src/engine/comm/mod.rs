@@ -19,6 +19,7 @@ use exact::ExactSum;
 use exact::ExactSums;
 pub(crate) use partition::Partition;
 
+use crate::reused::List;
 use crate::{Error, Result};
 
 /// The kinds of collective call.
@@ -81,6 +82,16 @@ impl Communicator {
     pub fn gather(&self, own: Vec<f64>) -> Vec<Vec<f64>> {
         let Some(transport) = &self.0 else { return vec![own] };
         meet(&**transport, NUMBERS, encode(&own)).iter().map(|bytes| decode(bytes)).collect()
+    }
+
+    /// Replaces our `numbers` with all ranks', in order, and returns where ours start.
+    pub fn join(&self, numbers: &mut Vec<f64>) -> usize {
+        if self.0.is_none() {
+            return 0;
+        }
+        let all = self.gather(std::mem::take(numbers));
+        *numbers = all.concat();
+        all[..self.rank()].iter().map(Vec::len).sum()
     }
 
     /// Each rank's text, in the order of the ranks.
@@ -149,7 +160,7 @@ impl Communicator {
 
     /// `count` sums over all ranks' `terms`, each of which names its sum. They are rounded once, so
     /// they do not depend on how the terms are shared out.
-    pub fn totals(&self, count: usize, terms: impl IntoIterator<Item = (usize, f64)>) -> Vec<f64> {
+    pub fn totals(&self, count: usize, terms: impl IntoIterator<Item = (usize, f64)>) -> List<f64> {
         let mut sums = ExactSums::new(count);
         terms.into_iter().for_each(|(index, term)| sums.add(index, term));
         if self.0.is_some() {
@@ -196,7 +207,9 @@ impl Communicator {
     }
 
     pub fn greatest(&self, value: f64) -> f64 {
-        self.pool(vec![[value]]).into_iter().fold(value, |greatest, [other]| greatest.max(other))
+        let mut all = List::filled(1, value);
+        self.join(&mut all);
+        all.iter().copied().fold(value, f64::max)
     }
 
     /// Fails on all ranks if it failed on any, with the first one's message.

@@ -1,5 +1,6 @@
 //! The grid, this rank's block of it, and the walls that cut it. It knows no populations.
 
+mod bands;
 mod census;
 mod frame;
 mod mend;
@@ -22,11 +23,8 @@ pub(crate) use wall::{Contact, Motion, Wall, check_speed};
 
 use super::comm::{Communicator, Partition};
 use crate::boundary::{Site, Spot};
-use crate::geometry::{
-    Band, Block, Cut, Cuts, Cutter, Grid, Obstacle, RowCuts, SharedRegion, Trace,
-};
+use crate::geometry::{Block, Cut, Cuts, Grid, Obstacle, RowCuts, SharedRegion, Trace};
 use crate::lattice::Stencil;
-use crate::parallel;
 use crate::simd::fetch_list;
 use crate::vector::{Vector, dot, scale};
 
@@ -228,29 +226,6 @@ impl Domain {
     pub fn fetch_cuts(&self, row: usize) {
         self.cuts[row].fetch();
         fetch_list(&self.cuts[row + 1..self.cuts.len().min(row + 3)]);
-    }
-
-    /// Calls `cut` in parallel for each band of rows in the `chosen` planes, with their cuts and their share of `extra`.
-    pub fn each_band<X: Send>(
-        &mut self,
-        extra: &mut [X],
-        chosen: impl Fn(usize) -> bool + Sync,
-        cut: impl Fn(&mut Cutter<'_>, &Band, &mut [RowCuts], &mut [X]) + Sync,
-    ) {
-        let ([_, ys, zs], grid, stencil) = (&self.block, &self.grid, self.stencil);
-        let planes = self.cuts.chunks_mut(ys.len()).zip(extra.chunks_mut(ys.len())).zip(zs.clone());
-        let mut bands = Vec::new();
-        for ((cuts, extra), z) in planes.filter(|&(_, z)| chosen(z)) {
-            for ((cuts, extra), y) in
-                cuts.chunks_mut(BAND).zip(extra.chunks_mut(BAND)).zip(ys.clone().step_by(BAND))
-            {
-                bands.push((Band { y: y..y + cuts.len(), z }, cuts, extra));
-            }
-        }
-        parallel::spread(&mut bands[..], 1, |_, bands| {
-            let mut cutter = Cutter::new(grid, stencil);
-            bands.iter_mut().for_each(|(band, cuts, extra)| cut(&mut cutter, band, cuts, extra));
-        });
     }
 
     /// Where a link of `node` meets its wall.

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::memory::{self, Format, Memory};
 use crate::lattice::{MAX_Q, Stencil};
+use crate::reused::Reusable;
 use crate::simd::{CACHE_LINE, Real, Register, opaque, prefetch};
 
 /// The start of each line, in bytes from the strip's start.
@@ -392,6 +393,7 @@ impl<'a> Fields<'a> {
 pub struct Buffer(Option<Box<Room>>);
 
 struct Room {
+    stencil: &'static Stencil,
     memory: Memory,
     places: Places,
     pitch: usize,
@@ -400,12 +402,15 @@ struct Room {
     copy_of: Option<usize>,
 }
 
+impl Reusable for Buffer {}
+
 impl Buffer {
     /// A line for each direction, of so many slots.
-    pub fn new(stencil: &Stencil, slots: usize, format: Format) -> Self {
+    pub fn new(stencil: &'static Stencil, slots: usize, format: Format) -> Self {
         let pitch = Self::pitch(slots, format);
         let memory = Memory::on_heap(stencil.directions * pitch);
         Self(Some(Box::new(Room {
+            stencil,
             memory,
             places: Places::still(stencil, pitch),
             pitch,
@@ -416,14 +421,31 @@ impl Buffer {
 
     /// Itself, once it has such lines.
     #[inline(always)]
-    pub fn fitted(&mut self, stencil: &Stencil, slots: usize, format: Format) -> &mut Self {
-        let shape =
-            (Self::pitch(slots, format), stencil.directions * Self::pitch(slots, format), format);
-        if self.0.as_ref().is_none_or(|room| (room.pitch, room.memory.len(), room.format) != shape)
-        {
+    pub fn fitted(&mut self, stencil: &'static Stencil, slots: usize, format: Format) -> &mut Self {
+        if self.pitch_for(stencil, format) != Self::pitch(slots, format) {
             *self = Self::new(stencil, slots, format);
         }
         self
+    }
+
+    /// The same with lines that may be longer.
+    pub fn with_room(
+        &mut self,
+        stencil: &'static Stencil,
+        slots: usize,
+        format: Format,
+    ) -> &mut Self {
+        self.fitted(stencil, slots.max(self.pitch_for(stencil, format) / format.bytes()), format)
+    }
+
+    /// Zero if it was made for others.
+    #[inline(always)]
+    fn pitch_for(&self, stencil: &Stencil, format: Format) -> usize {
+        let room = self
+            .0
+            .as_ref()
+            .filter(|room| std::ptr::eq(room.stencil, stencil) && room.format == format);
+        room.map_or(0, |room| room.pitch)
     }
 
     /// Notes which strip it holds, and returns whether it held that one already.

@@ -102,7 +102,7 @@ impl Sweep {
     }
 
     /// Each thread's sums.
-    pub fn loads(&self) -> impl Iterator<Item = &[LoadSums]> {
+    pub fn loads(&self) -> impl Iterator<Item = &[LoadSums]> + Clone + Sync {
         self.scratch.iter().map(|scratch| &*scratch.stages.loads)
     }
 

@@ -246,10 +246,9 @@ impl Plan<'_> {
             .domain
             .sites(node, cuts, self.step)
             .filter(|(other, ..)| other.wall == cut.wall);
-        let links: Vec<_> = sites
-            .map(|(cut, site, contact)| (site, self.context.domain.spot(&cut, &contact).normal))
-            .collect();
-        slide::correction(self.context.physics, links.iter().map(|(site, normal)| (site, *normal)))
+        let links = sites
+            .map(|(cut, site, contact)| (site, self.context.domain.spot(&cut, &contact).normal));
+        slide::correction(self.context.physics, links)
     }
 }
 

@@ -5,6 +5,7 @@ use std::array::from_fn;
 use crate::engine::comm::{BINS, Binned, Communicator};
 use crate::lattice::MAX_Q;
 use crate::parallel;
+use crate::reused::List;
 use crate::simd::{Lanes, Spatial};
 
 /// At this length, an index needs no check.
@@ -68,29 +69,36 @@ impl LoadSums {
         (self.vectors.each_ref().map(Binned::rounded), self.counts.map(f64::from))
     }
 
-    /// The sums of so many `walls`, over all `parts`.
-    pub fn merged(walls: usize, parts: &[&[Self]]) -> Vec<Self> {
-        parallel::map(walls, Self::GRAIN.div_ceil(parts.len().max(1)), |wall| {
-            let mut own = Self::default();
-            for other in parts.iter().map(|part| &part[wall]) {
-                own.vectors
-                    .iter_mut()
-                    .zip(&other.vectors)
-                    .for_each(|(sum, other)| sum.merge(other));
-                own.counts.iter_mut().zip(other.counts).for_each(|(count, other)| *count += other);
+    /// Adds the sums of each of the `parts` to `all`.
+    pub fn merge<'a>(all: &mut [Self], parts: impl Iterator<Item = &'a [Self]> + Clone + Sync) {
+        parallel::spread(all, Self::GRAIN.div_ceil(parts.clone().count().max(1)), |first, own| {
+            for part in parts.clone() {
+                own.iter_mut().zip(&part[first..]).for_each(|(own, other)| own.absorb(other));
             }
-            own
-        })
+        });
     }
 
-    /// Each wall's sums over all ranks.
-    pub fn pooled(own: Vec<Self>, comm: &Communicator) -> Vec<Self> {
+    pub fn absorb(&mut self, other: &Self) {
+        self.vectors.iter_mut().zip(&other.vectors).for_each(|(sum, other)| sum.merge(other));
+        self.counts.iter_mut().zip(other.counts).for_each(|(count, other)| *count += other);
+    }
+
+    /// Adds the other ranks' sums to `all` of ours. A rank sends only those of the walls in its part.
+    pub fn pool(all: &mut [Self], comm: &Communicator) {
         if comm.ranks() == 1 {
-            return own;
+            return;
         }
-        let terms = own.iter().flat_map(Self::numbers).enumerate();
-        let totals = comm.totals(own.len() * Self::NUMBERS, terms);
-        totals.as_chunks().0.iter().map(Self::of_numbers).collect()
+        let mut records = List::default();
+        for (wall, sums) in
+            all.iter_mut().enumerate().filter(|(_, sums)| sums.numbers().any(|it| it != 0.0))
+        {
+            records.extend(sums.numbers().chain([wall as f64]));
+            *sums = Self::default();
+        }
+        comm.join(&mut records);
+        for [numbers @ .., wall] in records.as_chunks::<{ Self::NUMBERS + 1 }>().0 {
+            all[*wall as usize].absorb(&Self::of_numbers(numbers));
+        }
     }
 
     fn numbers(&self) -> impl Iterator<Item = f64> {

@@ -121,10 +121,6 @@ impl StripLinks {
         self.is_weighed
     }
 
-    pub fn is_settled(&self) -> bool {
-        self.settled
-    }
-
     /// Takes each link to have sent what its node now holds.
     pub fn start(&mut self, cells: &Cells<'_>) {
         for k in 0..self.len() {

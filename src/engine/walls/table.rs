@@ -75,6 +75,15 @@ fn grown<X: Copy + Default>(list: &mut Vec<X>, index: usize) -> &mut X {
     &mut list[index]
 }
 
+/// Empties a list. One that has outgrown its room is a body's, and gets some to spare.
+#[inline(always)]
+fn make_room<X>(list: &mut Vec<X>, count: usize) {
+    list.clear();
+    if list.capacity() < count {
+        list.reserve_exact(if list.capacity() == 0 { count } else { count + count / 2 });
+    }
+}
+
 impl Table {
     pub fn new(stencil: &'static Stencil, format: Format) -> Self {
         Self {
@@ -96,10 +105,7 @@ impl Table {
         if self.packs.is_spent() {
             self.packs = Packs::new(format);
         }
-        either!(&mut self.packs, |list| {
-            list.clear();
-            list.reserve_exact(links.div_ceil(LANES));
-        });
+        either!(&mut self.packs, |list| make_room(list, links.div_ceil(LANES)));
         [&mut self.sent, &mut self.leak, &mut self.upstream]
             .into_iter()
             .for_each(|column| column.0.clear());
@@ -190,7 +196,7 @@ impl Table {
         for (column, _) in
             [(&mut self.sent, notes_sent), (&mut self.leak, tallies)].into_iter().filter(|it| it.1)
         {
-            column.0.reserve_exact(self.len.div_ceil(LANES));
+            make_room(&mut column.0, self.len.div_ceil(LANES));
             column.0.resize(self.len.div_ceil(LANES), Default::default());
         }
     }

@@ -14,6 +14,7 @@ use std::ops::Range;
 use self::node::{Extent, Lane, Node, Query};
 use self::oriented::{OrientedBoxes, Spine};
 use super::Bounds;
+use crate::reused::{List, Reusable};
 use crate::sort::sort_by;
 use crate::vector::{Vector, scale, sub};
 
@@ -34,10 +35,29 @@ pub(crate) struct BoxTree {
     items: Vec<u32>,
 }
 
+impl Default for BoxTree {
+    fn default() -> Self {
+        Self {
+            bounds: Bounds::NOTHING,
+            centre: [0.0; 3],
+            shrink: 1.0,
+            levels: Vec::new(),
+            items: Vec::new(),
+        }
+    }
+}
+
+impl Reusable for BoxTree {}
+
 impl BoxTree {
     /// The tree over items `0..count`, whose boxes may be infinite. It uses no other thread.
     pub fn new(count: usize, bounds_of: impl Fn(usize) -> Bounds) -> Self {
         Self::build(count, bounds_of, usize::MAX)
+    }
+
+    /// Becomes that tree, in the room that it has.
+    pub fn renew(&mut self, count: usize, bounds_of: impl Fn(usize) -> Bounds) {
+        self.fill(count, &bounds_of, usize::MAX, &mut List::default());
     }
 
     /// The tree over points, segments or triangles. Long oblique ones fill little of a box along
@@ -65,27 +85,40 @@ impl BoxTree {
     }
 
     fn build(count: usize, bounds_of: impl Fn(usize) -> Bounds, serial: usize) -> Self {
-        let bounds = (0..count).map(&bounds_of).fold(Bounds::NOTHING, Bounds::hull);
-        let (centre, size) = frame((0..count).map(&bounds_of));
-        let mut tree =
-            Self { bounds, centre, shrink: 1.0 / size, levels: Vec::new(), items: Vec::new() };
+        let mut tree = Self::default();
+        tree.fill(count, &bounds_of, serial, &mut Vec::new());
+        tree
+    }
+
+    fn fill(
+        &mut self,
+        count: usize,
+        bounds_of: &dyn Fn(usize) -> Bounds,
+        serial: usize,
+        lanes: &mut Vec<Lane>,
+    ) {
+        let (centre, size) = frame((0..count).map(bounds_of));
+        (self.centre, self.shrink) = (centre, 1.0 / size);
+        self.bounds = (0..count).map(bounds_of).fold(Bounds::NOTHING, Bounds::hull);
 
         let extent =
-            |Bounds { min, max }| Extent { min: tree.rounded(min), max: tree.rounded(max) };
-        let mut lanes: Vec<_> = (0..count).map(|i| (extent(bounds_of(i)), [i as u32; 2])).collect();
-        sort_into_halves(&mut lanes, serial);
-        tree.items = lanes.iter().map(|&(_, [item, _])| item).collect();
-        loop {
-            tree.levels.push(lanes.chunks(WIDTH).map(Node::new).collect());
-            if lanes.len() <= WIDTH {
-                return tree;
-            }
-            let joined = |group: &[Lane]| {
+            |Bounds { min, max }| Extent { min: self.rounded(min), max: self.rounded(max) };
+        lanes.extend((0..count).map(|i| (extent(bounds_of(i)), [i as u32; 2])));
+        sort_into_halves(lanes, serial);
+        self.items.clear();
+        self.items.extend(lanes.iter().map(|&(_, [item, _])| item));
+        let depth = count.saturating_sub(1).max(1).ilog(WIDTH) as usize + 1;
+        self.levels.resize_with(depth, Vec::new);
+        for nodes in &mut self.levels {
+            nodes.clear();
+            nodes.extend(lanes.chunks(WIDTH).map(Node::new));
+            for k in 0..nodes.len() {
+                let group = &lanes[k * WIDTH..lanes.len().min((k + 1) * WIDTH)];
                 let last = group.iter().fold(0, |last, lane| lane.1[1].max(last));
                 let first = group.iter().fold(last, |first, lane| lane.1[0].min(first));
-                (Extent::hull(group.iter().map(|lane| lane.0)), [first, last])
-            };
-            lanes = lanes.chunks(WIDTH).map(joined).collect();
+                lanes[k] = (Extent::hull(group.iter().map(|lane| lane.0)), [first, last]);
+            }
+            lanes.truncate(nodes.len());
         }
     }
 

@@ -8,6 +8,7 @@ use super::{Grid, LinkList, Trace};
 use crate::geometry::Region;
 use crate::geometry::region::ON_SURFACE;
 use crate::lattice::{Stencil, dot};
+use crate::reused::Reusable;
 use crate::simd::{Abreast, Lanes, Pack, Spatial};
 
 /// The bit of the cell that holds the centre.
@@ -167,6 +168,8 @@ pub(super) struct Slice {
     inside: Vec<[u64; 3]>,
     links: LinkList,
 }
+
+impl Reusable for Slice {}
 
 struct SliceRow {
     index: usize,

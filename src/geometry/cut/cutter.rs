@@ -3,13 +3,15 @@
 //! Rows are taken in bands. A band is halved until its parts are clear of the surface, so the cost
 //! follows the area of the surface and not the volume.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use super::ball::{CutBall, Slice};
 use super::route::{Route, SLACK};
 use super::row::{Cut, Trace};
-use crate::geometry::{Bounds, Crossing, Edge, Grid, Obstacle, Region};
+use crate::geometry::{Bounds, Crossing, Edge, Grid, Obstacle, Placed, Pose, Region};
 use crate::lattice::Stencil;
+use crate::reused::{List, Reused};
 use crate::simd::{Abreast, with_wide};
 use crate::vector::{Vector, add, between, dot, norm, sub};
 
@@ -44,20 +46,14 @@ pub(crate) struct Cutter<'a> {
     /// Without one it finds the nodes inside, and no links.
     stencil: Option<&'a Stencil>,
     longest_link: f64,
-    crossings: Vec<Crossing>,
-    slice: Slice,
+    crossings: List<Crossing>,
+    slice: Reused<Slice>,
 }
 
 impl<'a> Cutter<'a> {
     pub fn new(grid: &'a Grid, stencil: &'a Stencil) -> Self {
         let longest_link = stencil.c.iter().map(|&c| norm(c)).fold(0.0, f64::max);
-        Self {
-            grid,
-            stencil: Some(stencil),
-            longest_link,
-            crossings: Vec::new(),
-            slice: Slice::default(),
-        }
+        Self { stencil: Some(stencil), longest_link, ..Self::of_nodes(grid) }
     }
 
     pub fn of_nodes(grid: &'a Grid) -> Self {
@@ -65,8 +61,8 @@ impl<'a> Cutter<'a> {
             grid,
             stencil: None,
             longest_link: 0.0,
-            crossings: Vec::new(),
-            slice: Slice::default(),
+            crossings: List::default(),
+            slice: Reused::default(),
         }
     }
 
@@ -82,7 +78,8 @@ impl<'a> Cutter<'a> {
         if let Some(ball) = &obstacle.ball {
             with_wide!(|V| self.trace_ball::<V>((obstacle, ball), band, rows, inside));
         } else if obstacle.reaches(self.grid, band) {
-            self.halve(obstacle, band, [0..self.grid.size[0], band.y.clone()], rows, inside);
+            let nodes = [0..self.grid.size[0], band.y.clone()];
+            self.halve((obstacle, &*obstacle.region), band, nodes, rows, inside);
         }
     }
 
@@ -110,7 +107,7 @@ impl<'a> Cutter<'a> {
                     _ => break,
                 };
             } else if grid.is_outermost(1, node) || grid.is_outermost(2, band.z) {
-                self.halve(obstacle, band, [0..grid.size[0], node..node + 1], rows, inside);
+                self.trace_at_face(obstacle, band, node, rows, inside);
             } else {
                 self.slice.add(ball, row, [y, z]);
             }
@@ -118,9 +115,30 @@ impl<'a> Cutter<'a> {
         self.slice.trace::<V>(ball, (grid, stencil), (obstacle.wall, rows), inside);
     }
 
-    fn halve(
+    /// The closed form does not know the faces of the box. A ball's images keep apart, so each is cut by itself.
+    #[inline(never)]
+    fn trace_at_face(
         &mut self,
         obstacle: &Obstacle,
+        band: &Band,
+        y: usize,
+        rows: &mut [Trace],
+        inside: &mut dyn FnMut(usize, Range<usize>),
+    ) {
+        let (grid, Some((centre, radius))) = (self.grid, obstacle.region.as_ball(self.grid.dims))
+        else {
+            return;
+        };
+        for image in grid.images(grid.wrapped(centre), radius + 1.0) {
+            let position = from_fn(|axis| (image[axis] - centre[axis]).round());
+            let region = Placed::new(obstacle.region.clone(), Pose { position, ..Pose::default() });
+            self.halve((obstacle, &region), band, [0..grid.size[0], y..y + 1], rows, inside);
+        }
+    }
+
+    fn halve(
+        &mut self,
+        shape @ (obstacle, region): (&Obstacle, &dyn Region),
         band: &Band,
         [x, y]: [Range<usize>; 2],
         rows: &mut [Trace],
@@ -130,7 +148,7 @@ impl<'a> Cutter<'a> {
         let [low, high] = corners.map(|corner| self.grid.position(corner));
         let centre = between(low, high, 0.5);
         let radius = 0.5 * norm(sub(high, low)) + self.longest_link + SLACK;
-        let near = self.is_near(&*obstacle.region, corners, centre, radius);
+        let near = self.is_near(region, corners, centre, radius);
         if near && x.len() * y.len() <= TILE && self.is_voxels(obstacle, corners) {
             return self.trace_voxels(obstacle, band, [x, y], rows, inside);
         } else if near && x.len() * y.len() > 1 {
@@ -142,11 +160,11 @@ impl<'a> Cutter<'a> {
                 [[x.clone(), y.start..middle], [x, middle..y.end]]
             };
             for half in halves {
-                self.halve(obstacle, band, half, rows, inside);
+                self.halve(shape, band, half, rows, inside);
             }
             return;
         }
-        let is_inside = obstacle.region.contains(centre, true);
+        let is_inside = region.contains(centre, true);
         if is_inside {
             for row in y.start - band.y.start..y.end - band.y.start {
                 if obstacle.solid {
@@ -156,7 +174,7 @@ impl<'a> Cutter<'a> {
             }
         }
         if near && !(is_inside && obstacle.solid) {
-            self.cut_node(obstacle, corners[0], is_inside, &mut rows[y.start - band.y.start].cuts);
+            self.cut_node(shape, corners[0], is_inside, &mut rows[y.start - band.y.start].cuts);
         }
     }
 
@@ -240,7 +258,7 @@ impl<'a> Cutter<'a> {
 
     fn cut_node(
         &mut self,
-        obstacle: &Obstacle,
+        (obstacle, region): (&Obstacle, &dyn Region),
         node: [usize; 3],
         inner: bool,
         cuts: &mut Vec<Cut>,
@@ -248,15 +266,14 @@ impl<'a> Cutter<'a> {
         let (grid, Some(stencil)) = (self.grid, self.stencil) else { return };
         let start = grid.position(node);
         let interior = self.is_interior(node);
-        let approach =
-            obstacle.region.approach(start, self.longest_link + SLACK).filter(|_| interior);
+        let approach = region.approach(start, self.longest_link + SLACK).filter(|_| interior);
         let may_reach = |o: usize| approach.is_none_or(|v| dot(v, stencil.c[o]) >= 1.0);
         for o in (0..stencil.directions).filter(|&o| stencil.opposite[o] != o && may_reach(o)) {
             let route = match interior {
                 true => Route::straight(start, stencil.c[o]),
                 false => grid.route(node, stencil.steps[o]),
             };
-            if let Some(q) = obstacle.first_wall(&route, inner, &mut self.crossings) {
+            if let Some(q) = route.first_wall(region, obstacle.solid, inner, &mut self.crossings) {
                 let door = obstacle.doors.as_ref().and_then(|doors| doors(route.at(q)));
                 let (x, wall) = (node[0] as u32, door.unwrap_or(obstacle.wall) as u32);
                 cuts.push(Cut { q, x, wall, outgoing: o as u8, inner });

@@ -18,7 +18,7 @@ pub(crate) struct Obstacle {
     pub wall: usize,
     pub open_edges: usize,
     pub doors: Option<Arc<Doors>>,
-    /// Its closed form, for a body.
+    /// Its closed form, for a body. The region then lacks its periodic images, and serves the cutter alone.
     pub(super) ball: Option<CutBall>,
 }
 
@@ -30,9 +30,17 @@ impl Obstacle {
 
     /// One that is cut anew in each step.
     pub fn moving(grid: &Grid, region: SharedRegion, solid: bool, wall: usize) -> Self {
+        let Some(ball) = CutBall::of(&*region, grid).filter(|_| solid) else {
+            return Self::new(grid, region, solid, wall);
+        };
         Self {
-            ball: CutBall::of(&*region, grid).filter(|_| solid),
-            ..Self::new(grid, region, solid, wall)
+            bounds: region.bounds(),
+            region,
+            solid,
+            wall,
+            open_edges: 0,
+            doors: None,
+            ball: Some(ball),
         }
     }
 
@@ -58,19 +66,9 @@ impl Obstacle {
         // A function that gives only a sign can miss a short chord that ends on the point.
         let last = 1.0 - 1e-4;
         is_behind
-            || self.first_wall(&sight, side, crossings).is_some_and(|t| t < last)
+            || sight
+                .first_wall(&*self.region, self.solid, side, crossings)
+                .is_some_and(|t| t < last)
             || self.solid && self.region.contains(sight.at(last), true) != side
-    }
-
-    /// The first place where `route` leaves the `side` of the surface that it starts on, or meets
-    /// a sheet. `crossings` is working space.
-    #[inline]
-    pub fn first_wall(
-        &self,
-        route: &Route,
-        side: bool,
-        crossings: &mut Vec<Crossing>,
-    ) -> Option<f64> {
-        route.first_wall(&*self.region, self.solid, side, crossings)
     }
 }

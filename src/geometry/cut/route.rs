@@ -52,7 +52,8 @@ impl Route {
         from_fn(|axis| if self.line(t)[1][axis] == self.step[axis] { 1.0 } else { -1.0 })
     }
 
-    /// The share of the way to the first wall. Only a `solid` has one across its holes.
+    /// The share of the way to where it leaves the `side` of the surface that it starts on, or meets a sheet. Only a
+    /// `solid` has a wall across its holes. `crossings` is working space.
     #[inline]
     pub(super) fn first_wall(
         &self,

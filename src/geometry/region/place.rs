@@ -51,6 +51,7 @@ impl Pose {
 }
 
 /// A region in a [`Pose`].
+#[derive(Clone)]
 pub(crate) struct Placed {
     pub(super) inner: SharedRegion,
     pub(super) pose: Pose,
@@ -61,7 +62,7 @@ pub(crate) struct Placed {
 }
 
 impl Placed {
-    pub(super) fn new(inner: SharedRegion, pose: Pose) -> Self {
+    pub fn new(inner: SharedRegion, pose: Pose) -> Self {
         Self { inner, pose, unturn: pose.rotation.inverse().matrix(), shrink: 1.0 / pose.factor }
     }
 

@@ -102,7 +102,7 @@ impl Calls {
                 wall.rule().reflect_each(&view(), sites, incoming);
                 if call.slides {
                     let normals = self.spots(domain)[call.links()].iter().map(|spot| spot.normal);
-                    incoming[0] += slide::correction(physics, sites.iter().zip(normals))
+                    incoming[0] += slide::correction(physics, sites.iter().copied().zip(normals))
                         * state.flow.delta_rho;
                 }
                 for ((f, site), &k) in incoming.iter_mut().zip(sites).zip(places) {

@@ -8,9 +8,9 @@ use crate::boundary::{Physics, Site};
 use crate::vector::{Vector, dot, norm};
 
 /// The factor of ρ − 1 that does this for all of one node's `links` on one wall, each with its normal.
-pub(in crate::engine::walls) fn correction<'a>(
+pub(in crate::engine::walls) fn correction(
     physics: &Physics,
-    links: impl Iterator<Item = (&'a Site, Vector)>,
+    links: impl Iterator<Item = (Site, Vector)>,
 ) -> f64 {
     let mut net = 0.0;
     for (site, normal) in links {

@@ -35,7 +35,7 @@ pub(super) fn sketch(states: &[State], comm: &Communicator) -> Vec<f64> {
         }
         sums
     });
-    comm.totals(4 * SUMS, chunks.into_iter().flat_map(|sums| sums.into_iter().enumerate()))
+    comm.totals(4 * SUMS, chunks.into_iter().flat_map(|sums| sums.into_iter().enumerate())).to_vec()
 }
 
 #[derive(Default)]
