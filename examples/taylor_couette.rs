@@ -8,7 +8,7 @@ use elibb::prelude::*;
 
 fn main() -> elibb::Result<()> {
     let model = Model::new(D2Q9, Trt::with_tau(0.8));
-    let gaps = [10.0, 20.0, 30.0];
+    let gaps = [10.0, 15.0, 20.0];
 
     println!("Relative error of the velocity, by nodes across the gap\n");
     println!("{:10} {:>9} {:>9} {:>9} {:>6}", "scheme", gaps[0], gaps[1], gaps[2], "order");

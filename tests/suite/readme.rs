@@ -43,14 +43,16 @@ fn the_program_prints_the_drag_and_the_permeability_of_its_ball() -> elibb::Resu
 fn the_first_command_prints_the_errors_and_their_order() {
     quoted_from! { "../../examples/taylor_couette.rs",
         let model = Model::new(D2Q9, Trt::with_tau(0.8));
-        let gaps = [10.0, 20.0, 30.0];
+        let gaps = [10.0, 15.0, 20.0];
     }
     let printed = [Scheme::ElibbFq, Scheme::Halfway].map(|scheme| {
-        let method = Method::new(model.clone(), scheme).threads(1);
+        quoted_from! { "../../examples/taylor_couette.rs",
+            let method = Method::new(model.clone(), scheme).conserve_mass(true);
+        }
         let errors = gaps.map(|gap| (gap, TaylorCouette::new(gap).run(&method).unwrap().rrse));
         format!("{:.2e} {:.2}", errors[2].1, order(&errors))
     });
-    assert_eq!(printed, ["7.16e-4 2.16", "7.89e-3 1.18"]);
+    assert_eq!(printed, ["1.43e-3 2.26", "1.36e-2 1.11"]);
 }
 
 #[test]
