@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{FreshNode, Refill, Rigid};
-use crate::boundary::{NodeState, NodeView, Spot, Surroundings};
+use crate::boundary::{Alone, NodeState, NodeView};
 use crate::engine::Engine;
 use crate::lattice::{Flow, MAX_Q};
 use crate::reused::List;
@@ -176,7 +176,8 @@ impl<'a> Patch<'a> {
             (engine.domain(), (engine.step(), engine.acceleration(fresh.row, fresh.x)));
         for (cut, site, contact) in engine.sites(fresh.row, fresh.x) {
             let (wall, incoming, mut whole) = (domain.wall_of(&cut), site.incoming(), [0.0]);
-            let alone = Alone(|| domain.spot(&cut, &contact));
+            // No rule that reads neighbours is allowed beside bodies.
+            let alone = Alone(|_| domain.spot(&cut, &contact));
             let view = NodeView::new(
                 engine.physics(),
                 NodeState { before: &before, after, flow },
@@ -188,18 +189,5 @@ impl<'a> Patch<'a> {
                 wall.upstream(&site) * (f[usize::from(cut.outgoing)] + stencil.w[incoming]);
             f[incoming] = whole[0] + upstream - stencil.w[incoming];
         }
-    }
-}
-
-/// One link of a fresh node. No rule that reads neighbours is allowed beside bodies.
-struct Alone<F>(F);
-
-impl<F: Fn() -> Spot> Surroundings for Alone<F> {
-    fn spot(&self, _: usize) -> Spot {
-        self.0()
-    }
-
-    fn neighbour(&self, _: usize, _: usize) -> Option<(NodeState<'_>, [bool; 3])> {
-        None
     }
 }

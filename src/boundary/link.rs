@@ -22,6 +22,19 @@ pub(crate) trait Surroundings {
     fn neighbour(&self, link: usize, distance: usize) -> Option<(NodeState<'_>, [bool; 3])>;
 }
 
+/// A node with no neighbours to read, and what gives the spots of its links.
+pub(crate) struct Alone<F>(pub F);
+
+impl<F: Fn(usize) -> Spot> Surroundings for Alone<F> {
+    fn spot(&self, link: usize) -> Spot {
+        self.0(link)
+    }
+
+    fn neighbour(&self, _: usize, _: usize) -> Option<(NodeState<'_>, [bool; 3])> {
+        None
+    }
+}
+
 /// Such a node with all that a rule may read.
 pub(crate) struct NodeView<'a> {
     pub(super) physics: &'a Physics,

@@ -68,7 +68,10 @@ impl Suspension {
             if excess.abs() < best.0 {
                 best = (excess.abs(), balls);
             }
-            overall = (overall / (1.0 + 0.7 * excess)).min(self.fraction);
+            let next = (overall / (1.0 + 0.7 * excess)).min(self.fraction);
+            if std::mem::replace(&mut overall, next) == next {
+                break;
+            }
         }
         Ok(best.1)
     }

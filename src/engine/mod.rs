@@ -188,14 +188,14 @@ impl Engine {
         self.correction.iter_mut().for_each(|correction| correction.set_accounts(&accounts));
     }
 
-    /// Rebuilds the links of the `changed` rows from their cuts. What the old links still held goes
+    /// Rebuilds the links of all rows from their cuts. What the old links still held goes
     /// into the populations first.
-    pub fn relink(&mut self, changed: impl Fn(usize) -> bool + Sync) -> Result<()> {
+    pub fn relink(&mut self) -> Result<()> {
         self.openings.iter_mut().for_each(Openings::outdate);
-        self.tables.relink(&self.domain, &mut self.storage, &self.physics, self.step, &changed)
+        self.tables.relink(&self.domain, &mut self.storage, &self.physics, self.step)
     }
 
-    /// The same for rows of the dense storage, but only in their next step. Most can then `weigh` their bodies too.
+    /// The same for some rows of the dense storage, but only in their next step. Most can then `weigh` their bodies too.
     pub fn relink_later(&mut self, rows: &[usize], weigh: bool) {
         self.tables.outdate(rows);
         self.sweep.start_loads(if weigh { self.domain.walls().len() } else { 0 });

@@ -63,18 +63,18 @@ impl VtkSeries {
     /// since a restarted run writes them again.
     ///
     /// # Errors
-    /// Those of [`Vtk::save`], and if the series has another extension than `.pvd`.
+    /// Those of [`Vtk::save`], and if the series holds bodies or has another extension than `.pvd`.
     pub fn add<const D: usize>(&mut self, snapshot: &Vtk<'_, D>) -> Result<()> {
         let save = |path: &Path| snapshot.0.save(path);
         self.add_file(&snapshot.0.core.engine, snapshot.0.time(), "vti", save)
     }
 
-    /// Saves a point for each body of the `snapshot` in the same way, as `.vtp`. Give the bodies a series of their own.
+    /// Saves a point for each body of the `snapshot` in the same way, as `.vtp`.
     ///
     /// The points have a `velocity`, a `spin`, the `quaternion` of their turn, and the `radius` of a ball of their volume.
     ///
     /// # Errors
-    /// If a file cannot be written, or the series has another extension than `.pvd`.
+    /// If a file cannot be written, or the series holds fields or has another extension than `.pvd`.
     pub fn add_bodies<const D: usize>(&mut self, snapshot: &Vtk<'_, D>) -> Result<()> {
         let Snapshot { core, units, .. } = snapshot.0;
         let (points, comm) = (bodies::poly_data(core, units), core.engine.comm());
@@ -94,6 +94,11 @@ impl VtkSeries {
         save: impl FnOnce(&Path) -> Result<PathBuf>,
     ) -> Result<()> {
         super::files::check_extension(&self.path, &["pvd"])?;
+        let has_bodies = self.entries.first().map(|entry| entry.1.contains(".vtp\""));
+        if has_bodies.is_some_and(|has_bodies| has_bodies != (extension == "vtp")) {
+            let problem = "a series holds either fields or bodies, and this one has the other";
+            return Err(Error::file(&self.path, problem, "give the bodies a series of their own"));
+        }
         let mut name = self.path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("_{:08}.{extension}", engine.step()));
         let file = xml::file_name(&save(&self.path.with_file_name(name))?)?;

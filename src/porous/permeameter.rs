@@ -178,7 +178,10 @@ impl<'a> Permeameter<'a> {
             tortuosity: None,
             steps: 0,
             flow: None,
-            warnings: doubts::swapped(pores).into_iter().collect(),
+            warnings: doubts::swapped(pores)
+                .into_iter()
+                .chain(doubts::huge_voxels(pores))
+                .collect(),
             voxel_size: pores.voxel_size(),
         };
         let Some((mut flow, nodes)) =
@@ -277,6 +280,7 @@ impl<'a> Permeameter<'a> {
             runs.filter(|&(_, region)| regions.passes(region, along)).map(|(xs, _)| xs.len()).sum(),
         );
         result.warnings.extend(doubts::narrow(pores, axis).filter(|_| nodes > 0));
+        result.warnings.extend((!self.periodic).then(|| doubts::walled_in(pores, axis)).flatten());
         Ok(Some((flow, nodes)))
     }
 }

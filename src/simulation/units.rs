@@ -1,8 +1,8 @@
 //! Between SI and lattice units.
 
+use crate::boundary::Physics;
 use crate::collision::Rheology;
-use crate::error::require;
-use crate::error::require_positive;
+use crate::error::{require, require_positive};
 use crate::lattice::{CS2, tau_of, viscosity_of};
 use crate::{Error, Result, Warning};
 
@@ -24,7 +24,8 @@ pub enum Quantity {
     Velocity,
     /// m/s².
     Acceleration,
-    /// m²/s: the kinematic viscosity, and the volume flux of a plane flow.
+    /// m²/s: the kinematic viscosity, and the flow rate of a plane flow.
+    #[doc(alias("FlowRatePerLength"))]
     Viscosity,
     /// Pa s.
     DynamicViscosity,
@@ -36,7 +37,8 @@ pub enum Quantity {
     Mass,
     /// kg m².
     MomentOfInertia,
-    /// m³/s.
+    /// m³/s: a flow rate.
+    #[doc(alias("FlowRate"))]
     VolumeFlux,
     /// kg/s.
     MassFlux,
@@ -125,6 +127,8 @@ pub struct Units {
     density: Option<f64>,
     cell_size: f64,
     time_step: f64,
+    /// In its mesh's unit, the cell of the lumen that they were made for.
+    pub(super) lumen_cell: Option<f64>,
 }
 
 impl Units {
@@ -144,7 +148,7 @@ impl Units {
         let cell_size = length / cells;
         let time_step =
             (0.05 * cell_size / speed).min(viscosity_of(1.0) * cell_size * cell_size / viscosity);
-        Self { length, speed, viscosity, density: None, cell_size, time_step }
+        Self { length, speed, viscosity, density: None, cell_size, time_step, lumen_cell: None }
             .with_time_step(time_step)
     }
 
@@ -237,12 +241,6 @@ impl Units {
         let (tau, mach, cells) = (self.tau(), self.mach(), self.length / self.cell_size);
         let doubts = [
             (
-                self.density.is_none(),
-                "the density",
-                1.0,
-                "it was not set, so forces and pressures are per kg/m³; use `with_density`",
-            ),
-            (
                 mach > 0.2,
                 "the Mach number",
                 mach,
@@ -262,14 +260,40 @@ impl Units {
                 "fewer than 8 resolve the length poorly; use more",
             ),
         ];
-        let raised = doubts.into_iter().filter(|doubt| doubt.0);
-        raised
-            .map(|(_, name, found, reason)| Warning::Units {
-                name: name.into(),
-                found,
-                reason: reason.into(),
-            })
-            .collect()
+        self.missing_density().into_iter().chain(raised(doubts)).collect()
+    }
+
+    pub(super) fn missing_density(&self) -> Option<Warning> {
+        let reason = "it was not set, so forces and pressures are per kg/m³; use `with_density`";
+        raised([(self.density.is_none(), "the density", 1.0, reason)]).next()
+    }
+
+    /// What shows that they belong to another flow.
+    pub(super) fn mismatches(
+        &self,
+        Scales { viscosity, lumen_cell }: Scales,
+    ) -> impl Iterator<Item = Warning> {
+        let ratio = viscosity.map_or(1.0, |given| given / viscosity_of(self.tau()));
+        let metres = lumen_cell.map_or(1.0, |cell| self.cell_size / cell);
+        let is_decimal = |unit: f64| (unit.log10() - unit.log10().round()).abs() < 0.005;
+        let cells_agree = match self.lumen_cell.zip(lumen_cell) {
+            Some((own, given)) => (own / given - 1.0).abs() < 0.01,
+            None => is_decimal(metres) || is_decimal(metres / INCH),
+        };
+        raised([
+            (
+                (ratio - 1.0).abs() > 0.03,
+                "the collision's viscosity over that of the units",
+                ratio,
+                "the flow is that of another fluid; give the collision `units.tau()`, or the units `with_tau`",
+            ),
+            (
+                !cells_agree,
+                "the mesh's unit of length in mm",
+                1e3 * metres,
+                "so the units seem to be for other cells than the lumen's; make them with `Units::from_lumen`",
+            ),
+        ])
     }
 
     fn unit(&self, quantity: Quantity) -> f64 {
@@ -278,6 +302,34 @@ impl Units {
             * self.cell_size.powi(3 * mass + length)
             * self.time_step.powi(time)
     }
+}
+
+const INCH: f64 = 0.0254;
+
+/// What a flow knows of its own scales, which its units must share.
+#[derive(Clone, Copy)]
+pub(super) struct Scales {
+    /// Unless it varies.
+    viscosity: Option<f64>,
+    lumen_cell: Option<f64>,
+}
+
+impl Scales {
+    pub fn new(physics: &Physics, lumen_cell: Option<f64>) -> Self {
+        Self { viscosity: (!physics.has_local_tau).then(|| viscosity_of(physics.tau)), lumen_cell }
+    }
+}
+
+/// The warnings of those `doubts` that hold. Each has a name, a value and a reason.
+fn raised<const N: usize>(
+    doubts: [(bool, &'static str, f64, &'static str); N],
+) -> impl Iterator<Item = Warning> {
+    let held = doubts.into_iter().filter(|doubt| doubt.0);
+    held.map(|(_, name, found, reason)| Warning::Units {
+        name: name.into(),
+        found,
+        reason: reason.into(),
+    })
 }
 
 impl Rheology {

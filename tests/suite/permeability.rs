@@ -101,6 +101,10 @@ fn narrow_throats_and_swapped_phases_get_a_warning() {
         warnings(Pores::from_fn([48; 3], |voxel| !rock.is_pore(voxel)).unwrap())
             .contains("swapped")
     );
+    let slice = Pores::from_fn([24, 12, 1], |[_, y, _]| (2..10).contains(&y)).unwrap();
+    assert_mentions(&warnings(slice), &["walls round the sample are 89%"]);
+    assert_mentions(&warnings(Pores::from_fn([8; 3], |_| true).unwrap()), &["100%", "threshold"]);
+    assert_mentions(&warnings(throat(3).with_voxel_size(5.345)), &["5.345 m", "in metres"]);
     assert!(!warnings(rock).contains("swapped") && !warnings(felt).contains("swapped"));
 }
 

@@ -240,6 +240,25 @@ impl Boundary for Choosy {
 }
 
 #[test]
+fn a_node_rule_that_gives_whole_populations_is_told_so() {
+    struct Whole;
+    impl NodeRule for Whole {
+        fn reflect_all(&self, node: &WallNode, incoming: &mut [f64]) {
+            node.links().zip(incoming).for_each(|(link, f)| *f = link.bounced());
+        }
+    }
+    impl Boundary for Whole {
+        fn node_rule(&self) -> Option<&dyn NodeRule> {
+            Some(self)
+        }
+    }
+    let mut flow = trt(0.8).builder([12, 4]).walls(Axis::X, Whole).build().unwrap();
+    assert_mentions(&flow.warnings()[0].to_string(), &["whole populations", "weight"]);
+    flow.run(20).unwrap();
+    assert!(flow.density().values().iter().all(|rho| (rho - 1.0).abs() < 1e-12));
+}
+
+#[test]
 fn a_node_rule_may_decline_nodes() {
     let builder = trt(0.8).builder([12, 4]).initial_density(|_| 1.1);
     let mut flow = builder.walls(Axis::X, Choosy).build().unwrap();

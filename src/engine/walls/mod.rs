@@ -117,7 +117,6 @@ impl WallTables {
         storage: &mut Store,
         physics: &Physics,
         step: u64,
-        changed: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<()> {
         let walls = domain.walls().iter().filter(|_| storage.bounces());
         let bounced: &Vec<_> = &walls.map(|wall| wall.bounces(0.5, physics)).collect();
@@ -125,7 +124,7 @@ impl WallTables {
         storage.edit_each(
             step,
             (&mut self.strips, BAND),
-            |map, strip, _| map.rows_of(strip).any(changed),
+            |_, _, _| true,
             |(map, stages), strip, links, cells| {
                 links.settle(cells);
                 let plan = Plan {

@@ -133,7 +133,7 @@ fn restore(core: &mut Core, path: &Path) -> Result<()> {
         bodies.cut(engine);
         let keeps_accounts =
             !saved.accounts.is_empty() && saved.accounts.len() == own.accounts.len();
-        let applied = engine.relink(|_| true).and_then(|()| {
+        let applied = engine.relink().and_then(|()| {
             rows::apply(engine, &mut file, version, keeps_accounts).map_err(malformed)
         });
         comm.agree(applied)?;

@@ -75,7 +75,14 @@ impl Core {
             let problem = format!("the point {:?} lies {place}", &given[..grid.dims]);
             Err(Error::setup(problem, "probe a point in the fluid, given in cells"))
         };
-        if !grid.bounds().is_near(point, 1e-9) {
+        if self.vessel.is_some() && !grid.bounds().is_near(given, 1e-9) {
+            // Its box is periodic only because nothing reaches the faces.
+            let problem = format!("the point {given:?} lies outside the lumen's box");
+            return Err(Error::setup(
+                problem,
+                "take a point of the mesh there with `Lumen::to_cells`",
+            ));
+        } else if !grid.bounds().is_near(point, 1e-9) {
             return refusal("outside the box");
         } else if let Some(solid) = obstacles.iter().find(|obstacle| obstacle.buries(point)) {
             return refusal(&format!("inside \"{}\"", engine.domain().walls()[solid.wall].name()));

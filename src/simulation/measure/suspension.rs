@@ -144,10 +144,11 @@ impl Core {
                 .wall_named(Face::new(axis as usize, high).name())
                 .filter(|&wall| !domain.walls()[wall].is_open())
         });
-        let [Some(low), Some(high)] = faces else {
+        let slides = faces.iter().flatten().any(|&wall| domain.walls()[wall].moves());
+        let ([Some(low), Some(high)], true) = (faces, slides) else {
             return Err(Error::setup(
-                format!("the faces of the axis {axis:?} are not walls"),
-                "make them so, and let one slide, with `sliding_wall`",
+                format!("the faces of the axis {axis:?} are not walls, or both are at rest"),
+                "let one slide with `sliding_wall`, which a later call for that face replaces",
             ));
         };
         let (middle, half) =

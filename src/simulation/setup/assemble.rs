@@ -85,7 +85,7 @@ fn start(setup: &Setup, parts: Parts, kernel: Arc<dyn Kernel>) -> Result<Core> {
         return Err(Error::NoFluid);
     }
     let unbalanced = openings::check_balance(&engine)?;
-    comm.agree(engine.relink(|_| true))?;
+    comm.agree(engine.relink())?;
     engine.plan();
     let start = |point| Flow {
         delta_rho: setup.density.as_ref().map_or(0.0, |density| density(point) - 1.0),

@@ -74,6 +74,9 @@ fn what_cannot_be_packed_or_stepped_is_refused() {
         &["friction"],
     );
     assert_mentions(&refusal(pair(19.0).build().unwrap().shear(Axis::Y)), &["not walls"]);
+    let mut between_walls = pair(19.0).walls(Axis::Y, Halfway).build().unwrap();
+    between_walls.run(5).unwrap();
+    assert_mentions(&refusal(between_walls.shear(Axis::Y)), &["at rest", "sliding_wall"]);
 }
 
 fn sheared<const D: usize>(model: Model<D>, side: usize, rate: f64) -> Builder<Model<D>, D> {
@@ -255,6 +258,8 @@ fn bodies_are_written_as_points_and_as_tracks() {
     );
 
     VtkSeries::new(&series).add_bodies(&Vtk::new(&flow)).unwrap();
+    let mixed = VtkSeries::resume(&series).unwrap().add(&Vtk::new(&flow));
+    assert_mentions(&refusal(mixed), &["a series of their own"]);
     assert_mentions(
         &std::fs::read_to_string(series).unwrap(),
         &["timestep=\"8\" file=\"discs_00000008.vtp\""],

@@ -106,6 +106,49 @@ fn a_stenosis_sets_the_time_step_and_warns_of_a_fast_flow() {
 }
 
 #[test]
+fn units_that_do_not_suit_the_flow_are_named() {
+    let lumen = cone().lumen();
+    let bare = Units::from_lumen(&lumen, 3e-4, "opening 0", 1e-8, 3e-6).unwrap();
+    let blood = bare.with_density(1060.0).unwrap();
+    let driven = |tau| builder(&lumen, tau).opening("opening 0", Condition::flow_rate(1e-8));
+    let of_both = |tau, units| {
+        let builder =
+            || driven(tau).opening("opening 1", Condition::resistance(1e8)).openings_in(units);
+        let wall = builder().build().unwrap().wall_stress("wall").unwrap().units(units);
+        [said(builder()), wall.warnings().iter().map(Warning::to_string).collect()]
+    };
+    let by_hand = |cell: f64| {
+        let units = Units::from_speed(10.0 * cell, 1e-3, 3e-6, 10.0).unwrap();
+        units.with_tau(0.8).unwrap().with_density(1060.0).unwrap()
+    };
+    let finer = Lumen::new(cone().mesh(), 0.8).unwrap();
+    let of_finer = Units::from_lumen(&finer, 3e-4, "opening 0", 1e-8, 3e-6).unwrap();
+    for (tau, units) in [(blood.tau(), blood), (0.8, by_hand(1e-3)), (0.8, by_hand(0.0254))] {
+        assert_eq!(of_both(tau, units), ["", ""]);
+    }
+    for (tau, units, words) in [
+        (2.0 * blood.tau() - 0.5, blood, ["is 2.0000", "units.tau()"]),
+        (bare.tau(), bare, ["density", "with_density"]),
+        (0.8, by_hand(6.4e-4), ["is 0.6400", "from_lumen"]),
+        (of_finer.tau(), of_finer, ["other cells", "from_lumen"]),
+    ] {
+        of_both(tau, units).iter().for_each(|text| assert_mentions(text, &words));
+    }
+    assert_mentions(&said(driven(0.8)), &["m³/s", "openings_in"]);
+}
+
+#[test]
+fn a_probe_does_not_wrap_round_a_lumens_box() {
+    let lumen = cone().lumen();
+    let (flow, [x, y, z]) = (builder(&lumen, 0.8).build().unwrap(), lumen.to_cells(on_axis(10.0)));
+    assert_eq!(flow.probe([x, y, z]).unwrap().velocity, [0.0; 3]);
+    assert_mentions(
+        &refusal(flow.probe([x + lumen.size()[0] as f64, y, z])),
+        &["outside", "to_cells"],
+    );
+}
+
+#[test]
 fn a_section_must_lie_in_the_fluid_and_clear_of_the_openings() {
     let lumen = cone().lumen();
     let flow = builder(&lumen, 0.8).build().unwrap();

@@ -4,11 +4,14 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::boundary::{LinkSite, NodeSite, Physics, WallPoint};
+use crate::boundary::{
+    Alone, LinkSite, NodeRule, NodeSite, NodeState, NodeView, Physics, Site, WallNode, WallPoint,
+};
 use crate::engine::comm::Communicator;
 use crate::engine::domain::{Domain, Nearby, SurfacePoint};
 use crate::engine::storage::Map;
 use crate::geometry::Cuts;
+use crate::lattice::{Flow, MAX_Q};
 use crate::parallel;
 use crate::simd::{CACHE_LINE, prefetch};
 
@@ -157,20 +160,46 @@ impl Row {
             (surface, points)
         };
         let (points, mut numbers) = (|| &*found.get_or_init(search).1, Vec::new());
+        let site = NodeSite { physics, links: &links, points: &points };
+        let prepared = rule.prepare(&site, &mut numbers);
+        let unsteady =
+            found.get().filter(|(_, points)| points.iter().any(|point| point.is_unsteady));
+        let unsteady_points = unsteady.map_or(&[][..], |(_, points)| points);
         if let Err(reason) =
-            rule.prepare(&NodeSite { physics, links: &links, points: &points }, &mut numbers)
+            prepared.and_then(|()| try_at_rest(rule, &site, &numbers, unsteady_points))
         {
             return self.declined.push((wall as u32, reason));
         }
         let starts = [self.numbers.len(), self.points.len()];
         self.numbers.extend(numbers);
-        if let Some((surface, _)) =
-            found.get().filter(|(_, points)| points.iter().any(|point| point.is_unsteady))
-        {
-            self.points.extend(surface);
-        }
+        self.points.extend(unsteady.iter().flat_map(|(surface, _)| surface));
         let [numbers, points] = [[starts[0], self.numbers.len()], [starts[1], self.points.len()]]
             .map(|ends| ends.map(|end| end as u32));
         self.nodes.push(([node[0] as u32, wall as u32], Memo { numbers, points }));
+    }
+}
+
+/// A rule that was written like `reflect` gives whole populations, and would pump mass without end.
+fn try_at_rest(
+    rule: &dyn NodeRule,
+    site: &NodeSite<'_>,
+    memo: &[f64],
+    points: &[WallPoint],
+) -> Result<(), &'static str> {
+    let rest = &[0.0; MAX_Q][..site.physics.lattice.stencil.directions];
+    let state = NodeState { before: rest, after: rest, flow: Flow { delta_rho: 0.0, u: [0.0; 3] } };
+    let alone = Alone(|link: usize| (site.links[link].spot)());
+    let view = NodeView::new(site.physics, state, (0, [0.0; 3]), &alone);
+    let sites: Vec<_> = site.links.iter().map(|link| *link.site).collect();
+    let arrived = if rule.reads_arrivals() { rest } else { &[] };
+    let incoming = &mut [0.0; MAX_Q][..sites.len()];
+    rule.reflect_all(&WallNode { view: &view, sites: &sites, memo, arrived, points }, incoming);
+    let is_weight =
+        |(f, link): (&f64, &Site)| (f / site.physics.weight(link.incoming()) - 1.0).abs() < 1e-3;
+    match incoming.iter().zip(&sites).all(is_weight) {
+        true => {
+            Err("`reflect_all` gives whole populations, where it must take the weight off each")
+        }
+        false => Ok(()),
     }
 }

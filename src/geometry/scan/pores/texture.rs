@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use super::{Pores, voxels};
 use crate::algebra::Sets;
+use crate::geometry::Axis;
 
 impl Pores {
     /// The voxels that share a face with one, by their index.
@@ -25,6 +26,15 @@ impl Pores {
             .flat_map(|(index, voxel)| self.beside(voxel, index))
             .filter(|&other| !self.open[other]);
         [self.pore_count() as f64, faces.count() as f64]
+    }
+
+    /// How often a pore voxel touches one of the sample's two faces across `axis`.
+    pub(crate) fn pores_on_faces(&self, axis: Axis) -> usize {
+        let pores = voxels(self.size).enumerate().filter(|&(index, _)| self.open[index]);
+        let depths = pores.map(|(_, voxel)| voxel[axis as usize]);
+        depths
+            .map(|at| usize::from(at == 0) + usize::from(at + 1 == self.size[axis as usize]))
+            .sum()
     }
 
     /// Without the pores that touch the solid.

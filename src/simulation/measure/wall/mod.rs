@@ -9,6 +9,7 @@ use self::fit::Fits;
 use self::samples::Samples;
 use crate::engine::Communicator;
 use crate::geometry::{Bounds, Triangulation};
+use crate::simulation::units::Scales;
 use crate::simulation::{Core, Simulation, unit};
 use crate::vector::{Vector, add, lower, norm, scale};
 use crate::{Error, Quantity, Result, Units, Warning};
@@ -74,6 +75,7 @@ pub(crate) struct Gauge {
     /// From the origin of a lumen's mesh to that of the box, in cells.
     corner: Vector,
     units: Option<Units>,
+    scales: Scales,
     is_plane: bool,
     pub comm: Communicator,
     /// τ, if the collision lowers the shear at it. One that resets its higher moments has a viscosity of fourth
@@ -145,6 +147,10 @@ impl Core {
                 owner: (name.into(), index, engine.grid().size),
                 corner: self.corner(),
                 units: None,
+                scales: Scales::new(
+                    engine.physics(),
+                    self.vessel.as_ref().map(|vessel| vessel.frame().1),
+                ),
                 is_plane: engine.grid().dims == 2,
                 layer: Some(engine.physics().tau)
                     .filter(|&tau| tau < 0.55 && engine.physics().damps_odd_moments()),
@@ -297,7 +303,12 @@ impl<const D: usize> WallStress<D> {
             problem: format!("at τ = {tau:.4} this collision flattens the velocity next to a wall, so the shear can read a tenth low, or more in a thin boundary layer"),
             fix: "compare with a finer grid, or use `Trt` if the flow stays below 5ν per cell".into(),
         });
-        unknown.into_iter().chain(layer).collect()
+        let of_units = self
+            .0
+            .units
+            .iter()
+            .flat_map(|units| units.mismatches(self.0.scales).chain(units.missing_density()));
+        unknown.into_iter().chain(layer).chain(of_units).collect()
     }
 
     /// The magnitude of the shear, in the mean over the area and over time.

@@ -38,7 +38,7 @@ impl<M, const D: usize> Builder<M, D> {
     }
 
     /// Has every [`Condition`] given in SI: in s, m³/s, Pa, Pa s/m³ and m³/Pa. In a plane flow, the flow rate is
-    /// that of a metre of depth.
+    /// that of a metre of depth. What the flow measures stays in lattice units.
     pub fn openings_in(mut self, units: Units) -> Self {
         self.setup.openings.units = Some(units);
         self

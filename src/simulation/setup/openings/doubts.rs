@@ -4,6 +4,7 @@ use super::checks::times;
 use crate::engine::{Engine, Law, Port};
 use crate::lattice::CS2;
 use crate::simulation::setup::Setup;
+use crate::simulation::units::Scales;
 use crate::{Warning, Waveform};
 
 /// A cross-section's mean speed, above which its peak nears a Mach number of 0.3, and one that would do.
@@ -52,6 +53,32 @@ fn too_fast(setup: &Setup, engine: &Engine) -> Option<Warning> {
         "the peak flow has a mean speed of {speed:.2} cells per step {place}, which is too fast for the lattice"
     );
     Some(Warning::Setup { problem, fix })
+}
+
+/// A flow rate in m³/s that is taken for one in lattice units hardly moves the fluid.
+fn too_slow(setup: &Setup, engine: &Engine) -> Option<Warning> {
+    setup.openings.vessels.first().filter(|_| setup.openings.units.is_none())?;
+    let speeds =
+        engine.ports().iter().filter_map(|port| Some(port.law.inflow()?.peak() / port.area));
+    let speed = speeds.reduce(f64::max).filter(|&speed| 0.0 < speed && speed < 1e-6)?;
+    Some(Warning::Setup {
+        problem: format!(
+            "the flow enters at only {speed:.1e} cells per step, as if its rate were in m³/s"
+        ),
+        fix: "if it is, give the builder `openings_in(units)`".into(),
+    })
+}
+
+/// Units that do not suit the flow, or cannot convert its pressures.
+fn of_units(setup: &Setup, engine: &Engine) -> Vec<Warning> {
+    let Some(units) = &setup.openings.units else { return Vec::new() };
+    let has_pressure = |port: &Port| match port.law {
+        Law::Pressure(ref given) => given.peak() != 0.0,
+        ref law => matches!(law, Law::Windkessel { .. }),
+    };
+    let density = units.missing_density().filter(|_| engine.ports().iter().any(has_pressure));
+    let cell = setup.openings.vessels.first().map(|vessel| vessel.frame().1);
+    units.mismatches(Scales::new(engine.physics(), cell)).chain(density).collect()
 }
 
 /// Pressures that are given, and that the density would have to follow by more than a tenth.
@@ -119,6 +146,8 @@ pub(in crate::simulation::setup) fn doubts(setup: &Setup, engine: &Engine) -> [V
     [
         violent.collect(),
         of_lumen
+            .chain(of_units(setup, engine))
+            .chain(too_slow(setup, engine))
             .chain(too_quick(engine))
             .chain(forgotten(setup, engine))
             .chain(trapped(setup))

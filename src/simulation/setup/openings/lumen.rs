@@ -91,7 +91,8 @@ impl Units {
         let (cell, area) =
             (lumen.frame().1 * metres, lumen.openings()[inlet].area() * metres * metres);
         let (diameter, speed) = (2.0 * (area / PI).sqrt(), peak_flow / area);
-        let units = Self::from_speed(diameter, speed, viscosity, diameter / cell)?;
+        let mut units = Self::from_speed(diameter, speed, viscosity, diameter / cell)?;
+        units.lumen_cell = Some(lumen.frame().1);
         let fastest = lumen.greatest_speed(inlet) * peak_flow / (cell * cell);
         // Poiseuille's drop along the whole box, as a change in density of 1%.
         let length = cell * lumen.size().into_iter().max().unwrap_or(1) as f64;
