@@ -105,7 +105,8 @@ impl<'a> Shares<'a> {
         reader.exchanges(row, exchanges);
         let (mut rest, mut open, mut frame) = (&exchanges[..], usize::MAX, None);
         for (x, index, fan) in domain.cuts(row).all().by_fan() {
-            let links = rest.split_off(..fan.fan().len()).expect("an exchange for each cut");
+            // A link that was refused leaves its table unfinished, and the run fails at the end of the step.
+            let Some(links) = rest.split_off(..fan.fan().len()) else { return };
             if !walls.contains(&index) {
                 continue;
             } else if open != index {

@@ -284,7 +284,7 @@ fn drifting() -> Builder<Model<3>, 3> {
 
 #[test]
 fn free_bodies_cross_ranks_and_the_seam() {
-    on_ranks(&[2, 3, 4], |cluster, _| agrees(cluster, drifting, &[1, 160], 1e-12));
+    on_ranks(&[2, 3, 4], |cluster, _| agrees(cluster, drifting, &[1, 160], 0.0));
 }
 
 #[test]
@@ -299,9 +299,7 @@ fn a_checkpoint_passes_between_numbers_of_ranks() {
         shared.run(15).unwrap();
         shared.save_checkpoint(&path).unwrap();
         serial.run(shared.steps_taken()).unwrap();
-        assert!(
-            everything(&serial).iter().zip(everything(&shared)).all(|(a, b)| (a - b).abs() < 1e-12)
-        );
+        assert!(everything(&serial) == everything(&shared));
     });
 }
 

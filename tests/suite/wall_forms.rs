@@ -252,7 +252,9 @@ fn a_node_rule_that_gives_whole_populations_is_told_so() {
             Some(self)
         }
     }
-    let mut flow = trt(0.8).builder([12, 4]).walls(Axis::X, Whole).build().unwrap();
+    let builder = trt(0.8).builder([12, 4]).wall(Face::XMin, Whole);
+    let mut flow = builder.sliding_wall(Face::XMax, |_| [0.0, 0.05], Whole).build().unwrap();
+    assert_eq!(flow.warnings().len(), 2);
     assert_mentions(&flow.warnings()[0].to_string(), &["whole populations", "weight"]);
     flow.run(20).unwrap();
     assert!(flow.density().values().iter().all(|rho| (rho - 1.0).abs() < 1e-12));

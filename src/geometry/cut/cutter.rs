@@ -3,13 +3,13 @@
 //! Rows are taken in bands. A band is halved until its parts are clear of the surface, so the cost
 //! follows the area of the surface and not the volume.
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use super::ball::{CutBall, Slice};
+use super::nearest::NearestImage;
 use super::route::{Route, SLACK};
 use super::row::{Cut, Trace};
-use crate::geometry::{Bounds, Crossing, Edge, Grid, Obstacle, Placed, Pose, Region};
+use crate::geometry::{Bounds, Crossing, Edge, Grid, Obstacle, Region};
 use crate::lattice::Stencil;
 use crate::reused::{List, Reused};
 use crate::simd::{Abreast, with_wide};
@@ -115,7 +115,7 @@ impl<'a> Cutter<'a> {
         self.slice.trace::<V>(ball, (grid, stencil), (obstacle.wall, rows), inside);
     }
 
-    /// The closed form does not know the faces of the box. A ball's images keep apart, so each is cut by itself.
+    /// The closed form does not know the faces of the box.
     #[inline(never)]
     fn trace_at_face(
         &mut self,
@@ -125,15 +125,10 @@ impl<'a> Cutter<'a> {
         rows: &mut [Trace],
         inside: &mut dyn FnMut(usize, Range<usize>),
     ) {
-        let (grid, Some((centre, radius))) = (self.grid, obstacle.region.as_ball(self.grid.dims))
-        else {
-            return;
-        };
-        for image in grid.images(grid.wrapped(centre), radius + 1.0) {
-            let position = from_fn(|axis| (image[axis] - centre[axis]).round());
-            let region = Placed::new(obstacle.region.clone(), Pose { position, ..Pose::default() });
-            self.halve((obstacle, &region), band, [0..grid.size[0], y..y + 1], rows, inside);
-        }
+        let Some((centre, _)) = obstacle.region.as_ball(self.grid.dims) else { return };
+        let region =
+            NearestImage { ball: obstacle.region.clone(), centre, grid: self.grid.clone() };
+        self.halve((obstacle, &region), band, [0..self.grid.size[0], y..y + 1], rows, inside);
     }
 
     fn halve(

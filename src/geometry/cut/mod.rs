@@ -6,6 +6,7 @@ pub(super) mod cut_grid;
 mod cutter;
 mod grid;
 mod link_list;
+mod nearest;
 mod obstacle;
 mod route;
 mod row;

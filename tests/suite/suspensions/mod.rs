@@ -270,3 +270,23 @@ fn bodies_are_written_as_points_and_as_tracks() {
     );
     assert!(points.windows(24).any(|bytes| bytes == wrapped.as_flattened()));
 }
+
+#[test]
+fn a_surface_that_reaches_the_speed_of_sound_is_refused_beside_free_bodies() {
+    for conserves in [false, true] {
+        let jump = |time: f64| [if time > 3.0 { 0.7 } else { 0.0 }, 0.0];
+        let mut flow = trt(0.8)
+            .builder([40, 20])
+            .body(
+                "dart",
+                Body::driven(Ball::new([10.0, 10.0], 4.0)).unsteady_velocity(jump),
+                ElibbFq,
+            )
+            .body("bystander", Body::free(Ball::new([28.0, 10.0], 4.0), 1.0), ElibbFq)
+            .conserve_mass(conserves)
+            .build()
+            .unwrap();
+        assert_mentions(&refusal(flow.run(10)), &["dart", "0.7"]);
+        assert!(flow.density().values().iter().all(|rho| rho.is_finite()));
+    }
+}

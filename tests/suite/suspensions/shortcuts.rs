@@ -9,7 +9,10 @@ use crate::support::{largest_difference, trt, trt_3d};
 /// The same ball as a union, which takes the general way.
 #[test]
 fn a_ball_in_closed_form_is_cut_as_any_shape_is() {
-    for (centre, has_faces) in [([0.713, 15.227, 8.031], false), ([8.5, 3.6, 3.9], true)] {
+    // Across the seams, near the faces, and both.
+    for (centre, has_faces) in
+        [([0.713, 15.227, 8.031], false), ([8.5, 3.6, 3.9], true), ([0.713, 3.6, 3.9], true)]
+    {
         let ball = Ball::new(centre, 3.5);
         let [closed, general] = [ball.clone().into_compound(), ball.union(Ball::new(centre, 1.0))]
             .map(|shape| {

@@ -190,7 +190,8 @@ fn try_at_rest(
     let state = NodeState { before: rest, after: rest, flow: Flow { delta_rho: 0.0, u: [0.0; 3] } };
     let alone = Alone(|link: usize| (site.links[link].spot)());
     let view = NodeView::new(site.physics, state, (0, [0.0; 3]), &alone);
-    let sites: Vec<_> = site.links.iter().map(|link| *link.site).collect();
+    let sites: Vec<_> =
+        site.links.iter().map(|link| Site { wall_velocity: [0.0; 3], ..*link.site }).collect();
     let arrived = if rule.reads_arrivals() { rest } else { &[] };
     let incoming = &mut [0.0; MAX_Q][..sites.len()];
     rule.reflect_all(&WallNode { view: &view, sites: &sites, memo, arrived, points }, incoming);
