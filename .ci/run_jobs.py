@@ -84,6 +84,9 @@ def main() -> None:
     write_inputs(folder)
     subprocess.run(["cargo", "build", "-q", "--release"], cwd=folder, check=True)
     for name in names:
+        # A SIMD operation that is called and not inlined takes many times as long.
+        if b"__fearless_simd_kernel" in (folder / "target/release" / name).read_bytes():
+            sys.exit(f"{name} calls SIMD operations from a function that is not inlined")
         start = time.monotonic()
         subprocess.run([f"target/release/{name}"], cwd=folder, check=True)
         print(f"{name}: {time.monotonic() - start:.1f} s", flush=True)

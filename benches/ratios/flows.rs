@@ -50,6 +50,21 @@ fn suspension([nx, ny, nz]: [usize; 3]) -> Flow {
     pushed(size).bodies("ball", balls.map(|ball| Body::free(ball, 1.5)), ElibbFq)
 }
 
+/// Spheres of radius 4 that touch each other and two sliding walls, and fill 0.3 of the box.
+fn sheared_suspension() -> elibb::Result<Simulation<3>> {
+    let balls = Packing::new([48; 3], 0.3, [4.0]).walls(Axis::Y).balls()?;
+    let shear = |[_, y, _]: [f64; 3]| [8e-4 * (y - 24.0), 0.0, 0.0];
+    trt()
+        .builder([48; 3])
+        .sliding_wall(Face::YMin, shear, Halfway)
+        .sliding_wall(Face::YMax, shear, Halfway)
+        .initial_velocity(shear)
+        .bodies("ball", balls.into_iter().map(|ball| Body::free(ball, 1.0)), ElibbFq)
+        .lubrication(true)
+        .conserve_mass(true)
+        .build()
+}
+
 /// The pores between overlapping grains of radius 5. They are a fifth of 160³.
 fn rock() -> elibb::Result<Pores> {
     let mut pores = vec![true; 160 * 160 * 160];
@@ -75,7 +90,7 @@ pub fn tenfold_suspension() -> f64 {
 }
 
 pub fn report(pick: &str) {
-    let flows: [(&str, &dyn Fn() -> elibb::Result<Simulation<3>>); 12] = [
+    let flows: [(&str, &dyn Fn() -> elibb::Result<Simulation<3>>); 13] = [
         ("flow: spheres", &|| spheres(ElibbFq)),
         ("flow: spheres, a user's weights", &|| spheres(Linear)),
         ("flow: spheres, a user's reflect", &|| spheres(Called)),
@@ -95,6 +110,7 @@ pub fn report(pick: &str) {
                 .build()
         }),
         ("flow: suspension", &|| suspension([6; 3]).build()),
+        ("flow: suspension, sheared", &sheared_suspension),
         ("flow: rock", &|| pushed([160; 3]).solid("rock", rock()?.mask()?, Halfway).build()),
         ("flow: rock, smoothed", &|| {
             let solid = rock()?.smoothed(&[Axis::X, Axis::Y, Axis::Z])?;

@@ -89,12 +89,18 @@ impl<V: Lanes> Linear<V> {
     #[inline(always)]
     pub(crate) fn scaled(self, factor: V) -> Self {
         let Factors { before, after, constant, delta_rho, power } = self.factors;
-        let pair = |[first, second]: [V; 2]| [first * factor, second * factor];
-        let ([constant, delta_rho], [power, upstream]) =
-            (pair([constant, delta_rho]), pair([power, self.upstream]));
-        let factors =
-            Factors { before: pair(before), after: pair(after), constant, delta_rho, power };
-        Self { factors, equilibrium: pair(self.equilibrium), upstream }
+        let factors = Factors {
+            before: times(before, factor),
+            after: times(after, factor),
+            constant: constant * factor,
+            delta_rho: delta_rho * factor,
+            power: power * factor,
+        };
+        Self {
+            factors,
+            equilibrium: times(self.equilibrium, factor),
+            upstream: self.upstream * factor,
+        }
     }
 
     /// The rule under which f_i keeps this `share` of its last value.
@@ -134,12 +140,21 @@ impl<V: Lanes> Linear<V> {
         if acceleration != [0.0; 3] {
             factors.power += w * 3.0 * even * (tau - 0.5);
         }
-        let add =
-            |[o, i]: [V; 2], even: V, odd: V| [o + (even - odd) * 0.5, i + (even + odd) * 0.5];
-        factors.after = add(factors.after, even * tau, odd * odd_tau);
-        factors.before = add(factors.before, even * (1.0 - tau), odd * (1.0 - odd_tau));
+        factors.after = add_parts(factors.after, even * tau, odd * odd_tau);
+        factors.before = add_parts(factors.before, even * (1.0 - tau), odd * (1.0 - odd_tau));
         Self { factors, equilibrium: [V::splat(0.0); 2], ..self }
     }
+}
+
+// These are no closures, which could stay out of line and so miss the instructions that are chosen at run time.
+#[inline(always)]
+fn times<V: Lanes>([first, second]: [V; 2], factor: V) -> [V; 2] {
+    [first * factor, second * factor]
+}
+
+#[inline(always)]
+fn add_parts<V: Lanes>([o, i]: [V; 2], even: V, odd: V) -> [V; 2] {
+    [o + (even - odd) * 0.5, i + (even + odd) * 0.5]
 }
 
 /// `sum` plus the product of `values` and `factors`.

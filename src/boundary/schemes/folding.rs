@@ -77,7 +77,6 @@ impl Folding {
                 } else {
                     -of_term * q * q / (2.0 * (physics.tau - 0.5))
                 };
-                let add_odd = |[o, i]: [V; 2], factor: V| [o + factor * 0.5, i - factor * 0.5];
                 before = add_odd(before, of_before - of_change);
                 after = add_odd(after, of_after + of_change);
             }
@@ -98,4 +97,9 @@ impl Folding {
             None => rule,
         }
     }
+}
+
+#[inline(always)]
+fn add_odd<V: Lanes>([o, i]: [V; 2], factor: V) -> [V; 2] {
+    [o + factor * 0.5, i - factor * 0.5]
 }
