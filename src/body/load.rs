@@ -101,7 +101,7 @@ impl Collector for Run<'_> {
         if let Some(o) = outgoing {
             self.vectors[0] += force;
             self.vectors[2] += arm.cross(c) * (2.0 * self.stencil.w[o]);
-            self.sums[self.open].count(self.stencil.opposite[o], 1);
+            self.sums[self.open].count(self.stencil.opposite[o]);
         } else {
             self.vectors[0] += Spatial::from_vector(force.to_vector());
         }

@@ -229,7 +229,7 @@ impl Domain {
     }
 
     /// Where a link of `node` meets its wall.
-    #[inline]
+    #[inline(always)]
     pub fn contact(&self, node: [usize; 3], cut: &Cut) -> Contact {
         let route = self.grid.route(node, self.stencil.steps[usize::from(cut.outgoing)]);
         Contact::new(self.wall_of(cut).original(&self.grid, route.at(cut.q)), route.mirror(cut.q))

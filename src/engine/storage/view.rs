@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::memory::{self, Format, Memory};
 use crate::lattice::{MAX_Q, Stencil};
 use crate::reused::Reusable;
-use crate::simd::{CACHE_LINE, Real, Register, opaque, prefetch};
+use crate::simd::{CACHE_LINE, Real, Register, opaque, prefetch, with_best};
 
 /// The start of each line, in bytes from the strip's start.
 pub(super) type Offsets = [isize; MAX_Q];
@@ -249,7 +249,9 @@ impl<'a, T: Real> View<'a, T> {
         let first = self.at(&self.strip.places.reads, slots.start, i);
         // SAFETY: see `Strip::typed`.
         let values = unsafe { std::slice::from_raw_parts_mut(first, slots.len()) };
-        values.iter_mut().for_each(|value| *value = *value + T::nearest(amount));
+        with_best!(for value in values {
+            *value = *value + T::nearest(amount);
+        })
     }
 
     /// Closes the x faces.

@@ -61,8 +61,8 @@ impl LoadSums {
     }
 
     #[inline(always)]
-    pub fn count(&mut self, incoming: usize, links: u32) {
-        self.counts[incoming % DIRECTIONS] += links;
+    pub fn count(&mut self, incoming: usize) {
+        self.counts[incoming % DIRECTIONS] += 1;
     }
 
     pub fn totals(&self) -> ([Spatial; 3], [f64; DIRECTIONS]) {

@@ -6,7 +6,7 @@ use super::packs::{Packs, any, either};
 use crate::boundary::{Linear, counted};
 use crate::engine::storage::Format;
 use crate::lattice::Stencil;
-use crate::simd::{Abreast, Columns, Four, Fours, Real, WIDE, Wide};
+use crate::simd::{Abreast, Columns, Four, Fours, Real, WIDE, Wide, with_best};
 
 /// One value for each link, four abreast. An empty one holds zeros, and takes no values.
 #[derive(Default)]
@@ -249,11 +249,14 @@ impl Table {
     /// Appends each link's slot and leak, and has that count from zero again. The partial sums must be whole.
     pub fn take_leaks(&mut self, all: &mut Vec<(u32, f64)>) {
         let end = all.len() + self.len;
-        any!(&self.packs, |list| for (pack, tally) in list.iter().zip(&mut self.leak.0) {
-            let pending = { pack.partial_sum }.cast::<f64>();
-            let leaks = std::mem::replace(tally, -pending) + pending;
-            all.extend((0..LANES).map(|lane| (pack.slot[lane], leaks.lane(lane))));
-        });
+        with_best!(any!(
+            &self.packs,
+            |list| for (pack, tally) in list.iter().zip(&mut self.leak.0) {
+                let pending = { pack.partial_sum }.cast::<f64>();
+                let leaks = std::mem::replace(tally, -pending) + pending;
+                all.extend((0..LANES).map(|lane| (pack.slot[lane], leaks.lane(lane))));
+            }
+        ));
         all.truncate(end);
     }
 

@@ -225,7 +225,7 @@ impl Grid {
     }
 
     /// The way that a link takes through space.
-    #[inline]
+    #[inline(always)]
     pub fn route(&self, node: [usize; 3], step: [i32; 3]) -> Route {
         let straight = Route::straight(self.position(node), step.map(f64::from));
         let path = self.path(node, step);

@@ -39,11 +39,9 @@ impl Stages {
                     sums[2][a] = lever[a].mul_add(w * used * 2.0, sums[2][a]);
                 }
                 sums[0][3] += impulse.push;
-                for lane in 0..WIDE {
-                    load.count(incoming[lane].into(), u32::from(lane < own.end - first));
-                }
                 first += WIDE;
             }
+            own.clone().for_each(|link| load.count(sites.links.get(link).0.into()));
             load.add([totals(sums[0]), totals(sums[1]), totals(sums[2])]);
         }
     }
