@@ -322,7 +322,7 @@ impl LatticeModel {
             );
             let densities = [delta_rho, momentum_density(delta_rho, self.compressibility)];
             let mut rows = [basis.polynomial(0); WIDE];
-            for lane in 0..WIDE {
+            for lane in 0..V::COUNT {
                 rows[lane] = basis.polynomial(directions[lane].into());
             }
             let [even, odd] = polynomial_parts(

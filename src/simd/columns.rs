@@ -10,9 +10,10 @@ cfg_select! {
     _ => { pub(crate) type Wide = Four<f64>; }
 }
 
+/// The most lanes of any register of links.
 pub(crate) const WIDE: usize = size_of::<Wide>() / size_of::<f64>();
 
-/// Evaluates `$body` with the best instructions of the processor, and `$V` as their register of [`WIDE`] lanes. Only
+/// Evaluates `$body` with the best instructions of the processor, and `$V` as their widest register. Only
 /// what is inlined into it gets them.
 macro_rules! with_wide {
     (|$V:ident| $body:expr) => {
@@ -37,7 +38,12 @@ pub(crate) use {with_best, with_wide};
 
 /// What [`Lanes`] lacks, since it hides the width.
 pub trait Abreast: Lanes {
+    /// Its lanes. A row has few links on each body, so a register that is wider than the processor's would be half empty.
+    const COUNT: usize = size_of::<Self>() / size_of::<f64>();
+
+    /// From the first of the `lanes`.
     fn from_lanes(lanes: [f64; WIDE]) -> Self;
+    /// Zeros follow.
     fn lanes(self) -> [f64; WIDE];
     /// Whether any lane is not zero.
     fn is_any(self) -> bool;
@@ -59,7 +65,7 @@ pub trait Abreast: Lanes {
     #[inline(always)]
     fn transposed(of: impl Fn(usize) -> [f64; 4]) -> [Self; 4] {
         let mut all = [[0.0; WIDE]; 4];
-        for k in 0..WIDE / 4 {
+        for k in 0..Self::COUNT / 4 {
             let fours = Four::<f64>::transposed(
                 #[inline(always)]
                 |lane| of(4 * k + lane),
@@ -79,7 +85,7 @@ pub trait Abreast: Lanes {
     #[inline(always)]
     fn of_lanes(of: impl Fn(usize) -> f64) -> Self {
         let mut lanes = [0.0; WIDE];
-        for lane in 0..WIDE {
+        for lane in 0..Self::COUNT {
             lanes[lane] = of(lane);
         }
         Self::from_lanes(lanes)
@@ -97,7 +103,7 @@ pub(crate) trait Fours: Abreast {
     /// The sum of its fours.
     #[inline(always)]
     fn folded(self) -> Four<f64> {
-        (1..WIDE / 4).fold(self.four(0), |sum, k| sum + self.four(k))
+        (1..Self::COUNT / 4).fold(self.four(0), |sum, k| sum + self.four(k))
     }
 }
 

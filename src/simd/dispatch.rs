@@ -35,7 +35,7 @@ macro_rules! registers {
         }
     )*};
 }
-registers!(f32x8 Avx2 f32, f64x4 Avx2 f64, f32x16 Avx512 f32, f64x8 Avx512 f64, f64x8 Avx2 f64);
+registers!(f32x8 Avx2 f32, f64x4 Avx2 f64, f32x16 Avx512 f32, f64x8 Avx512 f64);
 
 /// The level that the processor offers beyond the build's.
 pub(super) fn detected() -> Option<SimdLevel> {
@@ -85,27 +85,31 @@ unsafe fn transposed(rows: [[f64; 4]; 4]) -> [__m256d; 4] {
 }
 
 macro_rules! wide_registers {
-    ($($token:ident),*) => {$(
-        impl Abreast for Pack<f64x8<$token>> {
+    ($($vector:ident $token:ident),*) => {$(
+        impl Abreast for Pack<$vector<$token>> {
             #[inline(always)]
             fn from_lanes(lanes: [f64; WIDE]) -> Self {
-                // SAFETY: the register has so many lanes.
+                // SAFETY: the register has no more lanes.
                 Pack(unsafe { Register::load(lanes.as_ptr()) })
             }
             #[inline(always)]
             fn lanes(self) -> [f64; WIDE] {
-                self.0.into()
+                let mut lanes = [0.0; WIDE];
+                lanes[..Self::COUNT].copy_from_slice(&<[f64; Self::COUNT]>::from(self.0));
+                lanes
             }
             #[inline(always)]
             fn is_any(self) -> bool {
-                self.0.simd_ne(<f64x8<$token> as Register>::splat(0.0)).any_true()
+                self.0.simd_ne(<$vector<$token> as Register>::splat(0.0)).any_true()
             }
             #[inline(always)]
             fn transposed(of: impl Fn(usize) -> [f64; 4]) -> [Self; 4] {
-                const { assert!(size_of::<Self>() == size_of::<[__m256d; 2]>()) };
-                // SAFETY: both tokens imply AVX, and a `Register` is its values in order, as two of these are.
+                // SAFETY: both tokens imply AVX, and a `Register` is its values in order, as one or two of these are.
                 unsafe {
                     let low = transposed([of(0), of(1), of(2), of(3)]);
+                    if Self::COUNT == 4 {
+                        return std::mem::transmute_copy(&low);
+                    }
                     let high = transposed([of(4), of(5), of(6), of(7)]);
                     let whole = [[low[0], high[0]], [low[1], high[1]], [low[2], high[2]], [low[3], high[3]]];
                     std::mem::transmute_copy(&whole)
@@ -114,12 +118,12 @@ macro_rules! wide_registers {
         }
     )*};
 }
-wide_registers!(Avx2, Avx512);
+wide_registers!(f64x4 Avx2, f64x8 Avx512);
 
 /// The body of [`with_wide`](super::with_wide) in such a build.
 macro_rules! with_detected {
     (|$V:ident| $body:expr) => {{
-        use fearless_simd::{Level, Simd, f64x8, x86};
+        use fearless_simd::{Level, Simd, f64x4, f64x8, x86};
         match Level::new() {
             Level::Avx512(token) => token.vectorize(
                 #[inline(always)]
@@ -131,7 +135,7 @@ macro_rules! with_detected {
             Level::Avx2(token) => token.vectorize(
                 #[inline(always)]
                 || {
-                    type $V = $crate::simd::Pack<f64x8<x86::Avx2>>;
+                    type $V = $crate::simd::Pack<f64x4<x86::Avx2>>;
                     $body
                 },
             ),

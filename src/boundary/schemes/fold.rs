@@ -10,7 +10,7 @@ use crate::boundary::{
 };
 use crate::collision::Family;
 use crate::error::require;
-use crate::simd::{Abreast, Lanes, WIDE, with_wide};
+use crate::simd::{Abreast, Lanes, with_wide};
 use crate::{Error, Result};
 
 /// Below this q and above this τ, a moving wall upsets the recursive collision.
@@ -124,17 +124,16 @@ impl AnyRule<'_> {
         } else {
             0.0
         };
-        with_wide!(
-            |V| for first in (0..links.len().div_ceil(WIDE)).map(|k| links.start + k * WIDE) {
-                if let Some([a0, a1, a2, a3, a4, a5]) =
-                    scheme.coefficients_abreast(V::load(qs, first))
-                {
-                    all.0.set(first, [a0, a1, a2, a3, a4, a5, V::splat(0.0)]);
-                } else {
-                    settle_singly(scheme, qs, first..links.end.min(first + WIDE), all);
-                }
+        with_wide!(|V| for first in
+            (0..links.len().div_ceil(V::COUNT)).map(|k| links.start + k * V::COUNT)
+        {
+            if let Some([a0, a1, a2, a3, a4, a5]) = scheme.coefficients_abreast(V::load(qs, first))
+            {
+                all.0.set(first, [a0, a1, a2, a3, a4, a5, V::splat(0.0)]);
+            } else {
+                settle_singly(scheme, qs, first..links.end.min(first + V::COUNT), all);
             }
-        );
+        });
         let narrow = narrow.iter().map(|&link| link as usize).filter(|link| links.contains(link));
         let mut settle = |link: usize| self.settle(&site(link), physics, (all, link));
         narrow.for_each(&mut settle);

@@ -281,10 +281,10 @@ fn add_equilibria<T: Real>(
     lattice: &LatticeModel,
 ) {
     with_wide!(|V| for (packs, factors) in
-        packs.chunks_mut(WIDE / LANES).zip(factors.chunks(WIDE / LANES))
+        packs.chunks_mut(V::COUNT / LANES).zip(factors.chunks(V::COUNT / LANES))
     {
         let (mut slots, mut incoming) = ([0; WIDE], [0; WIDE]);
-        for k in 0..WIDE / LANES {
+        for k in 0..V::COUNT / LANES {
             let pack = &packs[k.min(packs.len() - 1)];
             (slots.as_chunks_mut().0[k], incoming.as_chunks_mut().0[k]) =
                 (slots_of(&pack.slot), pack.incoming);
@@ -300,7 +300,7 @@ fn add_equilibria<T: Real>(
             lattice.stencil.abreast(&incoming),
             Flow { delta_rho, u: [ux, uy, uz] },
         );
-        for k in 0..WIDE / LANES {
+        for k in 0..V::COUNT / LANES {
             if let (Some(pack), Some(&factors)) = (packs.get_mut(k), factors.get(k)) {
                 pack.partial_sum =
                     weigh(pack.partial_sum.cast::<f64>(), [even.four(k), odd.four(k)], factors)

@@ -150,7 +150,8 @@ impl Table {
         used: usize,
         rule: &Linear<V>,
     ) {
-        let (index, packs) = (self.len / LANES, || (0..WIDE / LANES).filter(|k| k * LANES < used));
+        let (index, packs) =
+            (self.len / LANES, || (0..V::COUNT / LANES).filter(|k| k * LANES < used));
         either!(&mut self.packs, |list| for k in packs() {
             list.push(LinkPack::of(slots.as_chunks().0[k], incoming.as_chunks().0[k], (rule, k)));
             self.flow.push([rule.factors.delta_rho.four(k), rule.factors.power.four(k)]);

@@ -142,7 +142,7 @@ impl CutBall {
                 let (incoming, bits) = links.abreast(own.start + first);
                 let x = V::of_lanes(|lane| f64::from(bits[lane] as i32 - MIDDLE as i32))
                     + self.offset[0];
-                self.qs([x, Lanes::splat(y), Lanes::splat(z)], stencil.abreast(incoming).0).lanes()
+                self.qs([x, Lanes::splat(y), Lanes::splat(z)], stencil.abreast(incoming).0)
             },
         );
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Spans;
-use crate::simd::{WIDE, fetch_list};
+use crate::simd::{Abreast, fetch_list};
 
 /// A link that a wall crosses.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -117,10 +117,10 @@ impl Trace {
 
     /// Adds the q of so many links, a register at a time.
     #[inline(always)]
-    pub(super) fn add_qs(&mut self, count: usize, from: impl Fn(usize) -> [f64; WIDE]) {
+    pub(super) fn add_qs<V: Abreast>(&mut self, count: usize, from: impl Fn(usize) -> V) {
         let (start, qs) = (self.fans.qs.len(), &mut self.fans.qs);
-        for register in 0..count.div_ceil(WIDE) {
-            qs.extend_from_slice(&from(register * WIDE));
+        for register in 0..count.div_ceil(V::COUNT) {
+            qs.extend_from_slice(&from(register * V::COUNT).lanes()[..V::COUNT]);
         }
         qs.truncate(start + count);
     }

@@ -13,7 +13,7 @@ use super::table::Room;
 use crate::boundary::{Facts, Folding, Physics, Settled, SomeLinks};
 use crate::engine::domain::Domain;
 use crate::lattice::LatticeModel;
-use crate::simd::{Abreast, Columns, Fours, WIDE, Wide, with_wide};
+use crate::simd::{Abreast, Columns, Fours, Wide, with_wide};
 
 /// One thread's working memory.
 #[derive(Default)]
@@ -127,9 +127,9 @@ impl Stages {
     ) -> bool {
         let (Self { sites, settled, .. }, physics) = (self, &{ *physics });
         let mut sum = V::splat(0.0);
-        for first in (0..sites.len().div_ceil(WIDE)).map(|k| k * WIDE) {
+        for first in (0..sites.len().div_ceil(V::COUNT)).map(|k| k * V::COUNT) {
             let (used, [w, pull, wall @ ..]) =
-                (WIDE.min(sites.len() - first), sites.facts.get::<V>(first));
+                (V::COUNT.min(sites.len() - first), sites.facts.get::<V>(first));
             let facts = Facts { q: V::load(&sites.qs, first), w, pull, wall };
             let mut rule = folding.fold(settled.abreast(first), facts, physics);
             // Spare lanes have no coefficients, but a correction would still give them a rule.

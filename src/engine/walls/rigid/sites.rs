@@ -131,7 +131,7 @@ impl Sites {
                 geometry.set(first, [c[0], c[1], c[2], arm[0], arm[1], arm[2]]);
                 facts.set(first, [w, pull, even, odd]);
                 fastest = fastest.max(dot(3, u, u) * V::first_lanes(own.end - first));
-                first += WIDE;
+                first += V::COUNT;
             }
         }
         facts.set(links.len(), [V::splat(0.0); 4]);

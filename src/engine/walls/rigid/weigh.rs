@@ -5,7 +5,7 @@ use super::sites::Run;
 use crate::engine::walls::load::Impulse;
 use crate::engine::walls::table::Table;
 use crate::lattice::{Flow, LatticeModel};
-use crate::simd::{Abreast, Fours, Spatial, WIDE};
+use crate::simd::{Abreast, Fours, Spatial};
 use crate::vector::cross;
 
 impl Stages {
@@ -39,7 +39,7 @@ impl Stages {
                     sums[2][a] = lever[a].mul_add(w * used * 2.0, sums[2][a]);
                 }
                 sums[0][3] += impulse.push;
-                first += WIDE;
+                first += V::COUNT;
             }
             own.clone().for_each(|link| load.count(sites.links.get(link).0.into()));
             load.add([totals(sums[0]), totals(sums[1]), totals(sums[2])]);
