@@ -58,6 +58,12 @@ impl Description {
     pub fn drifts(&self) -> bool {
         self.density.is_some() && self.locked[0].contains(&false)
     }
+
+    /// Whether each step asks a closure of the user's about it.
+    pub fn is_steered(&self) -> bool {
+        self.unsteady.contains(&true) || self.outside.iter().any(Option::is_some)
+    }
+
     /// Refuses what would have no effect.
     pub fn check(&self, dims: usize) -> Result<()> {
         if self.density.is_none() && self.outside.iter().any(Option::is_some) {

@@ -4,7 +4,7 @@ mod contact;
 mod description;
 mod dynamics;
 mod exchange;
-mod fresh;
+mod homes;
 mod load;
 mod mass;
 mod recut;

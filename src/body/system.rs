@@ -2,9 +2,10 @@
 
 use super::Rigid;
 use super::contact::{self, Barriers, Closeness, Contact, NearLoad, Other, Scene};
-use super::fresh::{self, Fresh};
+use super::homes::Homes;
 use super::load::swept_loads;
 use super::recut::{Change, Reaching, Side, Tracks};
+use super::refill::{self, Fresh};
 use crate::engine::{Acceleration, Domain, Engine, Fault, Window};
 use crate::geometry::{Obstacle, RowCuts};
 use crate::parallel;
@@ -39,7 +40,7 @@ impl Forces {
     }
 }
 
-/// Every rank holds and moves every body. Their walls are the engine's last.
+/// Every rank knows where every body is, and works on those near its part. Their walls are the engine's last.
 pub(crate) struct Bodies {
     pub list: Vec<Rigid>,
     forces: Forces,
@@ -64,7 +65,8 @@ impl Bodies {
     ) -> Result<Self> {
         let barriers = contact::barriers(domain.grid(), fixed, domain.walls());
         let name = |body: usize| domain.walls()[list[body].wall].name();
-        let scene = Scene { grid: domain.grid(), bodies: &list, barriers: &barriers };
+        let homes = &Homes::default();
+        let scene = Scene { grid: domain.grid(), bodies: &list, barriers: &barriers, homes };
         if let Some((body, other)) = scene.first_overlap() {
             let other = match other {
                 Other::Body(other) => name(other),
@@ -180,7 +182,8 @@ impl Bodies {
         let (domain, grid, step, closeness) =
             (engine.domain(), engine.grid(), engine.step(), self.forces.closeness());
         let Forces { gravity, repulsion, acceleration, .. } = &self.forces;
-        let scene = Scene { grid, bodies: &self.list, barriers: &self.barriers };
+        let homes = &Homes::new(engine, &self.list);
+        let scene = Scene { grid, bodies: &self.list, barriers: &self.barriers, homes };
         let pushes = match *repulsion && closeness.is_none() {
             true => scene.repulsion(&self.first_depths, step),
             false => List::filled(self.list.len(), [[0.0; 3]; 2]),
@@ -190,7 +193,8 @@ impl Bodies {
         let named = |body: &Rigid, error: Error| error.of_wall(domain.walls()[body.wall].name());
         let velocities = parallel::map_reused(self.list.len(), BODIES, |k| {
             let body = &self.list[k];
-            if has_stopped(body) {
+            // Every rank asks a user's closures, and so meets their errors.
+            if !homes.is_here(k) && !body.given.is_steered() || has_stopped(body) {
                 return Ok([[0.0; 3]; 2]);
             }
             let weight = add(
@@ -201,7 +205,8 @@ impl Bodies {
                 .map_err(|error| named(body, error))
         });
         // The first error, on any number of threads.
-        let mut velocities = velocities.collect::<Result<List<_>>>()?;
+        let mut velocities = homes.agree(velocities.collect::<Result<List<_>>>())?;
+        homes.complete(&mut velocities, |k| homes.is_here(k));
         if let Some(laws) = &closeness {
             self.least_gap = contact::resolve(
                 &scene,
@@ -229,7 +234,7 @@ impl Bodies {
             },
         );
         let fresh: List<_> = fresh.collect();
-        let filled = fresh::refill(engine, &self.list, &fresh);
+        let filled = refill::refill(engine, &self.list, &fresh);
         book(engine, &changes, |change| change.was, -1.0);
         for (node, f) in fresh.iter().zip(filled.chunks_exact(engine.stencil().directions)) {
             engine.write(node.row, std::slice::from_ref(&(node.x..node.x + 1)), f, None);

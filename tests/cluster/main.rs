@@ -1,5 +1,6 @@
 //! Runs on several ranks against the serial run.
 
+mod bodies;
 #[path = "../suite/features/table.rs"]
 mod features;
 mod launch;
@@ -9,6 +10,7 @@ mod shapes;
 #[path = "../suite/vtk.rs"]
 mod vtk;
 
+use bodies::drifting;
 use elibb::Builder;
 use elibb::prelude::*;
 use launch::{as_rank, launch, on_ranks};
@@ -40,7 +42,8 @@ fn everything<const D: usize>(flow: &Simulation<D>) -> Vec<f64> {
         flow.steps_taken() as f64,
     ]);
     values.extend(flow.link_loads("wall").unwrap().iter().flat_map(|link| link.force));
-    values.extend(flow.body("wall").iter().flat_map(|body| body.position));
+    values.extend(load.contact_force);
+    values.extend(flow.bodies().flat_map(|(_, body)| body.position));
     values
 }
 
@@ -166,27 +169,6 @@ fn walls_that_read_other_nodes_agree_to_the_last_bit() {
     });
 }
 
-#[test]
-fn a_suspension_agrees_to_the_last_bit() {
-    on_ranks(&[2, 4], |cluster, _| {
-        let describe = || {
-            let balls = Packing::new([16, 20, 20], 0.3, [3.0]).walls(Axis::Y).balls().unwrap();
-            let body = |k: usize| {
-                Body::free(balls[k].clone(), 3.0).velocity([0.0, 0.02 * (k as f64).sin(), 0.05])
-            };
-            let builder = space([16, 20, 20])
-                .walls(Axis::Y, Halfway)
-                .lubrication(true)
-                .contact(Contact::new().friction(0.3));
-            builder
-                .body("wall", body(0), ElibbFq)
-                .bodies("ball", (1..balls.len()).map(body), ElibbFq)
-                .conserve_mass(true)
-        };
-        agrees_on(cluster, describe(), &[1, 60], 0.0);
-    });
-}
-
 /// A trunk that forks twice, off the middle of its box.
 fn tree() -> Builder<Model<3>, 3> {
     let forks = [
@@ -271,20 +253,6 @@ fn creeping_flow_is_solved_on_ranks_in_about_as_many_steps() {
             "{serial:?}, {shared:?}"
         );
     });
-}
-
-fn drifting() -> Builder<Model<3>, 3> {
-    let stream = [0.01, 0.07, 0.09];
-    let egg =
-        Body::free(Ellipsoid::new([6.0, 6.2, 6.3], [2.0, 2.5, 3.0]), 2.0).spin([0.01, 0.0, 0.0]);
-    let bubble = Body::free(Ball::new([10.0, 12.0, 11.0], 2.0), 0.8).shell(true);
-    let builder = space([12, 14, 13]).initial_velocity(move |_| stream).conserve_mass(true);
-    builder.body("wall", egg, ElibbFq).body("bubble", bubble, Bfl).threads(1)
-}
-
-#[test]
-fn free_bodies_cross_ranks_and_the_seam() {
-    on_ranks(&[2, 3, 4], |cluster, _| agrees(cluster, drifting, &[1, 160], 0.0));
 }
 
 #[test]

@@ -6,6 +6,7 @@ use super::scene::{Other, Pair, RANGE, REACH, Scene};
 use crate::algebra::solve;
 use crate::parallel;
 use crate::reused::List;
+use crate::sort::sort_by_key;
 use crate::vector::{Vector, add, dot, norm, scale, sub, tangents, unit};
 
 /// Over so many cells a curvature is measured.
@@ -26,8 +27,21 @@ pub(super) struct Gap {
     pub mismatch: f64,
 }
 
+impl Gap {
+    fn pack(&self) -> [Vector; 5] {
+        let (Self { points, normal, curvatures: [a, b], .. }, [body, other]) =
+            (*self, self.other.numbers_with(self.body));
+        [[body, other, self.width], points[0], points[1], normal, [a, b, self.mismatch]]
+    }
+
+    fn unpack([[body, other, width], own, seen, normal, [a, b, mismatch]]: [Vector; 5]) -> Self {
+        let (body, other) = Other::of_numbers([body, other]);
+        Self { body, other, width, points: [own, seen], normal, curvatures: [a, b], mismatch }
+    }
+}
+
 impl Scene<'_> {
-    /// Those under a cell wide, in a fixed order.
+    /// All ranks' that are under a cell wide, in a fixed order.
     pub(super) fn gaps(&self) -> List<Gap> {
         let pairs = self.close_pairs(|body, other| self.exact_gap(body, other).is_none());
         let of_pair = |k: usize| match self.exact_gap(pairs[k].body, pairs[k].other) {
@@ -35,7 +49,10 @@ impl Scene<'_> {
             None => self.searched_gaps(&pairs[k]),
         };
         let gaps = parallel::map_reused(pairs.len(), 64, of_pair).flatten();
-        gaps.filter(|gap| gap.width < RANGE).collect()
+        let mut gaps: List<_> = gaps.filter(|gap| gap.width < RANGE).collect();
+        self.homes.pool(&mut gaps, Gap::pack, Gap::unpack);
+        sort_by_key(&mut gaps, |gap| gap.other.order_with(gap.body));
+        gaps
     }
 
     /// Between a ball and another, or a plane.

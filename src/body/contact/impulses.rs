@@ -7,18 +7,20 @@ use std::array::from_fn;
 
 use super::gaps::Gap;
 use super::lubrication::Resistance;
-use super::{Contact, Other, Scene};
+use super::{Contact, Scene};
 use crate::algebra::inner;
-use crate::body::Rigid;
 use crate::engine::Domain;
+use crate::parallel;
 use crate::reused::List;
-use crate::vector::{Matrix, Vector, add, cross, dot, scale, sub, tangents};
+use crate::vector::{Vector, add, cross, dot, scale, sub, tangents};
 
 const MOST_TURNS: usize = 200;
-/// Of the fastest rate in any gap.
+/// Of the fastest rate in any gap of a chain.
 const TOLERANCE: f64 = 1e-5;
 /// In cells. Without a contact, no film counts as thinner.
 const THINNEST: f64 = 1e-3;
+/// Fewer are not worth another thread.
+const GRAIN: usize = 32;
 
 /// A velocity and a spin, or a force and a torque.
 type Six = [f64; 6];
@@ -31,15 +33,9 @@ pub(in crate::body) struct Closeness {
     pub contact: Option<Contact>,
 }
 
-/// What those did to a wall or a body in the last step.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct NearLoad {
-    /// The force and the torque of each.
-    pub lubrication: [Vector; 2],
-    pub contact: [Vector; 2],
-    /// Σ arm ⊗ force, of both.
-    pub dipole: Matrix,
-}
+/// What comes of a gap, in pairs: the velocity and spin of each side, and then the force and couple on its body, of the
+/// film and of the contact.
+pub(super) type Outcome = [Vector; 8];
 
 /// One way in which a gap's two sides can move against each other.
 #[derive(Clone, Copy)]
@@ -90,7 +86,7 @@ impl Joint {
     fn new(
         scene: &Scene<'_>,
         gap: Gap,
-        other: usize,
+        sides: [usize; 2],
         mobilities: &[[Six; 6]],
         laws: &Closeness,
     ) -> Self {
@@ -103,7 +99,6 @@ impl Joint {
             scene.bodies[gap.body].now.position,
             scene.body(gap.other).map_or(gap.points[1], |body| body.now.position),
         ];
-        let sides = [gap.body, other];
         let mode = |push @ [force, couple]: [Vector; 2], resistance: f64| {
             let lever =
                 |k: usize| six([force, add(couple, cross(sub(gap.points[k], pivots[k]), force))]);
@@ -176,59 +171,54 @@ impl Joint {
         change
     }
 
-    fn add_to(&self, scene: &Scene<'_>, domain: &Domain, loads: &mut [NearLoad]) {
-        let walls = [Some(scene.bodies[self.gap.body].wall), scene.wall_of(self.gap.other)];
-        for ((wall, point), sign) in walls.into_iter().zip(self.gap.points).zip([1.0, -1.0]) {
-            let Some(wall) = wall else { continue };
-            let (load, wall) = (&mut loads[wall], &domain.walls()[wall]);
-            let arm = sub(
-                if wall.is_body() { point } else { wall.original(scene.grid, point) },
-                wall.centre(),
-            );
-            for (kind, sums) in [&mut load.lubrication, &mut load.contact].into_iter().enumerate() {
-                let total = |part: usize| {
-                    self.modes
-                        .iter()
-                        .map(|mode| scale(mode.push[part], sign * mode.impulses[kind]))
-                        .fold([0.0; 3], add)
-                };
-                let (force, couple) = (total(0), total(1));
-                *sums = [add(sums[0], force), add(sums[1], add(couple, cross(arm, force)))];
-                load.dipole = from_fn(|axis| add(load.dipole[axis], scale(force, arm[axis])));
-            }
-        }
+    fn outcome(&self, velocities: &[Six]) -> Outcome {
+        let [own, others] = self.sides.map(|side| velocities[side]);
+        let total = |kind: usize, part: usize| {
+            let pushes = self.modes.iter().map(|mode| scale(mode.push[part], mode.impulses[kind]));
+            pushes.fold([0.0; 3], add)
+        };
+        from_fn(|k| match k / 2 {
+            0 => own.as_chunks().0[k % 2],
+            1 => others.as_chunks().0[k % 2],
+            pair => total(pair - 2, k % 2),
+        })
     }
 }
 
-/// Turns the `velocities` that the bodies would have without them into those with them, and gives each wall's share in
-/// the `loads`. It returns the narrowest gap.
-pub(in crate::body) fn resolve(
+/// The outcome of each of a chain's `gaps`, from the `velocities` that all bodies would have without them.
+pub(super) fn solve(
     scene: &Scene<'_>,
     (domain, step): (&Domain, u64),
     laws: &Closeness,
-    velocities: &mut [[Vector; 2]],
-    loads: &mut [NearLoad],
-) -> f64 {
-    let gaps = scene.gaps();
-    loads.fill(NearLoad::default());
-    if gaps.is_empty() {
-        return f64::INFINITY;
-    }
-    let mobilities: List<_> = scene.bodies.iter().map(Rigid::mobility).collect();
-    // The bodies', and then that of each place on a wall.
-    let mut all: List<_> = velocities.iter().copied().map(six).collect();
-    let joint = |&gap: &Gap| {
-        let Other::Barrier(_) = gap.other else {
-            return Joint::new(scene, gap, gap.other.index(), &mobilities, laws);
-        };
-        let wall = scene.wall_of(gap.other).map(|wall| &domain.walls()[wall]);
-        let velocity = wall
-            .map_or([0.0; 3], |wall| wall.velocity(wall.original(scene.grid, gap.points[1]), step));
-        // A fixed surface stays where it is, even if it blows.
-        all.push(six([sub(velocity, scale(gap.normal, dot(velocity, gap.normal))), [0.0; 3]]));
-        Joint::new(scene, gap, all.len() - 1, &mobilities, laws)
+    gaps: &[Gap],
+    velocities: &[[Vector; 2]],
+) -> List<Outcome> {
+    let partner = |gap: &Gap| scene.body(gap.other).map(|_| gap.other.index());
+    let mut members: List<_> =
+        gaps.iter().flat_map(|gap| [Some(gap.body), partner(gap)]).flatten().collect();
+    members.sort_unstable();
+    members.dedup();
+    let place = |body: usize| members.partition_point(|&member| member < body);
+    let mobilities: List<_> =
+        parallel::map_reused(members.len(), GRAIN, |k| scene.bodies[members[k]].mobility())
+            .collect();
+    // The members', and then that of each place on a wall.
+    let mut all: List<_> = members.iter().map(|&body| six(velocities[body])).collect();
+    let sides = |gap: &Gap| {
+        let other = partner(gap).map(place).unwrap_or_else(|| {
+            let wall = scene.wall_of(gap.other).map(|wall| &domain.walls()[wall]);
+            let velocity = wall.map_or([0.0; 3], |wall| {
+                wall.velocity(wall.original(scene.grid, gap.points[1]), step)
+            });
+            // A fixed surface stays where it is, even if it blows.
+            all.push(six([sub(velocity, scale(gap.normal, dot(velocity, gap.normal))), [0.0; 3]]));
+            all.len() - 1
+        });
+        [place(gap.body), other]
     };
-    let mut joints: List<_> = gaps.iter().map(joint).collect();
+    let sides: List<_> = gaps.iter().map(sides).collect();
+    let joint = |k: usize| Joint::new(scene, gaps[k], sides[k], &mobilities, laws);
+    let mut joints: List<_> = parallel::map_reused(gaps.len(), GRAIN, joint).collect();
     let rates = joints
         .iter()
         .flat_map(|joint| joint.modes[..3].iter().map(|mode| mode.rate(joint.sides, &all).abs()));
@@ -244,9 +234,5 @@ pub(in crate::body) fn resolve(
             break;
         }
     }
-    velocities.iter_mut().zip(&*all).for_each(|(velocity, all)| {
-        *velocity = from_fn(|kind| from_fn(|axis| all[3 * kind + axis]))
-    });
-    joints.iter().for_each(|joint| joint.add_to(scene, domain, loads));
-    gaps.iter().map(|gap| gap.width).fold(f64::INFINITY, f64::min)
+    joints.iter().map(|joint| joint.outcome(&all)).collect()
 }

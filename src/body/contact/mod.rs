@@ -1,5 +1,6 @@
 //! What acts between surfaces that are closer than the grid can resolve.
 
+mod chains;
 mod gaps;
 mod impulses;
 mod law;
@@ -9,7 +10,8 @@ mod scene;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use impulses::NearLoad;
-pub(super) use impulses::{Closeness, resolve};
+pub(crate) use chains::NearLoad;
+pub(super) use chains::resolve;
+pub(super) use impulses::Closeness;
 pub use law::Contact;
 pub(super) use scene::{Barriers, Other, Scene, barriers};

@@ -10,13 +10,26 @@ use crate::body::Rigid;
 use crate::body::dynamics::sum;
 use crate::parallel;
 use crate::reused::List;
-use crate::vector::{Vector, cross, dot, scale, sub};
+use crate::sort::sort_by_key;
+use crate::vector::{Vector, cross, dot, lift, lower, scale, sub};
 
 /// In radians per step. A body at a speed of 0.25 is stopped within the range.
 const FREQUENCY: f64 = 0.25;
 const DAMPING: f64 = 0.25;
 /// The steps over which the range grows to its full length, for a body that starts within it.
 const EASING: f64 = 2000.0;
+
+/// A pair, with the loads on its body and on the other.
+type Push = (usize, Other, [[Vector; 2]; 2]);
+
+fn pack(&(body, other, [[a, b], [c, d]]): &Push) -> [Vector; 5] {
+    [lift(other.numbers_with(body)), a, b, c, d]
+}
+
+fn unpack([pair, a, b, c, d]: [Vector; 5]) -> Push {
+    let (body, other) = Other::of_numbers(lower(pair));
+    (body, other, [[a, b], [c, d]])
+}
 
 impl Scene<'_> {
     /// How deep each body lies within the range of something else.
@@ -38,10 +51,15 @@ impl Scene<'_> {
         pairs.retain(|&Pair { body, other, .. }| {
             self.bodies[body].is_free() || self.body(other).is_some_and(Rigid::is_free)
         });
-        let pushes =
-            parallel::map_reused(pairs.len(), 1, |k| self.push(&pairs[k], range(pairs[k].body)));
+        let push = |k: usize| {
+            let pair @ &Pair { body, other, .. } = &pairs[k];
+            (body, other, self.push(pair, range(body)))
+        };
+        let mut pushes: List<_> = parallel::map_reused(pairs.len(), 1, push).collect();
+        self.homes.pool(&mut pushes, pack, unpack);
+        sort_by_key(&mut pushes, |&(body, other, _)| other.order_with(body));
         let mut loads = List::filled(self.bodies.len(), [[0.0; 3]; 2]);
-        for (&Pair { body, other, .. }, [on_body, on_other]) in pairs.iter().zip(pushes) {
+        for &(body, other, [on_body, on_other]) in &*pushes {
             loads[body] = sum(loads[body], on_body);
             if let Other::Body(other) = other {
                 loads[other] = sum(loads[other], on_other);

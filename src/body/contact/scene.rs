@@ -3,6 +3,7 @@
 use std::ops::Deref;
 
 use crate::body::Rigid;
+use crate::body::homes::Homes;
 use crate::geometry::{
     Bounds, BoxTree, Edge, Face, Grid, HalfSpace, Obstacle, Placed, Region, Shape, SharedRegion,
 };
@@ -73,6 +74,24 @@ impl Other {
         let (Self::Body(index) | Self::Barrier(index)) = self;
         index
     }
+
+    /// Where its pair with `body` comes. Sums in this order do not depend on which rank found a pair.
+    pub(super) fn order_with(self, body: usize) -> (usize, bool, usize) {
+        match self {
+            Self::Body(other) => (body.max(other), false, body.min(other)),
+            Self::Barrier(barrier) => (body, true, barrier),
+        }
+    }
+
+    /// That pair, for a message.
+    pub(super) fn numbers_with(self, body: usize) -> [f64; 2] {
+        [body, 2 * self.index() + usize::from(matches!(self, Self::Barrier(_)))].map(|n| n as f64)
+    }
+
+    pub(super) fn of_numbers(numbers: [f64; 2]) -> (usize, Self) {
+        let [body, other] = numbers.map(|n| n as usize);
+        (body, if other % 2 == 0 { Self::Body(other / 2) } else { Self::Barrier(other / 2) })
+    }
 }
 
 /// The shape of a body or of a barrier, where it is now.
@@ -113,6 +132,7 @@ pub(in crate::body) struct Scene<'a> {
     pub grid: &'a Grid,
     pub bodies: &'a [Rigid],
     pub barriers: &'a Barriers,
+    pub homes: &'a Homes,
 }
 
 impl Scene<'_> {
@@ -197,8 +217,8 @@ impl Scene<'_> {
         }
     }
 
-    /// The pairs that may be within range, each with its smaller body first. They come from trees,
-    /// so that the cost follows their number. Only those that are `searched` get points.
+    /// This rank's share of the pairs that may be within range, each with its smaller body first. They come from
+    /// trees, so that the cost follows their number. Only those that are `searched` get points.
     pub(super) fn close_pairs(&self, searched: impl Fn(usize, Other) -> bool + Copy) -> List<Pair> {
         let (neighbours, mut pairs) = (self.neighbours(), List::default());
         let mut neighbours = neighbours.iter().peekable();
@@ -206,7 +226,9 @@ impl Scene<'_> {
             while let Some(&[_, earlier]) = neighbours.next_if(|&&[later, _]| later == index) {
                 pairs.extend(self.pair_of_bodies(index, earlier, searched));
             }
-            pairs.append(&mut self.pairs_with_barriers(index, searched));
+            if self.homes.is_here(index) {
+                pairs.append(&mut self.pairs_with_barriers(index, searched));
+            }
         }
         pairs
     }
@@ -222,13 +244,21 @@ impl Scene<'_> {
             }
         };
         let middles: List<_> = bodies.iter().map(|body| grid.wrapped(body.middle())).collect();
+        let reach = |k: usize| 2.0 * extent(k) + RANGE;
+        let here = || (0..bodies.len()).filter(|&k| self.homes.is_here(k));
+        let part = Bounds::around(here().map(|k| middles[k]));
+        let furthest = here().map(reach).fold(0.0, f64::max) + TOUCH;
+        let is_near = |&k: &usize| {
+            grid.images(middles[k], furthest).any(|image| part.is_near(image, furthest))
+        };
+        let near: List<_> = (0..bodies.len()).filter(is_near).collect();
         let (mut tree, mut found) = (Reused::<BoxTree>::default(), List::default());
-        tree.renew(bodies.len(), |k| Bounds::around([middles[k]]));
+        tree.renew(near.len(), |k| Bounds::around([middles[near[k]]]));
         // The larger of two finds the smaller, so one long body does not widen every search.
-        for (own, &middle) in middles.iter().enumerate() {
-            let reach = 2.0 * extent(own) + RANGE;
-            for image in self.grid.images(middle, reach) {
-                tree.for_each([image], reach, |other| {
+        for own in here() {
+            for image in grid.images(middles[own], reach(own)) {
+                tree.for_each([image], reach(own), |k| {
+                    let other = near[k];
                     if (extent(other), other) < (extent(own), own)
                         && norm(sub(image, middles[other])) <= extent(own) + extent(other) + RANGE
                     {

@@ -1,4 +1,6 @@
+use super::chains::leaders;
 use super::scene::{Barrier, Barriers, Other, RANGE, Scene};
+use crate::body::homes::Homes;
 use crate::body::{Body, Rigid};
 use crate::geometry::{Ball, BoxTree, Cuboid, Edge, Grid, Shape};
 
@@ -27,7 +29,8 @@ fn crowd(side: usize) -> (Grid, Vec<Rigid>, Barriers) {
 #[test]
 fn every_point_within_range_is_in_a_pair() {
     let (grid, bodies, barriers) = crowd(8);
-    let scene = Scene { grid: &grid, bodies: &bodies, barriers: &barriers };
+    let scene =
+        Scene { grid: &grid, bodies: &bodies, barriers: &barriers, homes: &Homes::default() };
     let found: usize =
         scene.close_pairs(|_, _| true).iter().map(|pair| scene.touches(pair, RANGE).len()).sum();
     let mut expected = 0;
@@ -47,8 +50,42 @@ fn ten_times_the_crowd_round_a_long_body_has_ten_times_the_points_to_test() {
     let [few, many] = [10, 32].map(|side| {
         let (grid, bodies, barriers) = crowd(side);
         let pairs =
-            Scene { grid: &grid, bodies: &bodies, barriers: &barriers }.close_pairs(|_, _| true);
+            Scene { grid: &grid, bodies: &bodies, barriers: &barriers, homes: &Homes::default() }
+                .close_pairs(|_, _| true);
         pairs.iter().map(|pair| 1 + pair.points.len()).sum::<usize>()
     });
     assert!(many < 11 * few, "{few} and then {many}");
+}
+
+#[test]
+fn each_rank_finds_its_share_of_the_pairs_and_together_they_find_each_once() {
+    let (grid, bodies, barriers) = crowd(16);
+    let pairs = |homes: &Homes| -> Vec<_> {
+        let scene = Scene { grid: &grid, bodies: &bodies, barriers: &barriers, homes };
+        scene.close_pairs(|_, _| true).iter().map(|pair| pair.other.order_with(pair.body)).collect()
+    };
+    let home = |body: &Rigid| (grid.wrapped(body.middle())[1] / 28.0) as usize;
+    let shares = [0, 1, 2, 3]
+        .map(|rank| pairs(&Homes::without(bodies.iter().map(|body| home(body) != rank))));
+    let (all, mut joined) = (pairs(&Homes::default()), shares.concat());
+    joined.sort();
+    assert_eq!(joined, all);
+    assert!(shares.iter().all(|share| (all.len() / 8..all.len() / 2).contains(&share.len())));
+}
+
+#[test]
+fn a_chain_holds_the_bodies_that_gaps_join_and_no_others() {
+    let (grid, bodies, barriers) = crowd(16);
+    let homes = &Homes::default();
+    let gaps = Scene { grid: &grid, bodies: &bodies, barriers: &barriers, homes }.gaps();
+    let mut expected: Vec<_> = (0..bodies.len()).collect();
+    for gap in gaps.iter().cycle().take(gaps.len() * bodies.len()) {
+        if let Other::Body(other) = gap.other {
+            let first = expected[gap.body].min(expected[other]);
+            (expected[gap.body], expected[other]) = (first, first);
+        }
+    }
+    assert_eq!(*leaders(bodies.len(), &gaps), expected);
+    let chains = (0..bodies.len()).filter(|&body| expected[body] == body).count();
+    assert!((10..bodies.len() - 10).contains(&chains), "{chains}");
 }

@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::{FreshNode, Refill, Rigid};
+use super::{FreshNode, Refill};
+use crate::body::Rigid;
 use crate::boundary::{Alone, NodeState, NodeView};
 use crate::engine::Engine;
 use crate::lattice::{Flow, MAX_Q};
@@ -13,7 +14,7 @@ use crate::vector::Vector;
 type Node = [usize; 3];
 
 /// A fresh node of this rank.
-pub(super) struct Fresh {
+pub(in crate::body) struct Fresh {
     pub row: usize,
     pub x: usize,
     pub wall: usize,
@@ -48,7 +49,7 @@ struct Patch<'a> {
 }
 
 /// Returns the populations of the `own` fresh nodes, one node after the other.
-pub(super) fn refill(engine: &Engine, bodies: &[Rigid], own: &[Fresh]) -> List<f64> {
+pub(in crate::body) fn refill(engine: &Engine, bodies: &[Rigid], own: &[Fresh]) -> List<f64> {
     let iterations =
         own.iter().map(|fresh| fresh.refill(bodies).iterations() as f64).fold(-1.0, f64::max);
     let Ok(iterations) = usize::try_from(engine.comm().greatest(iterations) as isize) else {
