@@ -66,7 +66,7 @@ impl Bodies {
         let barriers = contact::barriers(domain.grid(), fixed, domain.walls());
         let name = |body: usize| domain.walls()[list[body].wall].name();
         let homes = &Homes::default();
-        let scene = Scene { grid: domain.grid(), bodies: &list, barriers: &barriers, homes };
+        let scene = Scene::new(domain.grid(), &list, &barriers, homes);
         if let Some((body, other)) = scene.first_overlap() {
             let other = match other {
                 Other::Body(other) => name(other),
@@ -183,7 +183,7 @@ impl Bodies {
             (engine.domain(), engine.grid(), engine.step(), self.forces.closeness());
         let Forces { gravity, repulsion, acceleration, .. } = &self.forces;
         let homes = &Homes::new(engine, &self.list);
-        let scene = Scene { grid, bodies: &self.list, barriers: &self.barriers, homes };
+        let scene = Scene::new(grid, &self.list, &self.barriers, homes);
         let pushes = match *repulsion && closeness.is_none() {
             true => scene.repulsion(&self.first_depths, step),
             false => List::filled(self.list.len(), [[0.0; 3]; 2]),
@@ -209,7 +209,7 @@ impl Bodies {
         homes.complete(&mut velocities, |k| homes.is_here(k));
         if let Some(laws) = &closeness {
             self.least_gap = contact::resolve(
-                &scene,
+                &Scene { range: laws.range(), ..scene },
                 (domain, step),
                 laws,
                 &mut velocities,

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::scene::{Other, Pair, RANGE, REACH, Scene};
+use super::scene::{Other, Pair, REACH, Scene};
 use crate::algebra::solve;
 use crate::parallel;
 use crate::reused::List;
@@ -41,7 +41,7 @@ impl Gap {
 }
 
 impl Scene<'_> {
-    /// All ranks' that are under a cell wide, in a fixed order.
+    /// All ranks' that are within range, in a fixed order.
     pub(super) fn gaps(&self) -> List<Gap> {
         let pairs = self.close_pairs(|body, other| self.exact_gap(body, other).is_none());
         let of_pair = |k: usize| match self.exact_gap(pairs[k].body, pairs[k].other) {
@@ -49,7 +49,7 @@ impl Scene<'_> {
             None => self.searched_gaps(&pairs[k]),
         };
         let gaps = parallel::map_reused(pairs.len(), 64, of_pair).flatten();
-        let mut gaps: List<_> = gaps.filter(|gap| gap.width < RANGE).collect();
+        let mut gaps: List<_> = gaps.filter(|gap| gap.width < self.range).collect();
         self.homes.pool(&mut gaps, Gap::pack, Gap::unpack);
         sort_by_key(&mut gaps, |gap| gap.other.order_with(gap.body));
         gaps
@@ -79,7 +79,7 @@ impl Scene<'_> {
 
     /// One for each patch of the body's surface that faces the other another way.
     fn searched_gaps(&self, pair: &Pair) -> SmallVec<[Gap; 1]> {
-        let (mut touches, mut gaps) = (self.touches(pair, RANGE), SmallVec::<[Gap; 1]>::new());
+        let (mut touches, mut gaps) = (self.touches(pair, self.range), SmallVec::<[Gap; 1]>::new());
         touches.retain(|touch| touch.normal != [0.0; 3]);
         while let Some(&nearest) = touches.iter().max_by(|a, b| a.depth.total_cmp(&b.depth)) {
             touches.retain(|touch| dot(touch.normal, nearest.normal) < 0.85);

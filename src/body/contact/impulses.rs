@@ -7,6 +7,8 @@ use std::array::from_fn;
 
 use super::gaps::Gap;
 use super::lubrication::Resistance;
+use super::scene::RANGE;
+use super::shortfall::{Film, RESOLVED};
 use super::{Contact, Scene};
 use crate::algebra::inner;
 use crate::engine::Domain;
@@ -31,6 +33,13 @@ pub(in crate::body) struct Closeness {
     /// The dynamic viscosity, if films are to resist.
     pub viscosity: Option<f64>,
     pub contact: Option<Contact>,
+}
+
+impl Closeness {
+    /// The widest gap that they act in.
+    pub fn range(&self) -> f64 {
+        if self.viscosity.is_some() { RESOLVED } else { RANGE }
+    }
 }
 
 /// What comes of a gap, in pairs: the velocity and spin of each side, and then the force and couple on its body, of the
@@ -92,9 +101,15 @@ impl Joint {
     ) -> Self {
         let (dims, Gap { normal, curvatures, .. }) = (scene.grid.dims, gap);
         let width = gap.width.max(laws.contact.map_or(THINNEST, |contact| contact.core()));
-        let film = if scene.is_mirror(gap.other) { Resistance::at_mirror } else { Resistance::of }(
-            dims, width, curvatures,
-        );
+        let floor_share = (0.5 + gap.mismatch / (curvatures[0] + curvatures[1])).clamp(0.0, 1.0);
+        // A film that counts as wider than it is keeps its floor.
+        let middle = add(gap.points[0], scale(normal, 0.5 * (width - gap.width)));
+        let film = Film { width, curvatures, middle, normal, floor_share };
+        let film = match laws.viscosity {
+            None => Resistance::default(),
+            Some(_) if scene.is_mirror(gap.other) => Resistance::at_mirror(dims, film),
+            Some(_) => Resistance::of(dims, film),
+        };
         let pivots = [
             scene.bodies[gap.body].now.position,
             scene.body(gap.other).map_or(gap.points[1], |body| body.now.position),

@@ -1,12 +1,14 @@
 //! The resistance of a thin film between two smooth surfaces, less the part that the lattice gives.
 //!
-//! The leading terms of Reynolds' equation, for any curvatures: Cox, Int. J. Multiphase Flow 1, 343 (1974). Each is cut
-//! off as by Nguyen and Ladd, Phys. Rev. E 66, 046708 (2002).
+//! The leading terms of Reynolds' equation, for any curvatures: Cox, Int. J. Multiphase Flow 1, 343 (1974). Those of
+//! sliding are cut off as by Nguyen and Ladd, Phys. Rev. E 66, 046708 (2002).
 
 use std::f64::consts::{PI, SQRT_2};
 
-/// The gaps, in cells, below which the lattice falls short: for squeezing and for sliding.
-const SQUEEZE_RANGE: f64 = 0.55;
+use super::shortfall::Film;
+use crate::vector::{scale, sub};
+
+/// The gap, in cells, below which the lattice resists sliding too little.
 const SLIDE_RANGE: f64 = 0.5;
 
 /// Over the viscosity, the force for each unit of three rates.
@@ -21,35 +23,33 @@ pub(super) struct Resistance {
 }
 
 impl Resistance {
-    /// The `curvatures` are the two principal ones of the gap. A plane flow has only the first.
-    pub fn of(dims: usize, gap: f64, [first, second]: [f64; 2]) -> Self {
-        let beyond = |range: f64, law: fn(f64) -> f64| (law(gap) - law(range)).max(0.0);
+    pub fn of(dims: usize, film: Film) -> Self {
+        let Film { width, curvatures: [first, second], .. } = film;
+        let beyond = |law: fn(f64) -> f64| (law(width) - law(SLIDE_RANGE)).max(0.0);
+        let (radius, squeeze, slip, pump);
         if dims == 2 {
-            let (radius, sliding) = (
-                1.0 / first,
-                PI * SQRT_2 / first.sqrt() * beyond(SLIDE_RANGE, |gap| 1.0 / gap.sqrt()),
-            );
-            let squeeze = 3.0
-                * PI
-                * SQRT_2
-                * radius
-                * radius.sqrt()
-                * beyond(SQUEEZE_RANGE, |gap| 1.0 / (gap * gap.sqrt()));
-            return Self { squeeze, slip: sliding, pump: 4.0 * radius * radius * sliding };
+            radius = 1.0 / first;
+            squeeze = 3.0 * PI * SQRT_2 * (radius / width).powf(1.5);
+            slip = PI * SQRT_2 * radius.sqrt() * beyond(|width| 1.0 / width.sqrt());
+            pump = 4.0 * radius * radius * slip;
+        } else {
+            radius = 1.0 / (first * second).sqrt();
+            squeeze = 12.0 * PI * radius / ((first + second) * width);
+            slip = 2.0 * PI * radius * beyond(|width| -width.ln());
+            pump = 2.4 * radius * radius * slip;
         }
-        let radius = 1.0 / (first * second).sqrt();
-        let sliding = 2.0 * PI * radius * beyond(SLIDE_RANGE, |gap| -gap.ln());
-        // The lattice's share does not level off below the range, but falls by a third. This is fitted to Brenner's drag.
-        let fall = 1.0 + gap / (3.0 * SQUEEZE_RANGE);
-        let squeeze =
-            12.0 * PI * radius / (first + second) * beyond(SQUEEZE_RANGE, f64::recip) * fall;
-        Self { squeeze, slip: sliding, pump: 2.4 * radius * radius * sliding }
+        Self { squeeze: squeeze * film.shortfall(dims), slip, pump }
     }
 
     /// At a free-slip face, a body meets its mirror image, which slides along with it.
-    pub fn at_mirror(dims: usize, gap: f64, curvatures: [f64; 2]) -> Self {
-        let squeeze =
-            2.0 * Self::of(dims, 2.0 * gap, curvatures.map(|curvature| 2.0 * curvature)).squeeze;
-        Self { squeeze, ..Self::default() }
+    pub fn at_mirror(dims: usize, film: Film) -> Self {
+        let doubled = Film {
+            width: 2.0 * film.width,
+            curvatures: film.curvatures.map(|curvature| 2.0 * curvature),
+            middle: sub(film.middle, scale(film.normal, 0.5 * film.width)),
+            floor_share: 0.5,
+            ..film
+        };
+        Self { squeeze: 2.0 * Self::of(dims, doubled).squeeze, ..Self::default() }
     }
 }

@@ -7,6 +7,7 @@ mod law;
 mod lubrication;
 mod repulsion;
 mod scene;
+mod shortfall;
 #[cfg(test)]
 mod tests;
 

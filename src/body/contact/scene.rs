@@ -133,9 +133,20 @@ pub(in crate::body) struct Scene<'a> {
     pub bodies: &'a [Rigid],
     pub barriers: &'a Barriers,
     pub homes: &'a Homes,
+    /// The widest gap that counts.
+    pub range: f64,
 }
 
-impl Scene<'_> {
+impl<'a> Scene<'a> {
+    pub fn new(
+        grid: &'a Grid,
+        bodies: &'a [Rigid],
+        barriers: &'a Barriers,
+        homes: &'a Homes,
+    ) -> Self {
+        Self { grid, bodies, barriers, homes, range: RANGE }
+    }
+
     /// A body that reaches into another body, or a free one that reaches into a wall.
     pub fn first_overlap(&self) -> Option<(usize, Other)> {
         let is_searched = |body, other| self.exact_gap(body, other).is_none();
@@ -244,7 +255,7 @@ impl Scene<'_> {
             }
         };
         let middles: List<_> = bodies.iter().map(|body| grid.wrapped(body.middle())).collect();
-        let reach = |k: usize| 2.0 * extent(k) + RANGE;
+        let reach = |k: usize| 2.0 * extent(k) + self.range;
         let here = || (0..bodies.len()).filter(|&k| self.homes.is_here(k));
         let part = Bounds::around(here().map(|k| middles[k]));
         let furthest = here().map(reach).fold(0.0, f64::max) + TOUCH;
@@ -260,7 +271,8 @@ impl Scene<'_> {
                 tree.for_each([image], reach(own), |k| {
                     let other = near[k];
                     if (extent(other), other) < (extent(own), own)
-                        && norm(sub(image, middles[other])) <= extent(own) + extent(other) + RANGE
+                        && norm(sub(image, middles[other]))
+                            <= extent(own) + extent(other) + self.range
                     {
                         found.push([own.max(other), own.min(other)]);
                     }
@@ -285,14 +297,14 @@ impl Scene<'_> {
         if let Some(gap) = self.exact_gap(body, other) {
             let points =
                 || if searched(body, other) { own.points().collect() } else { List::default() };
-            return (gap.width < RANGE).then(|| Pair { body, other, points: points() });
+            return (gap.width < self.range).then(|| Pair { body, other, points: points() });
         }
         // A long body fills little of its bounding sphere. Round it, the period is a box of its own.
         let corner = sub(self.bodies[larger].middle(), scale(self.grid.bounds().max, 0.5));
         let (region, within) = (self.region(other), sub(self.seen_by(other, own.middle()), corner));
         let is_close =
             self.grid.images(within, own.radius).map(|image| add(image, corner)).any(|middle| {
-                region.is_near(middle, own.radius + RANGE) || region.contains(middle, true)
+                region.is_near(middle, own.radius + self.range) || region.contains(middle, true)
             });
         is_close.then(|| Pair { body, other, points: own.points().collect() })
     }
@@ -305,10 +317,10 @@ impl Scene<'_> {
         let (body, Barriers { list, tree }) = (&self.bodies[index], self.barriers);
         let (middle, mut close) = (self.grid.wrapped(body.middle()), List::default());
         for image in self.grid.images(middle, body.radius) {
-            tree.for_each([image], body.radius + RANGE, |k| {
+            tree.for_each([image], body.radius + self.range, |k| {
                 let Barrier { region, solid, .. } = &list[k];
                 let is_reached = || {
-                    region.is_near(image, body.radius + RANGE)
+                    region.is_near(image, body.radius + self.range)
                         || *solid && region.contains(image, true)
                 };
                 if (image == middle || !region.is_plane()) && is_reached() {
@@ -343,7 +355,7 @@ impl Scene<'_> {
         let touch = |point| {
             let seen = self.seen_by(other, point);
             let distance =
-                region.is_near(seen, RANGE).then(|| region.true_distance(seen, REACH))?;
+                region.is_near(seen, self.range).then(|| region.true_distance(seen, REACH))?;
             let side = if solid { 1.0 } else { distance.signum() };
             let depth = range - side * distance;
             (depth > 0.0).then(|| Touch {

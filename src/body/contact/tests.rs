@@ -29,8 +29,8 @@ fn crowd(side: usize) -> (Grid, Vec<Rigid>, Barriers) {
 #[test]
 fn every_point_within_range_is_in_a_pair() {
     let (grid, bodies, barriers) = crowd(8);
-    let scene =
-        Scene { grid: &grid, bodies: &bodies, barriers: &barriers, homes: &Homes::default() };
+    let homes = &Homes::default();
+    let scene = Scene::new(&grid, &bodies, &barriers, homes);
     let found: usize =
         scene.close_pairs(|_, _| true).iter().map(|pair| scene.touches(pair, RANGE).len()).sum();
     let mut expected = 0;
@@ -49,9 +49,8 @@ fn every_point_within_range_is_in_a_pair() {
 fn ten_times_the_crowd_round_a_long_body_has_ten_times_the_points_to_test() {
     let [few, many] = [10, 32].map(|side| {
         let (grid, bodies, barriers) = crowd(side);
-        let pairs =
-            Scene { grid: &grid, bodies: &bodies, barriers: &barriers, homes: &Homes::default() }
-                .close_pairs(|_, _| true);
+        let homes = &Homes::default();
+        let pairs = Scene::new(&grid, &bodies, &barriers, homes).close_pairs(|_, _| true);
         pairs.iter().map(|pair| 1 + pair.points.len()).sum::<usize>()
     });
     assert!(many < 11 * few, "{few} and then {many}");
@@ -61,7 +60,7 @@ fn ten_times_the_crowd_round_a_long_body_has_ten_times_the_points_to_test() {
 fn each_rank_finds_its_share_of_the_pairs_and_together_they_find_each_once() {
     let (grid, bodies, barriers) = crowd(16);
     let pairs = |homes: &Homes| -> Vec<_> {
-        let scene = Scene { grid: &grid, bodies: &bodies, barriers: &barriers, homes };
+        let scene = Scene::new(&grid, &bodies, &barriers, homes);
         scene.close_pairs(|_, _| true).iter().map(|pair| pair.other.order_with(pair.body)).collect()
     };
     let home = |body: &Rigid| (grid.wrapped(body.middle())[1] / 28.0) as usize;
@@ -77,7 +76,7 @@ fn each_rank_finds_its_share_of_the_pairs_and_together_they_find_each_once() {
 fn a_chain_holds_the_bodies_that_gaps_join_and_no_others() {
     let (grid, bodies, barriers) = crowd(16);
     let homes = &Homes::default();
-    let gaps = Scene { grid: &grid, bodies: &bodies, barriers: &barriers, homes }.gaps();
+    let gaps = Scene::new(&grid, &bodies, &barriers, homes).gaps();
     let mut expected: Vec<_> = (0..bodies.len()).collect();
     for gap in gaps.iter().cycle().take(gaps.len() * bodies.len()) {
         if let Other::Body(other) = gap.other {

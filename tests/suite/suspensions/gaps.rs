@@ -18,13 +18,61 @@ fn a_sphere_near_a_wall_has_brenners_drag() {
         assert_relative_eq!(Approach::new(1.0, gap).exact(), drag, max_relative = 3e-4);
     }
     let drag = |gap| Approach::new(5.0, gap).run(&method(trt_3d(0.8), ElibbFq)).unwrap().drag;
-    let gaps = [0.25, 0.54, 0.56];
-    let drags = gaps.map(drag);
-    for (gap, drag) in gaps.into_iter().zip(drags) {
-        assert_relative_eq!(drag, Approach::new(5.0, gap).exact(), max_relative = 0.06);
+    for gap in [0.25, 0.55] {
+        assert_relative_eq!(drag(gap), Approach::new(5.0, gap).exact(), max_relative = 0.05);
     }
-    // The correction sets in between these two.
-    assert!((1.0..1.07).contains(&(drags[1] / drags[2])), "{drags:?}");
+}
+
+/// The mean force along the last axis on the body "it", over μ and the speed, once the flow has settled.
+fn drag<const D: usize>(builder: Builder<Model<D>, D>, settling: u64) -> f64 {
+    let mut flow = builder.threads(1).lubrication(true).build().unwrap();
+    flow.run(settling).unwrap();
+    let forces = (0..50).map(|_| flow.run(3).and_then(|()| flow.load("it")).unwrap().force[D - 1]);
+    forces.sum::<f64>() / (50.0 * VISCOSITY * SPEED)
+}
+
+/// The lattice alone falls short by 20 to 75% in these gaps. The small box adds 1%.
+#[test]
+fn brenners_drag_holds_wherever_the_wall_lies_between_the_nodes() {
+    for (floor, gap) in [(1.4, 0.15), (1.4, 0.6), (0.7, 0.35), (0.5, 0.7)] {
+        let ball = Body::driven(Ball::new([15.7, 15.95, floor + gap + 5.0], 5.0));
+        let builder = trt_3d(0.8)
+            .builder([32, 32, 26])
+            .walls(Axis::Z, Halfway)
+            .solid("floor", HalfSpace::new([0.0, 0.0, floor], [0.0, 0.0, 1.0]), ElibbFq)
+            .body("it", ball.velocity([0.0, 0.0, -SPEED]), ElibbFq);
+        let exact = 6.0 * PI * 5.0 * Approach::new(5.0, gap).exact();
+        assert_relative_eq!(drag(builder, 300), exact, max_relative = 0.06);
+    }
+}
+
+/// Brenner's series for a free surface gives 10.97 times Stokes' drag at 0.03 radii from it. The box adds 3%.
+#[test]
+fn two_spheres_resist_alike_wherever_they_meet() {
+    let [on_a_layer, between_layers] = [18.5, 18.0].map(|middle| {
+        let ball = |side: f64| {
+            let centre = [15.7, 15.95, middle + side * 5.15];
+            Body::driven(Ball::new(centre, 5.0)).velocity([0.0, 0.0, -side * SPEED])
+        };
+        let builder = trt_3d(0.8).builder([32, 32, 36]);
+        drag(builder.body("it", ball(1.0), ElibbFq).body("other", ball(-1.0), ElibbFq), 300)
+    });
+    for found in [on_a_layer, between_layers] {
+        assert_relative_eq!(found / (6.0 * PI * 5.0), 10.97, max_relative = 0.1);
+    }
+}
+
+/// Jeffrey and Onishi, Q. J. Mech. Appl. Math. 34, 129 (1981).
+#[test]
+fn a_disc_near_a_wall_has_the_exact_drag() {
+    for (floor, gap) in [(1.4, 0.5), (1.0, 0.1), (1.0, 0.35), (0.7, 0.5), (0.5, 0.7)] {
+        let disc = Body::driven(Ball::new([30.8, floor + gap + 6.0], 6.0)).velocity([0.0, -SPEED]);
+        let builder = trt(0.8).builder([60, 60]).walls(Axis::X, Halfway).walls(Axis::Y, Halfway);
+        let builder = builder.solid("floor", HalfSpace::new([0.0, floor], [0.0, 1.0]), ElibbFq);
+        let angle = (1.0 + gap / 6.0).acosh();
+        let found = drag(builder.body("it", disc, ElibbFq), 1500);
+        assert_relative_eq!(found, 4.0 * PI / (angle - angle.tanh()), max_relative = 0.06);
+    }
 }
 
 /// What lubrication adds in the first step to the force and the torque on a driven body, over μ and the speed.
