@@ -26,14 +26,13 @@ impl Resistance {
     pub fn of(dims: usize, film: Film) -> Self {
         let Film { width, curvatures: [first, second], .. } = film;
         let beyond = |law: fn(f64) -> f64| (law(width) - law(SLIDE_RANGE)).max(0.0);
-        let (radius, squeeze, slip, pump);
+        let radius = film.radius(dims);
+        let (squeeze, slip, pump);
         if dims == 2 {
-            radius = 1.0 / first;
             squeeze = 3.0 * PI * SQRT_2 * (radius / width).powf(1.5);
             slip = PI * SQRT_2 * radius.sqrt() * beyond(|width| 1.0 / width.sqrt());
             pump = 4.0 * radius * radius * slip;
         } else {
-            radius = 1.0 / (first * second).sqrt();
             squeeze = 12.0 * PI * radius / ((first + second) * width);
             slip = 2.0 * PI * radius * beyond(|width| -width.ln());
             pump = 2.4 * radius * radius * slip;

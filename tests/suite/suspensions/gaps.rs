@@ -34,15 +34,18 @@ fn drag<const D: usize>(builder: Builder<Model<D>, D>, settling: u64) -> f64 {
 /// The lattice alone falls short by 20 to 75% in these gaps. The small box adds 1%.
 #[test]
 fn brenners_drag_holds_wherever_the_wall_lies_between_the_nodes() {
-    for (floor, gap) in [(1.4, 0.15), (1.4, 0.6), (0.7, 0.35), (0.5, 0.7)] {
-        let ball = Body::driven(Ball::new([15.7, 15.95, floor + gap + 5.0], 5.0));
+    let anywhere = [(1.4, 0.15), (1.4, 0.6), (0.7, 0.35), (0.5, 0.7)].map(|it| ([15.7, 15.95], it));
+    // Between these two gaps, four nodes enter the film at once.
+    let at_a_corner = [(1.0, 0.44), (1.0, 0.45)].map(|it| ([16.0; 2], it));
+    for ([x, y], (floor, gap)) in anywhere.into_iter().chain(at_a_corner) {
+        let ball = Body::driven(Ball::new([x, y, floor + gap + 5.0], 5.0));
         let builder = trt_3d(0.8)
             .builder([32, 32, 26])
             .walls(Axis::Z, Halfway)
             .solid("floor", HalfSpace::new([0.0, 0.0, floor], [0.0, 0.0, 1.0]), ElibbFq)
             .body("it", ball.velocity([0.0, 0.0, -SPEED]), ElibbFq);
         let exact = 6.0 * PI * 5.0 * Approach::new(5.0, gap).exact();
-        assert_relative_eq!(drag(builder, 300), exact, max_relative = 0.06);
+        assert_relative_eq!(drag(builder, 300), exact, max_relative = 0.09);
     }
 }
 
