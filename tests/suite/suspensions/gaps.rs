@@ -18,9 +18,13 @@ fn a_sphere_near_a_wall_has_brenners_drag() {
         assert_relative_eq!(Approach::new(1.0, gap).exact(), drag, max_relative = 3e-4);
     }
     let drag = |gap| Approach::new(5.0, gap).run(&method(trt_3d(0.8), ElibbFq)).unwrap().drag;
-    for gap in [0.25, 0.55] {
-        assert_relative_eq!(drag(gap), Approach::new(5.0, gap).exact(), max_relative = 0.05);
+    let gaps = [0.25, 0.55, 1.49, 1.51];
+    let drags = gaps.map(drag);
+    for (gap, drag) in gaps.into_iter().zip(drags) {
+        assert_relative_eq!(drag, Approach::new(5.0, gap).exact(), max_relative = 0.05);
     }
+    // The correction sets in between these two.
+    assert!((1.0..1.07).contains(&(drags[2] / drags[3])), "{drags:?}");
 }
 
 /// The mean force along the last axis on the body "it", over μ and the speed, once the flow has settled.
