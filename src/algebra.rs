@@ -97,11 +97,22 @@ pub(crate) fn bessel(order: i32, z: num_complex::Complex64) -> num_complex::Comp
 }
 
 /// A union-find structure of up to 2³² members. The least member stands for each set.
+#[derive(Default)]
 pub(crate) struct Sets(Vec<u32>);
+
+impl crate::reused::Reusable for Sets {}
 
 impl Sets {
     pub fn new(count: usize) -> Self {
-        Self((0..count).map(|member| member as u32).collect())
+        let mut sets = Self::default();
+        sets.renew(count);
+        sets
+    }
+
+    /// Starts again with each member by itself.
+    pub fn renew(&mut self, count: usize) {
+        self.0.clear();
+        self.0.extend((0..count).map(|member| member as u32));
     }
 
     #[inline]

@@ -6,6 +6,7 @@ use super::Rigid;
 use crate::Result;
 use crate::engine::{Communicator, Engine};
 use crate::reused::List;
+use crate::sort::sort_by_key;
 use crate::vector::Vector;
 
 /// For fewer bodies, the messages would take longer than the work that they spare.
@@ -47,10 +48,11 @@ impl Homes {
         self.comm.agree(outcome)
     }
 
-    /// Replaces our `items` with all ranks', rank after rank. They travel as so many vectors.
-    pub fn pool<T, const N: usize>(
+    /// Replaces our `items` with all ranks'. Both are in the `order` of a key. They travel as so many vectors.
+    pub fn pool<T, K: Ord, const N: usize>(
         &self,
         items: &mut Vec<T>,
+        order: impl Fn(&T) -> K,
         pack: impl Fn(&T) -> [Vector; N],
         unpack: impl Fn([Vector; N]) -> T,
     ) {
@@ -59,6 +61,7 @@ impl Homes {
             self.comm.join(&mut numbers);
             items.clear();
             items.extend(numbers.as_chunks().0.as_chunks().0.iter().copied().map(unpack));
+            sort_by_key(items, order);
         }
     }
 

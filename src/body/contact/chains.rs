@@ -6,9 +6,10 @@ use std::sync::{Mutex, PoisonError};
 use super::gaps::Gap;
 use super::impulses::{Closeness, Outcome, solve};
 use super::{Other, Scene};
+use crate::algebra::Sets;
 use crate::engine::Domain;
 use crate::parallel;
-use crate::reused::List;
+use crate::reused::{List, Reused};
 use crate::sort::sort_by_key;
 use crate::vector::{Matrix, Vector, add, cross, scale, sub};
 
@@ -24,22 +25,14 @@ pub(crate) struct NearLoad {
 
 /// For each body, the first of its chain. A wall does not give way, and so joins nothing.
 pub(super) fn leaders(bodies: usize, gaps: &[Gap]) -> List<usize> {
-    let mut leaders: List<_> = (0..bodies).collect();
+    let mut sets = Reused::<Sets>::default();
+    sets.renew(bodies);
     for gap in gaps {
-        let Other::Body(other) = gap.other else { continue };
-        let [a, b] = [gap.body, other].map(|mut body| {
-            while leaders[body] != body {
-                leaders[body] = leaders[leaders[body]];
-                body = leaders[body];
-            }
-            body
-        });
-        leaders[a.max(b)] = a.min(b);
+        if let Other::Body(other) = gap.other {
+            sets.join(gap.body, other);
+        }
     }
-    for body in 0..bodies {
-        leaders[body] = leaders[leaders[body]];
-    }
-    leaders
+    (0..bodies).map(|body| sets.least(body)).collect()
 }
 
 /// Turns the `velocities` that the bodies would have without lubrication and contact into those with them, and gives

@@ -6,7 +6,6 @@ use super::scene::{Other, Pair, REACH, Scene};
 use crate::algebra::solve;
 use crate::parallel;
 use crate::reused::List;
-use crate::sort::sort_by_key;
 use crate::vector::{Vector, add, dot, norm, scale, sub, tangents, unit};
 
 /// Over so many cells a curvature is measured.
@@ -50,8 +49,7 @@ impl Scene<'_> {
         };
         let gaps = parallel::map_reused(pairs.len(), 64, of_pair).flatten();
         let mut gaps: List<_> = gaps.filter(|gap| gap.width < self.range).collect();
-        self.homes.pool(&mut gaps, Gap::pack, Gap::unpack);
-        sort_by_key(&mut gaps, |gap| gap.other.order_with(gap.body));
+        self.homes.pool(&mut gaps, |gap| gap.other.order_with(gap.body), Gap::pack, Gap::unpack);
         gaps
     }
 

@@ -10,7 +10,6 @@ use crate::body::Rigid;
 use crate::body::dynamics::sum;
 use crate::parallel;
 use crate::reused::List;
-use crate::sort::sort_by_key;
 use crate::vector::{Vector, cross, dot, lift, lower, scale, sub};
 
 /// In radians per step. A body at a speed of 0.25 is stopped within the range.
@@ -56,8 +55,7 @@ impl Scene<'_> {
             (body, other, self.push(pair, range(body)))
         };
         let mut pushes: List<_> = parallel::map_reused(pairs.len(), 1, push).collect();
-        self.homes.pool(&mut pushes, pack, unpack);
-        sort_by_key(&mut pushes, |&(body, other, _)| other.order_with(body));
+        self.homes.pool(&mut pushes, |&(body, other, _)| other.order_with(body), pack, unpack);
         let mut loads = List::filled(self.bodies.len(), [[0.0; 3]; 2]);
         for &(body, other, [on_body, on_other]) in &*pushes {
             loads[body] = sum(loads[body], on_body);
